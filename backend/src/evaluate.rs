@@ -1,0 +1,288 @@
+//! What a term does to a belief.
+//!
+//! `apply(t, b)` substitutes "element e, then t" for each element e of b. The recursion follows
+//! the nesting of one term and the levels of one belief; calls go through the table of summaries.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use u2_ir::{
+    Budget, Enabled, FamilyId, Grammar, Index, Letter, Objective, Player, StateId, Stop, Term, TermId, Urgency,
+    case_of, with_stack,
+};
+
+use crate::beliefs::{BeliefId, BeliefList, Beliefs, Cursor, Element, Form};
+use crate::summaries::{Interrupt, Summaries, View};
+
+pub type Memo = FxHashMap<(TermId, BeliefId), BeliefId>;
+
+pub struct Evaluator<'p> {
+    pub grammar: &'p Grammar,
+    pub objective: &'p dyn Objective,
+    pub budget: Budget,
+    /// The level of the whole program.
+    pub top: Urgency,
+    pub beliefs: Beliefs<'p>,
+    pub summaries: Summaries,
+    /// Results that no longer change.
+    settled: Memo,
+    /// Results that hold only for the present view of the summaries.
+    pub provisional: Memo,
+    after_letter: FxHashMap<(Letter, BeliefId), BeliefId>,
+    sources: Vec<StateId>,
+    targets: Vec<StateId>,
+}
+
+impl<'p> Evaluator<'p> {
+    pub fn new(grammar: &'p Grammar, objective: &'p dyn Objective, top: Urgency, budget: &Budget) -> Self {
+        Self {
+            grammar,
+            objective,
+            budget: budget.clone(),
+            top,
+            beliefs: Beliefs::new(objective, budget),
+            summaries: Summaries::default(),
+            settled: Memo::default(),
+            provisional: Memo::default(),
+            after_letter: FxHashMap::default(),
+            sources: Vec::new(),
+            targets: Vec::new(),
+        }
+    }
+
+    /// The element of `level` in which each layer is in its initial state.
+    pub fn initial(&mut self, level: Urgency) -> BeliefId {
+        let layers = self.objective.layers();
+        level.up_to().fold(BeliefId::BOTTOM, |inner, layer| {
+            let state = if layer <= layers { self.objective.initial(layer) } else { StateId::new(0) };
+            self.beliefs.one(layer, Element { state, inner })
+        })
+    }
+
+    /// The belief after `term`, with every summary at its final value.
+    pub fn after(&mut self, term: TermId, belief: BeliefId) -> Result<BeliefId, Stop> {
+        debug_assert_eq!(self.summaries.view, View::Final);
+        self.apply(term, belief).map_err(Interrupt::into_stop)
+    }
+
+    /// Whether Eve wins if the word ends here. `states` has a slot for each level, filled in above the belief's.
+    pub fn accepts(&self, belief: BeliefId, states: &mut [StateId]) -> bool {
+        let level = self.beliefs.level(belief);
+        self.beliefs.holds(belief, &mut |element| {
+            states[level.get() - 1] = element.state;
+            if level > Urgency::ONE {
+                return self.accepts(element.inner, states);
+            }
+            self.objective.accepts(&states[..self.objective.layers().get()])
+        })
+    }
+
+    /// The belief after `term`, with summaries as the present view shows them.
+    #[inline]
+    pub fn apply(&mut self, term: TermId, belief: BeliefId) -> Result<BeliefId, Interrupt> {
+        let many = self.beliefs.form(belief) != Form::One;
+        let worth_keeping = match self.grammar.term(term) {
+            Term::Pick { .. } => many || self.beliefs.level(belief) < self.top,
+            _ => many || self.grammar.is_shared(term),
+        };
+        self.evaluate(term, belief, worth_keeping)
+    }
+
+    fn evaluate(&mut self, term: TermId, belief: BeliefId, worth_keeping: bool) -> Result<BeliefId, Interrupt> {
+        let (level, form) = (self.beliefs.level(belief), self.beliefs.form(belief));
+        let node = self.grammar.term(term);
+        match node {
+            _ if belief == BeliefId::BOTTOM => return Ok(belief),
+            Term::Skip => return Ok(belief),
+            Term::Err => return Ok(BeliefId::BOTTOM),
+            Term::Letter(letter) => return Ok(self.read_letter(letter, belief)?),
+            Term::Call(called) if form == Form::One && self.grammar.level(term) == level => {
+                return self.summary(called, belief);
+            }
+            _ => {}
+        }
+        self.beliefs.work += 4;
+        let settled = self.summaries.view.is_final_for(self.grammar.rank(term));
+        if worth_keeping && let Some(&known) = self.memo(settled).get(&(term, belief)) {
+            return Ok(known);
+        }
+        self.budget.check()?;
+        let result = with_stack(|| self.compute(term, node, belief))?;
+        if worth_keeping {
+            self.memo(settled).insert((term, belief), result);
+        }
+        Ok(result)
+    }
+
+    fn memo(&mut self, settled: bool) -> &mut Memo {
+        if settled { &mut self.settled } else { &mut self.provisional }
+    }
+
+    fn compute(&mut self, term: TermId, node: Term<'p>, belief: BeliefId) -> Result<BeliefId, Interrupt> {
+        let (level, form) = (self.beliefs.level(belief), self.beliefs.form(belief));
+        let term_level = self.grammar.level(term);
+        match node {
+            _ if term_level < level && form != Form::Mixed => self.map_elements(belief, |this, element| {
+                Ok(Some(Element { inner: this.evaluate(term, element.inner, true)?, ..element }))
+            }),
+            _ if term_level > level && form == Form::One => {
+                // Under a less urgent choice, the inner choices are made at once (axiom N).
+                let wrapped = self.wrap(belief, term_level);
+                let result = self.apply(term, wrapped)?;
+                Ok(self.flatten(result, level)?)
+            }
+            Term::Concat(parts) if term_level == level => {
+                parts.iter().try_fold(belief, |belief, &part| self.apply(part, belief))
+            }
+            Term::Pick { player, family }
+                if term_level == Urgency::ONE
+                    && (form == Form::One || form != Form::Mixed && form.chooser() == player) =>
+            {
+                Ok(self.image(player, family, belief)?)
+            }
+            _ if form != Form::One => {
+                let options = self.beliefs.options(belief);
+                self.choose(form.chooser(), options, |this, option| this.evaluate(term, option, true))
+            }
+            Term::Choice { player, alternatives, .. } => {
+                self.choose(player, alternatives, |this, &alternative| this.apply(alternative, belief))
+            }
+            Term::Pick { player, family } => {
+                let element = self.beliefs.element(belief);
+                let mut picked = SmallVec::<[Element; 8]>::new();
+                for (index, state) in self.enabled(family, belief)? {
+                    picked.push(Element { state, inner: self.read_letter(Letter { family, index }, element.inner)? });
+                }
+                Ok(self.beliefs.of_elements(level, player, &picked)?)
+            }
+            Term::Dispatch { family, cases } => {
+                let enabled = self.enabled(family, belief)?;
+                self.choose(Player::Eve, enabled, |this, letter| {
+                    let picked = this.pick(family, letter, belief)?;
+                    this.apply(case_of(cases, letter.0), picked)
+                })
+            }
+            Term::Skip | Term::Err | Term::Letter(_) | Term::Call(_) | Term::Concat(_) => unreachable!("handled above"),
+        }
+    }
+
+    fn choose<T>(
+        &mut self,
+        player: Player,
+        options: impl IntoIterator<Item = T>,
+        mut outcome: impl FnMut(&mut Self, T) -> Result<BeliefId, Interrupt>,
+    ) -> Result<BeliefId, Interrupt> {
+        let mut outcomes = BeliefList::new();
+        for option in options {
+            match outcome(self, option)? {
+                BeliefId::BOTTOM if player == Player::Adam => return Ok(BeliefId::BOTTOM),
+                BeliefId::BOTTOM => {}
+                belief => outcomes.push(belief),
+            }
+        }
+        Ok(self.beliefs.choice(player, &mut outcomes)?)
+    }
+
+    /// Replaces each element of a plain set; `None` is ⊥.
+    fn map_elements<Error: From<Stop>>(
+        &mut self,
+        set: BeliefId,
+        mut replace: impl FnMut(&mut Self, Element) -> Result<Option<Element>, Error>,
+    ) -> Result<BeliefId, Error> {
+        let (level, form) = (self.beliefs.level(set), self.beliefs.form(set));
+        let mut replaced = SmallVec::<[Element; 8]>::new();
+        let mut cursor = Cursor::default();
+        while let Some(element) = self.beliefs.next_element(set, &mut cursor) {
+            match replace(self, element)?.filter(|element| level == Urgency::ONE || element.inner != BeliefId::BOTTOM) {
+                Some(element) => replaced.push(element),
+                None if form == Form::Any => {}
+                None => return Ok(BeliefId::BOTTOM),
+            }
+        }
+        if let [only] = replaced[..] {
+            return Ok(self.beliefs.one(level, only));
+        }
+        if level > Urgency::ONE {
+            return Ok(self.beliefs.of_elements(level, form.chooser(), &replaced)?);
+        }
+        self.targets.clear();
+        self.targets.extend(replaced.iter().map(|element| element.state));
+        Ok(self.beliefs.of_states(form.chooser(), &self.targets))
+    }
+
+    /// Moves the letter's layers, from the belief's level downwards.
+    pub fn read_letter(&mut self, letter: Letter, belief: BeliefId) -> Result<BeliefId, Stop> {
+        let (level, form) = (self.beliefs.level(belief), self.beliefs.form(belief));
+        let layers = self.grammar.layers(letter.family);
+        if belief == BeliefId::BOTTOM || level < layers.lowest() {
+            return Ok(belief);
+        }
+        if form == Form::One && level == Urgency::ONE {
+            let target = self.objective.step(level, self.beliefs.element(belief).state, letter)?;
+            return Ok(target.map_or(BeliefId::BOTTOM, |state| self.beliefs.of_state(state)));
+        }
+        if form != Form::One
+            && let Some(&known) = self.after_letter.get(&(letter, belief))
+        {
+            return Ok(known);
+        }
+        self.budget.check()?;
+        let result = if form == Form::Mixed {
+            let clauses = self.beliefs.options(belief);
+            let mut outcomes =
+                clauses.into_iter().map(|clause| self.read_letter(letter, clause)).collect::<Result<_, _>>()?;
+            self.beliefs.choice(Player::Eve, &mut outcomes)?
+        } else {
+            self.map_elements(belief, |this, Element { state, inner }| {
+                let state =
+                    if layers.contains(level) { this.objective.step(level, state, letter)? } else { Some(state) };
+                state.map(|state| Ok(Element { state, inner: this.read_letter(letter, inner)? })).transpose()
+            })?
+        };
+        if form != Form::One {
+            self.after_letter.insert((letter, belief), result);
+        }
+        Ok(result)
+    }
+
+    /// The letters that may be picked at an element of the family's level.
+    pub fn enabled(&self, family: FamilyId, one: BeliefId) -> Result<Vec<Enabled>, Stop> {
+        let mut letters = Vec::new();
+        self.objective.enabled(self.beliefs.element(one).state, family, &mut letters)?;
+        Ok(letters)
+    }
+
+    /// The element after one enabled letter.
+    pub fn pick(&mut self, family: FamilyId, (index, state): Enabled, one: BeliefId) -> Result<BeliefId, Stop> {
+        let inner = self.read_letter(Letter { family, index }, self.beliefs.element(one).inner)?;
+        Ok(self.beliefs.one(self.beliefs.level(one), Element { state, inner }))
+    }
+
+    /// A pick at level 1 from a set of the same player's: the step of a subset construction.
+    fn image(&mut self, player: Player, family: FamilyId, set: BeliefId) -> Result<BeliefId, Stop> {
+        self.sources.clear();
+        self.targets.clear();
+        self.beliefs.elements(set).for_each(|element| self.sources.push(element.state));
+        self.beliefs.work += 2 * self.sources.len() as u64;
+        self.objective.image(&self.sources, family, &mut self.targets)?;
+        Ok(self.beliefs.of_states(player, &self.targets))
+    }
+
+    /// Lifts a belief to a higher level. The new layers hold a placeholder, which no letter will read.
+    pub fn wrap(&mut self, belief: BeliefId, level: Urgency) -> BeliefId {
+        let above = level.up_to().skip(self.beliefs.level(belief).get());
+        above.fold(belief, |inner, layer| self.beliefs.one(layer, Element { state: StateId::new(0), inner }))
+    }
+
+    /// Merges the choices of the levels above `level` into it.
+    pub fn flatten(&mut self, mut belief: BeliefId, level: Urgency) -> Result<BeliefId, Stop> {
+        while self.beliefs.level(belief) > level {
+            let mut options = BeliefList::new();
+            for clause in self.beliefs.clauses(belief) {
+                let mut inner = self.beliefs.elements(clause).map(|element| element.inner).collect();
+                options.push(self.beliefs.choice(Player::Adam, &mut inner)?);
+            }
+            belief = self.beliefs.choice(Player::Eve, &mut options)?;
+        }
+        Ok(belief)
+    }
+}

@@ -1,0 +1,19 @@
+//! The solver of u2. It decides urgency programs, and knows no source problem.
+//!
+//! The solver runs through a term from left to right and keeps only what the prefix has done so
+//! far: a *belief* (`beliefs`). `evaluate` says what each term does to a belief, `summaries` finds
+//! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
+//! `strategy` turns the result into moves.
+//!
+//! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
+//! The paper tabulates a term for every state of the objective; beliefs visit only what occurs.
+#![warn(missing_docs)]
+
+mod beliefs;
+mod evaluate;
+mod solver;
+mod strategy;
+mod summaries;
+mod tail;
+
+pub use solver::{Sizes, Solver};

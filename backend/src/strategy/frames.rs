@@ -1,0 +1,55 @@
+//! The positions of a play, as shared lists.
+//!
+//! A play runs in *passes*, one for each level from the top down. A pass makes the choices of its
+//! level from left to right, and sets all that is less urgent aside for the next pass.
+
+use u2_ir::{Letter, StateId, TermId, index_type};
+
+use crate::beliefs::BeliefId;
+use crate::summaries::View;
+use crate::tail::WinId;
+
+index_type! {
+    pub FrameId
+}
+index_type! {
+    pub AsideId
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// What has been played in this pass, as an element of the pass's level; ⊥ once Eve has lost.
+    pub element: BeliefId,
+    /// What is still to play.
+    pub rest: FrameId,
+    /// The last piece set aside.
+    pub aside: Option<AsideId>,
+}
+
+/// A piece of a term.
+#[derive(Clone, Copy, Debug)]
+pub enum Piece {
+    /// A term, with the view of the summaries that Eve may rely on in it. Each call takes her to an
+    /// earlier view, so she cannot recurse forever.
+    Term(TermId, View),
+    /// A term in tail position, in which Eve may rely on the wins before this one.
+    Tail(TermId, WinId),
+    /// A letter, for the layers from the pass's level downwards.
+    Letter(Letter),
+}
+
+#[derive(Clone, Debug)]
+pub enum Frame {
+    Then(Piece, FrameId),
+    /// The end of an urgent term under a less urgent choice, which has passes of its own. Play
+    /// goes on at this place with what they leave.
+    Resume(Place),
+    /// The end of the word, with the states in which earlier passes left the upper layers.
+    End(Box<[StateId]>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Aside {
+    pub piece: Piece,
+    pub previous: Option<AsideId>,
+}

@@ -1,0 +1,266 @@
+//! Procedure summaries: for a non-terminal and an element, the belief after the call.
+//!
+//! The table is the least fixed point, found on demand. An entry starts at ⊥, and is evaluated
+//! again whenever one that it read has grown. Values only grow and beliefs of a level are finitely
+//! many, so this ends. Lower ranks are finished first, so an entry reads unfinished values only
+//! within its own component.
+//!
+//! Every value is kept with the time at which it arose. Strategies need that to make progress.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, Urgency, index_type};
+
+use crate::beliefs::{BeliefId, BeliefList};
+use crate::evaluate::Evaluator;
+
+index_type! {
+    EntryId
+}
+index_type! {
+    /// One value that an entry has had. Later values have greater ids.
+    pub VersionId
+}
+
+/// How many components may be solved one inside the other, before the outer ones are postponed.
+const MAX_NESTING: usize = 24;
+
+/// Why an evaluation ended early.
+#[derive(Clone, Copy, Debug)]
+pub enum Interrupt {
+    Stop(Stop),
+    /// It needs a summary that is too far down to solve in place. The worklist comes back to it.
+    Postponed,
+}
+
+impl From<Stop> for Interrupt {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+impl Interrupt {
+    pub fn into_stop(self) -> Stop {
+        match self {
+            Self::Stop(stop) => stop,
+            Self::Postponed => unreachable!("the outermost worklist takes up what is postponed"),
+        }
+    }
+}
+
+/// How the summaries of one component are read. All of lower rank are read at their final value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum View {
+    #[default]
+    Final,
+    /// The component is being solved.
+    Growing(Rank),
+    /// As they were just before this version arose.
+    Before(Rank, VersionId),
+}
+
+impl View {
+    #[inline]
+    pub fn is_final_for(self, rank: Rank) -> bool {
+        match self {
+            Self::Final => true,
+            Self::Growing(open) | Self::Before(open, _) => rank < open,
+        }
+    }
+}
+
+struct Entry {
+    non_terminal: NonTerminalId,
+    element: BeliefId,
+    value: BeliefId,
+    latest: Option<VersionId>,
+    queued: bool,
+    readers: SmallVec<[EntryId; 4]>,
+}
+
+struct Version {
+    value: BeliefId,
+    previous: Option<VersionId>,
+}
+
+/// The lowest rank first. Within a rank, sweeps from the newest entry to the oldest, so that callees
+/// precede their callers and a change that runs the other way waits for the next sweep.
+type Priority = (Reverse<Rank>, Reverse<u32>, EntryId);
+
+#[derive(Default)]
+pub struct Summaries {
+    pub view: View,
+    ids: FxHashMap<(NonTerminalId, BeliefId), EntryId>,
+    entries: IndexVec<EntryId, Entry>,
+    versions: IndexVec<VersionId, Version>,
+    worklist: BinaryHeap<Priority>,
+    /// The entries under evaluation, outermost first, each with its sweep.
+    active: Vec<(EntryId, u32)>,
+    /// Entries whose elements may be comparable. Filled only when a strategy asks.
+    comparable: FxHashMap<(NonTerminalId, Option<StateId>), Vec<EntryId>>,
+    indexed: usize,
+}
+
+impl Summaries {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn enqueue(&mut self, entry: EntryId, rank: Rank, sweep: u32) {
+        if !std::mem::replace(&mut self.entries[entry].queued, true) {
+            self.worklist.push((Reverse(rank), Reverse(sweep), entry));
+        }
+    }
+
+    /// The versions of an entry that arose before `limit`, the newest first.
+    fn history(&self, entry: EntryId, limit: VersionId) -> impl Iterator<Item = (VersionId, BeliefId)> {
+        let versions = std::iter::successors(self.entries[entry].latest, |&version| self.versions[version].previous);
+        versions.filter(move |&version| version < limit).map(|version| (version, self.versions[version].value))
+    }
+}
+
+impl Evaluator<'_> {
+    /// The belief after a call from one element of the non-terminal's level, in the present view.
+    pub fn summary(&mut self, called: NonTerminalId, element: BeliefId) -> Result<BeliefId, Interrupt> {
+        self.beliefs.work += 2;
+        let rank = self.grammar.rank(self.grammar.call(called));
+        let is_final = self.summaries.view.is_final_for(rank);
+        if let (View::Before(_, limit), false) = (self.summaries.view, is_final) {
+            let entries = self.entries_below(called, element);
+            let latest = entries.into_iter().filter_map(|entry| self.summaries.history(entry, limit).next());
+            let mut values: BeliefList = latest.map(|(_, value)| value).collect();
+            return Ok(self.beliefs.choice(Player::Eve, &mut values)?);
+        }
+
+        let table = &mut self.summaries;
+        let fresh = EntryId::new(table.entries.len());
+        let entry = *table.ids.entry((called, element)).or_insert(fresh);
+        if entry == fresh {
+            let (value, readers) = (BeliefId::BOTTOM, SmallVec::new());
+            table.entries.push(Entry { non_terminal: called, element, value, latest: None, queued: false, readers });
+            table.enqueue(entry, rank, table.active.last().map_or(0, |&(_, sweep)| sweep));
+            self.budget.add_explored(1);
+            if is_final {
+                self.solve_up_to(rank)?;
+            }
+        }
+        let table = &mut self.summaries;
+        let entry = &mut table.entries[entry];
+        if !is_final
+            && let Some(&(reader, _)) = table.active.last()
+            && entry.readers.last() != Some(&reader)
+        {
+            entry.readers.push(reader);
+        }
+        Ok(entry.value)
+    }
+
+    /// Works off every entry of at most this rank.
+    fn solve_up_to(&mut self, limit: Rank) -> Result<(), Interrupt> {
+        if self.summaries.active.len() >= MAX_NESTING {
+            return Err(Interrupt::Postponed);
+        }
+        let (view, provisional) = (self.summaries.view, std::mem::take(&mut self.provisional));
+        let mut result = Ok(());
+        while let Some(&(Reverse(rank), Reverse(sweep), entry)) = self.summaries.worklist.peek()
+            && rank <= limit
+            && result.is_ok()
+        {
+            self.summaries.worklist.pop();
+            self.summaries.entries[entry].queued = false;
+            self.summaries.view = View::Growing(rank);
+            self.summaries.active.push((entry, sweep));
+            result = self.update(entry, rank, sweep);
+            self.summaries.active.pop();
+            if let Err(interrupt) = result {
+                self.summaries.enqueue(entry, rank, sweep);
+                if matches!(interrupt, Interrupt::Postponed) && self.summaries.active.is_empty() {
+                    result = Ok(());
+                }
+            }
+        }
+        (self.summaries.view, self.provisional) = (view, provisional);
+        result
+    }
+
+    fn update(&mut self, id: EntryId, rank: Rank, sweep: u32) -> Result<(), Interrupt> {
+        self.budget.check()?;
+        self.forget_provisional();
+        let Entry { non_terminal, element, value: old, .. } = self.summaries.entries[id];
+        let new = self.apply(self.grammar.body(non_terminal), element)?;
+        if self.beliefs.leq(new, old) {
+            return Ok(());
+        }
+        // An element met on the way may be new and still at ⊥, so `new` need not lie above `old`.
+        let value = if self.beliefs.leq(old, new) {
+            new
+        } else {
+            self.beliefs.choice(Player::Eve, &mut [old, new][..].into())?
+        };
+        let table = &mut self.summaries;
+        let entry = &mut table.entries[id];
+        entry.value = value;
+        entry.latest = Some(table.versions.push(Version { value, previous: entry.latest }));
+        for reader in std::mem::take(&mut entry.readers) {
+            table.enqueue(reader, rank, sweep.saturating_add(u32::from(reader >= id)));
+        }
+        Ok(())
+    }
+
+    fn forget_provisional(&mut self) {
+        // Clearing takes time in the capacity, so one large evaluation must not slow all later ones.
+        const KEPT_CAPACITY: usize = 256;
+        self.provisional.clear();
+        self.provisional.shrink_to(KEPT_CAPACITY);
+    }
+
+    /// The belief after `term` in an earlier view of the summaries.
+    ///
+    /// An element that had no entry then is served by those below it. That makes each view
+    /// monotone in the element, so a play may arrive at a better element than the one foreseen.
+    pub fn after_in(&mut self, view: View, term: TermId, belief: BeliefId) -> Result<BeliefId, Stop> {
+        self.forget_provisional();
+        self.summaries.view = view;
+        let result = self.apply(term, belief);
+        self.summaries.view = View::Final;
+        result.map_err(Interrupt::into_stop)
+    }
+
+    /// What a call from `element` was known to achieve in `view`: for each entry that serves it,
+    /// its values from the newest to the oldest.
+    pub fn histories(
+        &mut self,
+        view: View,
+        called: NonTerminalId,
+        element: BeliefId,
+    ) -> Result<Vec<Vec<(VersionId, BeliefId)>>, Stop> {
+        let call = self.grammar.call(called);
+        let limit = match view {
+            View::Before(rank, limit) if rank == self.grammar.rank(call) => limit,
+            _ => {
+                self.after(call, element)?;
+                VersionId::new(self.summaries.versions.len())
+            }
+        };
+        let entries = self.entries_below(called, element);
+        Ok(entries.into_iter().map(|entry| self.summaries.history(entry, limit).collect()).collect())
+    }
+
+    fn entries_below(&mut self, called: NonTerminalId, element: BeliefId) -> Vec<EntryId> {
+        let (table, beliefs) = (&mut self.summaries, &self.beliefs);
+        if beliefs.is_incomparable(element) {
+            return table.ids.get(&(called, element)).copied().into_iter().collect();
+        }
+        let state = |element| (beliefs.level(element) > Urgency::ONE).then(|| beliefs.element(element).state);
+        for id in table.entries.ids().skip(table.indexed) {
+            let entry = &table.entries[id];
+            table.comparable.entry((entry.non_terminal, state(entry.element))).or_default().push(id);
+        }
+        table.indexed = table.entries.len();
+        let candidates = table.comparable.get(&(called, state(element))).into_iter().flatten().copied();
+        candidates.filter(|&id| beliefs.leq(table.entries[id].element, element)).collect()
+    }
+}

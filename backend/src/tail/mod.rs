@@ -1,0 +1,296 @@
+//! The game of terms in tail position.
+//!
+//! Where nothing follows a term, only its winner matters. Such positions form an AND/OR graph, which
+//! is explored on the fly and left at the first decision. Each of Eve's options is a clause that
+//! watches one position not yet won, and moves on when that is won. So Adam's other answers are
+//! never explored while one holds.
+//!
+//! A position that another dominates is parked until that one is won: Eve wins the better position
+//! at least as fast, so if she never wins it she wins neither. When the queue is empty, Adam can
+//! stay among the positions not won. See Liu and Smolka, ICALP 1998, and De Wulf et al., CAV 2006.
+
+mod clauses;
+mod frontier;
+
+use rustc_hash::FxHashMap;
+use u2_ir::{Index, IndexVec, Player, Search, StateId, Stop, TermId, Urgency, index_type};
+
+use crate::beliefs::{BeliefId, Beliefs};
+use crate::evaluate::Evaluator;
+pub use clauses::{Clause, Position};
+use frontier::{Antichains, Queue};
+
+index_type! {
+    NodeId
+}
+index_type! {
+    WatchId
+}
+index_type! {
+    /// The moment at which a position was won. Its proof uses only earlier ones.
+    pub WinId
+}
+
+impl WinId {
+    pub const NEVER: Self = Self(u32::MAX);
+}
+
+const ROOT: NodeId = NodeId(0);
+/// Ends a list of watches.
+const NO_WATCH: WatchId = WatchId(u32::MAX);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    /// Not explored, and nothing waits for it.
+    Idle,
+    Queued,
+    Parked,
+    Explored,
+    Won,
+}
+
+struct Node {
+    position: Position,
+    watches: WatchId,
+    depth: u32,
+    status: Status,
+    /// Winning here wins the root, so nothing else needs to watch it.
+    decisive: bool,
+    /// Asked about from outside.
+    wanted: bool,
+}
+
+/// What to do for `waiting` when the watched position is won.
+#[derive(Clone, Copy)]
+struct Watch {
+    waiting: NodeId,
+    /// The rest of its clause; `None` if it is parked and has to be explored after all.
+    rest: Option<Clause>,
+    next: WatchId,
+}
+
+pub struct TailGame {
+    search: Search,
+    ids: FxHashMap<Position, NodeId>,
+    nodes: IndexVec<NodeId, Node>,
+    watches: IndexVec<WatchId, Watch>,
+    queue: Queue,
+    antichains: Antichains,
+    wins: IndexVec<WinId, NodeId>,
+    /// How many wins have been told to their watches.
+    propagated: usize,
+    /// The wins by term and state. Filled only when a strategy asks.
+    comparable: FxHashMap<(TermId, Option<StateId>), Vec<WinId>>,
+    indexed: usize,
+    clauses: Vec<Clause>,
+    evicted: Vec<NodeId>,
+}
+
+impl TailGame {
+    pub fn new(evaluator: &mut Evaluator<'_>, search: Search, start: TermId, element: BeliefId) -> Self {
+        let adam_chooses = evaluator.top.lower().is_some_and(|level| evaluator.grammar.chooses(Player::Adam, level));
+        let mut game = Self {
+            search,
+            ids: FxHashMap::default(),
+            nodes: IndexVec::default(),
+            watches: IndexVec::default(),
+            queue: Queue::new(search),
+            antichains: Antichains::new(if adam_chooses { Player::Adam } else { Player::Eve }),
+            wins: IndexVec::default(),
+            propagated: 0,
+            comparable: FxHashMap::default(),
+            indexed: 0,
+            clauses: Vec::new(),
+            evicted: Vec::new(),
+        };
+        game.want(evaluator, (start, element));
+        game.nodes[ROOT].decisive = true;
+        game
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Searches for the winner of the start term, for about `work` steps.
+    pub fn advance(&mut self, evaluator: &mut Evaluator<'_>, work: u64) -> Result<Option<Player>, Stop> {
+        self.run(evaluator, ROOT, work)
+    }
+
+    /// Whether Eve wins any position. Only for use once Adam is known to win the root.
+    pub fn eve_wins(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> Result<bool, Stop> {
+        let node = self.want(evaluator, position);
+        Ok(self.run(evaluator, node, u64::MAX)? == Some(Player::Eve))
+    }
+
+    /// The earliest win of this position or of one that it dominates.
+    pub fn earliest_win(&mut self, beliefs: &Beliefs<'_>, (term, element): Position) -> WinId {
+        let state = |element| Some(beliefs.element(element).state);
+        for win in self.wins.ids().skip(self.indexed) {
+            let (term, element) = self.nodes[self.wins[win]].position;
+            self.comparable.entry((term, state(element))).or_default().push(win);
+            if beliefs.level(element) == Urgency::ONE {
+                self.comparable.entry((term, None)).or_default().push(win);
+            }
+        }
+        self.indexed = self.wins.len();
+        let across_states = beliefs.level(element) == Urgency::ONE && !beliefs.is_incomparable(element);
+        let mut candidates =
+            self.comparable.get(&(term, state(element).filter(|_| !across_states))).into_iter().flatten();
+        candidates
+            .find(|&&win| beliefs.leq(self.nodes[self.wins[win]].position.1, element))
+            .copied()
+            .unwrap_or(WinId::NEVER)
+    }
+
+    fn want(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> NodeId {
+        let node = self.node(position, 0);
+        self.nodes[node].wanted = true;
+        if self.nodes[node].status == Status::Idle {
+            self.admit(&mut evaluator.beliefs, node);
+        }
+        node
+    }
+
+    fn run(&mut self, evaluator: &mut Evaluator<'_>, goal: NodeId, work: u64) -> Result<Option<Player>, Stop> {
+        let until = evaluator.beliefs.work.saturating_add(work);
+        let mut reported = self.nodes.len();
+        let winner = loop {
+            evaluator.budget.check()?;
+            if self.nodes[goal].status == Status::Won {
+                break Some(Player::Eve);
+            } else if let Some(&won) = self.wins.get(self.propagated) {
+                self.propagated += 1;
+                self.notify(evaluator, won)?;
+            } else if evaluator.beliefs.work >= until {
+                break None;
+            } else if let Some(node) = self.queue.pop() {
+                self.explore(evaluator, node)?;
+            } else {
+                break Some(Player::Adam);
+            }
+            if self.nodes.len() >= reported + 1024 {
+                evaluator
+                    .budget
+                    .add_explored((self.nodes.len() - std::mem::replace(&mut reported, self.nodes.len())) as u64);
+            }
+        };
+        evaluator.budget.add_explored((self.nodes.len() - reported) as u64);
+        Ok(winner)
+    }
+
+    fn node(&mut self, position: Position, depth: u32) -> NodeId {
+        *self.ids.entry(position).or_insert_with(|| {
+            self.nodes.push(Node {
+                position,
+                watches: NO_WATCH,
+                depth,
+                status: Status::Idle,
+                decisive: false,
+                wanted: false,
+            })
+        })
+    }
+
+    fn explore(&mut self, evaluator: &mut Evaluator<'_>, node: NodeId) -> Result<(), Stop> {
+        if self.nodes[node].status != Status::Queued {
+            return Ok(());
+        }
+        if !self.is_needed(node) {
+            self.nodes[node].status = Status::Idle;
+            self.antichains.remove(node, self.nodes[node].position, &evaluator.beliefs);
+            return Ok(());
+        }
+        self.nodes[node].status = Status::Explored;
+        let mut clauses = std::mem::take(&mut self.clauses);
+        if evaluator.options(self.nodes[node].position, &mut clauses)? {
+            self.win(&evaluator.beliefs, node);
+        }
+        for clause in clauses.drain(..) {
+            if self.nodes[node].status == Status::Won {
+                break;
+            }
+            evaluator.budget.check()?;
+            self.follow(evaluator, node, clause)?;
+        }
+        self.clauses = clauses;
+        Ok(())
+    }
+
+    fn is_needed(&self, node: NodeId) -> bool {
+        let node = &self.nodes[node];
+        let watches =
+            std::iter::successors(self.watches.get(node.watches.index()), |watch| self.watches.get(watch.next.index()));
+        node.decisive || node.wanted || watches.into_iter().any(|watch| self.nodes[watch.waiting].status != Status::Won)
+    }
+
+    /// Watches the first position of the clause that is not won. If there is none, `parent` is won.
+    fn follow(&mut self, evaluator: &mut Evaluator<'_>, parent: NodeId, mut clause: Clause) -> Result<(), Stop> {
+        while let Some(position) = clause.next(evaluator) {
+            evaluator.beliefs.work += 12;
+            let child = self.node(position, self.nodes[parent].depth + 1);
+            if self.nodes[child].status == Status::Idle {
+                self.admit(&mut evaluator.beliefs, child);
+                if self.nodes[child].status == Status::Queued && evaluator.can_stop(position)? {
+                    self.win(&evaluator.beliefs, child);
+                }
+            }
+            if self.nodes[child].status != Status::Won {
+                self.watch(child, parent, Some(clause));
+                if self.nodes[parent].decisive && clause.is_finished(evaluator) {
+                    self.nodes[child].decisive = true;
+                }
+                return Ok(());
+            }
+        }
+        self.win(&evaluator.beliefs, parent);
+        Ok(())
+    }
+
+    fn watch(&mut self, watched: NodeId, waiting: NodeId, rest: Option<Clause>) {
+        let watched = &mut self.nodes[watched];
+        if !watched.decisive {
+            watched.watches = self.watches.push(Watch { waiting, rest, next: watched.watches });
+        }
+    }
+
+    /// Queues a position, or parks it if a better one is known.
+    fn admit(&mut self, beliefs: &mut Beliefs<'_>, node: NodeId) {
+        let Node { position, depth, .. } = self.nodes[node];
+        if let Some(better) = self.antichains.insert(node, position, beliefs, &mut self.evicted) {
+            return self.park(node, better);
+        }
+        self.nodes[node].status = Status::Queued;
+        self.queue.push(node, position.1, beliefs);
+        while let Some(worse) = self.evicted.pop() {
+            let may_wait = self.search != Search::Shortest || self.nodes[worse].depth >= depth;
+            if self.nodes[worse].status == Status::Queued && may_wait {
+                self.park(worse, node);
+            }
+        }
+    }
+
+    fn park(&mut self, node: NodeId, better: NodeId) {
+        self.nodes[node].status = Status::Parked;
+        self.watch(better, node, None);
+    }
+
+    fn win(&mut self, beliefs: &Beliefs<'_>, node: NodeId) {
+        self.nodes[node].status = Status::Won;
+        self.antichains.remove(node, self.nodes[node].position, beliefs);
+        self.wins.push(node);
+    }
+
+    fn notify(&mut self, evaluator: &mut Evaluator<'_>, won: NodeId) -> Result<(), Stop> {
+        let mut next = self.nodes[won].watches;
+        while let Some(&watch) = self.watches.get(next.index()) {
+            next = watch.next;
+            match (watch.rest, self.nodes[watch.waiting].status) {
+                (Some(clause), Status::Explored) => self.follow(evaluator, watch.waiting, clause)?,
+                (None, Status::Parked) => self.admit(&mut evaluator.beliefs, watch.waiting),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
