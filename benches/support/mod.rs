@@ -1,0 +1,73 @@
+//! What the benchmarks share: running the binary, reading lists of cases, and printing tables.
+#![allow(dead_code, reason = "each benchmark uses a part")]
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::Value;
+
+/// One run of `u2`.
+pub struct Measured {
+    /// The whole process, by the clock.
+    pub wall: f64,
+    pub json: Value,
+}
+
+impl Measured {
+    /// `None` if the run gave up or refused its input.
+    pub fn answer(&self) -> Option<bool> {
+        self.json["answer"].as_bool()
+    }
+
+    /// The seconds of one phase: `read`, `lower`, `solve` or `witness`.
+    pub fn seconds(&self, phase: &str) -> f64 {
+        self.json["seconds"][phase].as_f64().unwrap_or(f64::NAN)
+    }
+
+    pub fn peak_megabytes(&self) -> f64 {
+        let bytes = self.json["stats"]["peak_bytes"].as_f64().or(self.json["progress"]["peak_bytes"].as_f64());
+        bytes.unwrap_or(f64::NAN) / 1e6
+    }
+}
+
+/// Runs `u2` with `--json --stats` and a time limit.
+pub fn measure(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>, timeout_seconds: u32) -> Measured {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_u2"));
+    command.args(arguments).args(["--json", "--stats", "--timeout", &timeout_seconds.to_string()]);
+    let started = Instant::now();
+    let output = command.output().expect("u2 starts");
+    let wall = started.elapsed().as_secs_f64();
+    let json = serde_json::from_slice(&output.stdout)
+        .unwrap_or_else(|error| panic!("{command:?}: {error}\n{}", String::from_utf8_lossy(&output.stderr)));
+    Measured { wall, json }
+}
+
+/// The benchmark's own arguments, without the flag that `cargo bench` adds.
+pub fn arguments() -> Vec<String> {
+    std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
+}
+
+/// The corpus folder, if the first argument names one.
+pub fn corpus() -> Option<PathBuf> {
+    arguments().first().filter(|first| !first.starts_with("--")).map(PathBuf::from)
+}
+
+/// The rows of a tab-separated file, by the names in its header.
+pub fn rows(path: &Path) -> Vec<HashMap<String, String>> {
+    let text = std::fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    let mut lines = text.lines().filter(|line| !line.is_empty()).map(|line| line.split('\t').map(str::to_owned));
+    let header: Vec<String> = lines.next().expect("a header").collect();
+    lines.map(|cells| header.iter().cloned().zip(cells).collect()).collect()
+}
+
+/// Prints a title and the header of a Markdown table.
+pub fn heading(title: &str, columns: &[&str]) {
+    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+}
+
+pub fn row(cells: &[String]) {
+    println!("| {} |", cells.join(" | "));
+}

@@ -1,0 +1,196 @@
+//! A thread that holds a run to its limits and shows its progress.
+//!
+//! At a limit it raises the budget's signal, which the solver and the frontends poll. Code that
+//! cannot poll, such as a library's parser or a blocked read, gets a short grace; then the
+//! watchdog reports and ends the process itself.
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanBytes, HumanCount, ProgressBar};
+use serde_json::json;
+use u2_ir::{Budget, Stop};
+
+use crate::arguments::Common;
+use crate::output;
+use crate::report::{SCHEMA, Status};
+
+const POLL: Duration = Duration::from_millis(4);
+const GRACE: Duration = Duration::from_millis(500);
+const QUIET_START: Duration = Duration::from_secs(1);
+const REDRAW: Duration = Duration::from_millis(100);
+
+pub struct Watchdog(Arc<Watched>);
+
+struct Watched {
+    problem: &'static str,
+    flags: Common,
+    budget: Budget,
+    started: Instant,
+    peak_memory: AtomicU64,
+    state: Mutex<State>,
+}
+
+struct State {
+    phase: &'static str,
+    /// Once set, the main thread owns the output.
+    finished: bool,
+    spinner: Option<ProgressBar>,
+}
+
+impl Watchdog {
+    pub fn start(problem: &'static str, flags: &Common) -> Self {
+        let watched = Arc::new(Watched {
+            problem,
+            flags: flags.clone(),
+            budget: Budget::default(),
+            started: Instant::now(),
+            peak_memory: AtomicU64::new(0),
+            state: Mutex::new(State { phase: "reading", finished: false, spinner: None }),
+        });
+        let shared = Arc::clone(&watched);
+        std::thread::spawn(move || shared.watch());
+        Self(watched)
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.0.budget
+    }
+
+    /// Says what the run is doing, as in "while solving".
+    pub fn phase(&self, phase: &'static str) {
+        self.0.state().phase = phase;
+    }
+
+    /// Hides the progress line while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        match &self.0.state().spinner {
+            Some(spinner) => spinner.suspend(print),
+            None => print(),
+        }
+    }
+
+    /// Ends the watch, before the result is printed.
+    pub fn finish(&self) {
+        self.0.state().finish();
+    }
+
+    /// The most resident memory seen so far, in bytes.
+    pub fn peak_memory(&self) -> u64 {
+        self.0.sample_memory();
+        self.0.peak_memory.load(Ordering::Relaxed)
+    }
+
+    /// Reports that the run ended without a verdict.
+    pub fn give_up(&self, stop: Stop) -> Status {
+        let phase = self.0.state().phase;
+        self.0.give_up(stop, phase)
+    }
+}
+
+impl State {
+    fn finish(&mut self) {
+        self.finished = true;
+        if let Some(spinner) = self.spinner.take() {
+            spinner.finish_and_clear();
+        }
+    }
+}
+
+impl Watched {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn sample_memory(&self) -> u64 {
+        let memory = u2::resident_memory();
+        self.peak_memory.fetch_max(memory, Ordering::Relaxed);
+        memory
+    }
+
+    fn watch(self: Arc<Self>) {
+        let interrupted = Arc::clone(&self);
+        // Without the handler Ctrl-C still ends the process; it only leaves the progress line behind.
+        let _ = ctrlc::set_handler(move || interrupted.exit(interrupted.state(), Stop::Cancelled));
+        // Most runs are over by now, and never pay for asking the system about its memory.
+        std::thread::sleep(POLL);
+        let max_memory = self.flags.limits.max_memory.unwrap_or_else(default_memory_limit);
+        let shows_progress = std::io::stderr().is_terminal() && !self.flags.quiet;
+        let mut next_redraw = QUIET_START;
+        let mut stopped_at = None;
+        loop {
+            let (memory, elapsed) = (self.sample_memory(), self.started.elapsed());
+            if memory > max_memory {
+                self.budget.stop(Stop::Memory);
+            } else if self.flags.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
+                self.budget.stop(Stop::Timeout);
+            }
+            let mut state = self.state();
+            if state.finished {
+                return;
+            }
+            if let Err(stop) = self.budget.check()
+                && (elapsed > *stopped_at.get_or_insert(elapsed) + GRACE
+                    || memory > max_memory.saturating_add(max_memory / 12))
+            {
+                self.exit(state, stop);
+            }
+            if shows_progress && elapsed >= next_redraw {
+                next_redraw = elapsed + REDRAW;
+                let message = format!("{}: {}", state.phase, self.progress(memory));
+                let spinner = state.spinner.get_or_insert_with(ProgressBar::new_spinner);
+                spinner.set_message(message);
+                spinner.tick();
+            }
+            drop(state);
+            std::thread::sleep(if memory > max_memory / 2 { POLL / 4 } else { POLL });
+        }
+    }
+
+    /// Holding the lock to the end keeps the main thread from printing a second result.
+    fn exit(&self, mut state: MutexGuard<'_, State>, stop: Stop) -> ! {
+        state.finish();
+        std::process::exit(self.give_up(stop, state.phase) as i32)
+    }
+
+    fn progress(&self, memory: u64) -> String {
+        let (seconds, explored) = (self.started.elapsed().as_secs_f64(), HumanCount(self.budget.explored()));
+        format!("{seconds:.1} s, {explored} positions, {}", HumanBytes(memory))
+    }
+
+    fn give_up(&self, stop: Stop, phase: &str) -> Status {
+        let peak = self.peak_memory.load(Ordering::Relaxed);
+        let limit = match stop {
+            Stop::Timeout => "timeout",
+            Stop::Memory => "memory",
+            Stop::Cancelled | Stop::Fault => {
+                output::remark(&format!("interrupted while {phase}, after {}\n", self.progress(peak)));
+                return Status::Interrupted;
+            }
+        };
+        let text = if self.flags.json {
+            let seconds = self.started.elapsed().as_secs_f64();
+            let progress =
+                json!({"phase": phase, "seconds": seconds, "positions": self.budget.explored(), "peak_bytes": peak});
+            let object = json!({"schema": SCHEMA, "problem": self.problem, "answer": null, "gave_up": limit,
+                                "witness": null, "progress": progress});
+            format!("{object}\n")
+        } else {
+            format!("gave up: {stop} while {phase}, after {}\n", self.progress(peak))
+        };
+        if self.flags.json || !self.flags.quiet {
+            let _ = output::print(&text);
+        }
+        Status::GaveUp
+    }
+}
+
+/// Three quarters of the machine's memory, or of the container's if that is less.
+pub fn default_memory_limit() -> u64 {
+    let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
+    system.refresh_memory();
+    let total = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
+    if total == 0 { u64::MAX } else { total / 4 * 3 }
+}

@@ -1,0 +1,1 @@
+//! Finite automata and grammars: inclusion, equivalence and simulation.

@@ -1,0 +1,1 @@
+//! Games on stacks, and games of imperfect information.

@@ -1,0 +1,1 @@
+//! Hyperproperties of finite-state models and of recursive programs.

@@ -1,0 +1,34 @@
+//! Pictures in Graphviz's language.
+
+use u2_ir::Index;
+
+use super::{Outline, Picture};
+
+pub fn render(picture: &Picture) -> String {
+    let mut text = format!("digraph {{\n  rankdir={};\n", if picture.sideways { "LR" } else { "TB" });
+    for (id, node) in picture.nodes.enumerated() {
+        let id = id.index();
+        let shape = if node.outline == Outline::Round { "ellipse" } else { "box" };
+        let rounded = if node.outline == Outline::Soft { "rounded," } else { "" };
+        let fill = if node.shaded { "lightgrey" } else { "white" };
+        let outlines = if node.accepting { 2 } else { 1 };
+        text += &format!(
+            "  n{id} [label={}, shape={shape}, style=\"{rounded}filled\", fillcolor={fill}, peripheries={outlines}];\n",
+            quoted(&node.label)
+        );
+        if node.initial {
+            text += &format!("  start{id} [shape=point];\n  start{id} -> n{id};\n");
+        }
+    }
+    for (&(from, to), labels) in &picture.edges {
+        text += &format!("  n{} -> n{} [label={}];\n", from.index(), to.index(), quoted(&super::edge_label(labels)));
+    }
+    text + "}\n"
+}
+
+/// Graphviz reads backslash escapes and HTML entities even inside quotes.
+fn quoted(label: &str) -> String {
+    let escaped =
+        super::printable(label).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n");
+    format!("\"{escaped}\"")
+}

@@ -1,0 +1,125 @@
+//! Pictures of models and witnesses: a labelled graph, written as DOT or SVG.
+
+mod dot;
+mod svg;
+
+use std::path::Path;
+
+use u2_ir::{IndexVec, Player, index_type};
+
+use crate::text::InputError;
+
+index_type! {
+    /// A node of a [`Picture`].
+    pub NodeId
+}
+
+/// A labelled graph. Labels are plain text and may have several lines.
+#[derive(Clone, Debug, Default)]
+pub struct Picture {
+    /// Whether the graph grows to the right, as automata do, and not downwards, as trees do.
+    pub sideways: bool,
+    nodes: IndexVec<NodeId, Node>,
+    edges: indexmap::IndexMap<(NodeId, NodeId), Vec<String>>,
+}
+
+/// One node of a picture.
+#[derive(Clone, Debug, Default)]
+pub struct Node {
+    pub label: String,
+    pub outline: Outline,
+    /// Has an arrow from nowhere.
+    pub initial: bool,
+    /// Has a double outline: a final state or a goal.
+    pub accepting: bool,
+    /// Filled in grey.
+    pub shaded: bool,
+}
+
+/// The shape of a node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Outline {
+    /// A state, or a position of Eve's.
+    #[default]
+    Round,
+    /// A position of Adam's.
+    Square,
+    /// A box with round corners: a position that nobody owns, or a step of a trace.
+    Soft,
+}
+
+impl From<Player> for Outline {
+    fn from(owner: Player) -> Self {
+        match owner {
+            Player::Eve => Self::Round,
+            Player::Adam => Self::Square,
+        }
+    }
+}
+
+impl Picture {
+    /// An empty picture that grows to the right.
+    pub fn sideways() -> Self {
+        Self { sideways: true, ..Self::default() }
+    }
+
+    pub fn node(&mut self, node: Node) -> NodeId {
+        self.nodes.push(node)
+    }
+
+    /// Adds an edge. Parallel edges become one, with all their labels.
+    pub fn edge(&mut self, from: NodeId, to: NodeId, label: impl Into<String>) {
+        let labels = self.edges.entry((from, to)).or_default();
+        labels.extend(Some(label.into()).filter(|label| !label.is_empty()));
+    }
+}
+
+/// The kinds of picture file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PictureFormat {
+    Dot,
+    Svg,
+}
+
+impl PictureFormat {
+    /// The format that a file's name asks for. Standard output gets DOT.
+    pub fn of(path: &Path) -> Result<Self, InputError> {
+        let name = path.display().to_string();
+        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+            Some(extension) if extension == "svg" => Ok(Self::Svg),
+            Some(extension) if extension == "dot" || extension == "gv" => Ok(Self::Dot),
+            _ if name == "-" => Ok(Self::Dot),
+            _ => Err(InputError::in_file(&name, format!("cannot tell the picture format of `{name}`"))
+                .note("end the name in `.svg` or `.dot`")),
+        }
+    }
+}
+
+impl Picture {
+    /// The contents of the picture's file.
+    pub fn render(&self, format: PictureFormat) -> Result<String, InputError> {
+        match format {
+            PictureFormat::Dot => Ok(dot::render(self)),
+            PictureFormat::Svg => svg::render(self),
+        }
+    }
+}
+
+/// The labels of parallel edges: on one line if they are short, else one below the other.
+fn edge_label(labels: &[String]) -> String {
+    const SHORT: usize = 24;
+    let one_line = labels.join(", ");
+    if one_line.len() <= SHORT {
+        one_line
+    } else if labels.iter().all(|label| label.len() <= SHORT / 6) {
+        labels.chunks(6).map(|chunk| chunk.join(", ")).collect::<Vec<_>>().join(",\n")
+    } else {
+        labels.join("\n")
+    }
+}
+
+/// XML has no way to write most control characters, so they are spelled out.
+fn printable(label: &str) -> String {
+    let unwritable = |c: char| c.is_control() && c != '\n' || matches!(c, '\u{fffe}' | '\u{ffff}');
+    label.chars().map(|c| if unwritable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
+}

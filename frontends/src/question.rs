@@ -1,0 +1,87 @@
+//! What a frontend offers: a question that lowers to a program, and the way back.
+
+use std::fmt;
+
+use u2_ir::{Budget, InvalidGrammar, Player, Program, Search, Stop, Strategy};
+
+use crate::text::InputError;
+
+u2_ir::index_type! {
+    /// One of several ways to lower a question.
+    pub Route
+}
+
+/// A yes-or-no question about a user's model.
+pub trait Question: Sync {
+    /// The evidence for an answer, in the user's terms.
+    type Witness: Send;
+
+    /// How many lowerings there are. They race, and the first conclusive one answers. Route 0 is
+    /// always conclusive, and all agree on who wins when the answer is yes.
+    fn routes(&self) -> usize {
+        1
+    }
+
+    /// Translates the question to the IR.
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>;
+}
+
+/// A question in the IR, with what it takes to read the result.
+pub trait Lowering<Witness> {
+    /// The program to solve.
+    fn program(&self) -> Program<'_>;
+
+    /// What it means that `winner` wins. `None` if this route then says nothing.
+    fn answer(&self, winner: Player) -> Option<bool>;
+
+    /// Turns the winner's strategy into a witness, if the answer has one.
+    fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<Witness>, Stop>;
+
+    /// The order of search that suits this program.
+    fn search(&self) -> Search {
+        Search::Shortest
+    }
+
+    /// What the objective met when it stopped with [`Stop::Fault`].
+    fn fault(&self) -> Option<InputError> {
+        None
+    }
+}
+
+/// Why a question has no answer.
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// The input is bad.
+    Input(InputError),
+    /// A limit was reached.
+    Stopped(Stop),
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<InvalidGrammar> for Failure {
+    fn from(error: InvalidGrammar) -> Self {
+        InputError::new(format!("the lowering made an invalid program: {error}")).into()
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(error) => error.fmt(f),
+            Self::Stopped(stop) => stop.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}

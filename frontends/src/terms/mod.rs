@@ -1,0 +1,1 @@
+//! Urgency programs as users write them: the `.u2` language.

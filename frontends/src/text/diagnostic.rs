@@ -1,0 +1,169 @@
+//! Errors and warnings that point into the user's files.
+
+use std::fmt;
+
+use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle, Severity};
+use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::term::{self, termcolor};
+
+use super::{Source, Span};
+
+/// A snippet of a longer line would bury the message, so such a line is cited by position.
+const LONGEST_SHOWN_LINE: usize = 400;
+
+/// A fault in the input, or a warning about it.
+#[derive(Clone, Debug)]
+pub struct InputError(Box<Parts>);
+
+#[derive(Clone, Debug)]
+struct Parts {
+    severity: Severity,
+    message: String,
+    file: Option<String>,
+    labels: Vec<(Source, Span, String)>,
+    notes: Vec<String>,
+}
+
+/// A place in a file, counted from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location {
+    /// The line.
+    pub line: usize,
+    /// The column.
+    pub column: usize,
+}
+
+impl InputError {
+    /// An error with no place yet.
+    pub fn new(message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self(Box::new(Parts { severity: Severity::Error, message, file: None, labels: Vec::new(), notes: Vec::new() }))
+    }
+
+    /// An error about a file as a whole.
+    pub fn in_file(name: &str, message: impl Into<String>) -> Self {
+        let mut error = Self::new(message);
+        error.0.file = Some(name.to_owned());
+        error
+    }
+
+    /// Underlines `span`. The first label is the error's place.
+    #[must_use]
+    pub fn label(mut self, source: &Source, span: Span, text: impl Into<String>) -> Self {
+        let start = source.text().floor_char_boundary(span.start);
+        let end = source.text().ceil_char_boundary(span.end.max(start));
+        self.0.file.get_or_insert_with(|| source.name().to_owned());
+        self.0.labels.push((source.clone(), start..end, text.into()));
+        self
+    }
+
+    /// Adds a line of advice.
+    #[must_use]
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.0.notes.push(text.into());
+        self
+    }
+
+    /// Suggests the candidate that `unknown` nearly is, if there is one.
+    #[must_use]
+    pub fn suggest<'a>(self, unknown: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match near_miss(unknown, candidates) {
+            Some(closest) => self.note(format!("did you mean `{closest}`?")),
+            None => self,
+        }
+    }
+
+    /// The same text as a warning.
+    #[must_use]
+    pub fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    /// The headline.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The lines of advice.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    /// The file at fault.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// Where the first label starts.
+    pub fn location(&self) -> Option<Location> {
+        self.0.labels.first().map(|(source, span, _)| locate(source, span.start))
+    }
+
+    /// The message with its underlined snippets, for a terminal.
+    pub fn render(&self, colour: bool) -> String {
+        let mut files = SimpleFiles::new();
+        let mut ids = Vec::new();
+        let mut diagnostic = Diagnostic::new(self.0.severity).with_message(&self.0.message);
+        for (position, (source, span, text)) in self.0.labels.iter().enumerate() {
+            if is_on_long_line(source.text(), span) {
+                let Location { line, column } = locate(source, span.start);
+                let excerpt: String = source.text()[span.start..].chars().take_while(|&c| c != '\n').take(40).collect();
+                let place = format!("{}:{line}:{column}, at `{excerpt}` {text}", source.name());
+                diagnostic.notes.push(place.trim_end().to_owned());
+                continue;
+            }
+            let known = ids.iter().find(|&&(seen, _)| std::ptr::eq(seen, source.text())).map(|&(_, id)| id);
+            let id = known.unwrap_or_else(|| files.add(source.name(), source.text()));
+            ids.push((source.text(), id));
+            let style = if position == 0 { LabelStyle::Primary } else { LabelStyle::Secondary };
+            diagnostic.labels.push(Label::new(style, id, span.clone()).with_message(text));
+        }
+        diagnostic.notes.extend(self.0.notes.iter().cloned());
+        let mut buffer = if colour { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic) {
+            Ok(()) => format!("{}\n", String::from_utf8_lossy(buffer.as_slice()).trim_end()),
+            Err(_) => format!("{self}\n"),
+        }
+    }
+}
+
+fn line_start(text: &str, offset: usize) -> usize {
+    text[..offset].rfind('\n').map_or(0, |end| end + 1)
+}
+
+fn locate(source: &Source, offset: usize) -> Location {
+    let column = 1 + source.text()[line_start(source.text(), offset)..offset].chars().count();
+    Location { line: source.line_of(offset), column }
+}
+
+fn is_on_long_line(text: &str, span: &Span) -> bool {
+    text[line_start(text, span.start)..].lines().next().is_some_and(|line| line.len() > LONGEST_SHOWN_LINE)
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (Some(file), Some(Location { line, column })) = (self.file(), self.location()) {
+            write!(f, "{file}:{line}:{column}: ")?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// The candidate closest to `unknown`, if it is close enough to be a typing slip.
+pub fn near_miss<'a>(unknown: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 200;
+    let unknown = unknown.to_lowercase();
+    let allowed = (unknown.chars().count() / 3).max(1);
+    candidates
+        .into_iter()
+        .filter(|candidate| {
+            candidate.len() <= LONGEST_COMPARED && candidate.len().abs_diff(unknown.len()) <= 4 * allowed
+        })
+        .map(|candidate| (strsim::osa_distance(&unknown, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}

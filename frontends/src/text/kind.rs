@@ -1,0 +1,134 @@
+//! Telling what a file holds from how it looks.
+
+use std::fmt;
+
+use super::Source;
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Automaton,
+    Grammar,
+    Kripke,
+    Smv,
+    ExplicitSystem,
+    RecursiveProgram,
+    PropertyAutomaton,
+    Formula,
+    StackGame,
+    Cuba,
+    ObservationGame,
+    Alpaga,
+    UrgencyProgram,
+}
+
+/// Every format shows what it is within this many lines.
+const LINES_SEEN: usize = 200;
+
+impl Kind {
+    /// The kind that the content suggests, or else the extension.
+    pub fn of(source: &Source) -> Option<Self> {
+        let lines: Vec<String> = source
+            .text()
+            .lines()
+            .map(|line| line.trim_start())
+            .filter(|line| {
+                !["#", "--", "//"].iter().any(|comment| line.starts_with(comment)) || line.starts_with("--BODY")
+            })
+            .map(|line| {
+                line[..line.floor_char_boundary(200)].split('#').next().unwrap_or_default().trim_end().to_lowercase()
+            })
+            .filter(|line| !line.is_empty())
+            .take(LINES_SEEN)
+            .collect();
+        Self::by_content(&lines).or_else(|| Self::by_extension(&source.extension()?))
+    }
+
+    fn by_content(lines: &[String]) -> Option<Self> {
+        let first = lines.first()?;
+        let any = |test: &dyn Fn(&str) -> bool| lines.iter().any(|line| test(line));
+        let key =
+            |key: &str| any(&|line| line.strip_prefix(key).is_some_and(|rest| rest.trim_start().starts_with(':')));
+        let opens =
+            |line: &str, word: &str| line.strip_prefix(word).is_some_and(|rest| rest.starts_with([' ', '\t', '(']));
+        let has_arrow = any(&|line| line.contains("->"));
+        let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !first.contains("->") {
+            Self::Automaton
+        } else if any(&|line| line.contains("--body--")) {
+            Self::ExplicitSystem
+        } else if opens(first, "module") && !first.contains("->") {
+            Self::Smv
+        } else if key("quantifiers") {
+            Self::PropertyAutomaton
+        } else if (opens(first, "forall") || opens(first, "exists")) && first.contains('.') {
+            Self::Formula
+        } else if any(&|line| opens(line, "fn") && line.contains('(') && !line.contains("->")) {
+            Self::RecursiveProgram
+        } else if any(&|line| {
+            line.starts_with("objective") && line.contains(['{', ';']) || opens(line, "letters") && line.contains(';')
+        }) {
+            Self::UrgencyProgram
+        } else if key("alphabet") && key("states") {
+            Self::Alpaga
+        } else if key("observations") || key("actions") {
+            Self::ObservationGame
+        } else if key("eve") || key("adam") {
+            Self::StackGame
+        } else if first.parse::<u64>().is_ok() && any(&|line| opens(line, "pda")) {
+            Self::Cuba
+        } else if key("initial") && any(&|line| line.contains('{') && line.contains("->") && !line.starts_with('"'))
+            || key("atoms")
+        {
+            Self::Kripke
+        } else if (key("initial") || key("final")) && !has_arrow && !key("rules") {
+            Self::Automaton
+        } else if key("initial") {
+            return None;
+        } else if any(&|line| {
+            line.split_once("->").is_some_and(|(left, _)| left.contains(',') && !left.starts_with('"'))
+        }) {
+            Self::Automaton
+        } else if first.split_once("->").is_some_and(|(left, _)| left.split_whitespace().count() == 1) {
+            Self::Grammar
+        } else {
+            return None;
+        };
+        Some(kind)
+    }
+
+    fn by_extension(extension: &str) -> Option<Self> {
+        Some(match extension {
+            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" => Self::Automaton,
+            "cfg" => Self::Grammar,
+            "kripke" => Self::Kripke,
+            "smv" => Self::Smv,
+            "rec" => Self::RecursiveProgram,
+            "dfa" => Self::PropertyAutomaton,
+            "hq" | "ah" | "hltl" => Self::Formula,
+            "pds" => Self::Cuba,
+            "gii" => Self::Alpaga,
+            "u2" => Self::UrgencyProgram,
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Automaton => "an automaton",
+            Self::Grammar => "a context-free grammar",
+            Self::Kripke => "a Kripke structure",
+            Self::Smv => "an SMV model",
+            Self::ExplicitSystem => "an explicit-state system",
+            Self::RecursiveProgram => "a recursive program",
+            Self::PropertyAutomaton => "a hyperproperty",
+            Self::Formula => "a HyperLTL formula",
+            Self::StackGame => "a stack game",
+            Self::Cuba => "a CUBA system",
+            Self::ObservationGame => "a game of imperfect information",
+            Self::Alpaga => "an Alpaga game",
+            Self::UrgencyProgram => "an urgency program",
+        })
+    }
+}

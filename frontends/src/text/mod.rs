@@ -1,0 +1,15 @@
+//! Text handling that all readers share: decoding files, splitting lines, names and diagnostics.
+
+mod diagnostic;
+mod kind;
+mod names;
+mod source;
+mod syntax;
+mod words;
+
+pub use diagnostic::{InputError, Location, near_miss};
+pub use kind::Kind;
+pub use names::Names;
+pub use source::{Source, Span};
+pub use syntax::{MAX_NESTING, nesting_error, syntax_error};
+pub use words::{Lines, Word, unescape};

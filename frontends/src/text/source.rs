@@ -1,0 +1,149 @@
+//! The one reader that turns a user's file into text.
+//!
+//! It unpacks gzip, drops a byte-order mark, decodes UTF-16, reads bytes that are not UTF-8 as
+//! Latin-1, and ends every line with `\n`.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use flate2::read::MultiGzDecoder;
+
+use super::InputError;
+
+/// A range of bytes in a [`Source`].
+pub type Span = std::ops::Range<usize>;
+
+const MAX_BYTES: u64 = 2 << 30;
+/// Packed input larger than this is measured before it is kept, so that a bomb costs no memory.
+const UNPACK_UNMEASURED: u64 = 16 << 20;
+
+/// A decoded input with its name. Clones share the text.
+#[derive(Clone, Debug)]
+pub struct Source(Arc<Named>);
+
+#[derive(Debug)]
+struct Named {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Text that is already in memory. `name` is what diagnostics call it.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self(Arc::new(Named { name: name.into(), text }))
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let is_stdin = path.as_os_str() == "-";
+        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        let failed = |error: io::Error| InputError::in_file(&name, format!("cannot read `{name}`: {error}"));
+        let mut bytes = Vec::new();
+        if is_stdin {
+            io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+        } else {
+            let file = std::fs::File::open(path).map_err(failed)?;
+            let metadata = file.metadata().map_err(failed)?;
+            if metadata.is_dir() {
+                return Err(InputError::in_file(&name, format!("`{name}` is a directory, not a file")));
+            }
+            check_size(&name, metadata.len())?;
+            bytes.reserve(metadata.len() as usize + 1);
+            file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+        }
+        Self::from_bytes(name, bytes)
+    }
+
+    /// Decodes the contents of a file.
+    pub fn from_bytes(name: impl Into<String>, mut bytes: Vec<u8>) -> Result<Self, InputError> {
+        let name = name.into();
+        check_size(&name, bytes.len() as u64)?;
+        if bytes.starts_with(&[0x1f, 0x8b]) {
+            bytes = unpack(&name, &bytes)?;
+        }
+        match decode(bytes) {
+            Some(text) if !text.contains('\0') => Ok(Self::new(name, text)),
+            _ => Err(InputError::in_file(&name, format!("`{name}` is not a text file"))
+                .note("input is text in UTF-8, UTF-16 or Latin-1, and may be packed with gzip")),
+        }
+    }
+
+    /// What diagnostics call this input.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The name's extension in lower case, without a final `.gz`.
+    pub fn extension(&self) -> Option<String> {
+        let name = self.name().to_lowercase();
+        Some(Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?.to_owned())
+    }
+
+    /// The line, counted from 1, that holds the byte at `offset`. It takes linear time.
+    pub fn line_of(&self, offset: usize) -> usize {
+        1 + self.text().bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    /// An error that underlines `span`.
+    pub fn error(&self, span: Span, message: impl Into<String>) -> InputError {
+        InputError::new(message).label(self, span, "")
+    }
+}
+
+fn check_size(name: &str, size: u64) -> Result<(), InputError> {
+    if size <= MAX_BYTES {
+        return Ok(());
+    }
+    Err(InputError::in_file(
+        name,
+        format!("`{name}` is larger than the limit of 2 GiB for an input after decompression"),
+    ))
+}
+
+fn unpack(name: &str, packed: &[u8]) -> Result<Vec<u8>, InputError> {
+    let damaged = |error: io::Error| InputError::in_file(name, format!("`{name}` is a damaged gzip file: {error}"));
+    let mut decoder = MultiGzDecoder::new(packed);
+    let mut bytes = Vec::new();
+    decoder.by_ref().take(UNPACK_UNMEASURED).read_to_end(&mut bytes).map_err(damaged)?;
+    if bytes.len() as u64 == UNPACK_UNMEASURED {
+        let mut whole = io::BufReader::with_capacity(1 << 18, MultiGzDecoder::new(packed).take(MAX_BYTES + 1));
+        check_size(name, io::copy(&mut whole, &mut io::sink()).map_err(damaged)?)?;
+        decoder.read_to_end(&mut bytes).map_err(damaged)?;
+    }
+    Ok(bytes)
+}
+
+fn decode(bytes: Vec<u8>) -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks();
+        let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
+        text.ok().filter(|_| rest.is_empty())
+    };
+    // Without a mark, UTF-16 shows in the zero byte of its first character: every format begins with ASCII.
+    match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes),
+        _ => Some(String::from_utf8(bytes).unwrap_or_else(|error| {
+            let mut text = String::new();
+            for chunk in error.as_bytes().utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().copied().map(char::from));
+            }
+            text
+        })),
+    }
+}

@@ -1,0 +1,108 @@
+//! The pipeline: lower a question, solve the program, lift the strategy.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use u2_frontends::{Failure, Question, Route};
+use u2_ir::{Budget, Index, Stop};
+
+use crate::race;
+
+/// Decides questions.
+#[derive(Clone, Debug)]
+pub struct Verifier {
+    pub(crate) budget: Budget,
+    pub(crate) witness: bool,
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+/// The answer to a question.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdict<Witness> {
+    /// Yes or no.
+    pub answer: bool,
+    /// The evidence, if it was asked for and this answer has any.
+    pub witness: Option<Witness>,
+    /// The limit that was reached after the answer was known, while the witness was being made.
+    pub witness_stopped: Option<Stop>,
+    /// What it took.
+    pub statistics: Statistics,
+}
+
+/// The lowered program that gave an answer, and the work spent on it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Whether Eve wins the program.
+    pub eve_wins: bool,
+    /// Its highest urgency.
+    pub urgency: usize,
+    /// Whether at each urgency one player makes all real choices.
+    pub weak: bool,
+    /// Whether no way through a definition calls two non-terminals.
+    pub linear: bool,
+    /// Which of the question's lowerings it is, counted from 0.
+    pub route: usize,
+    /// Its number of terms.
+    pub terms: usize,
+    /// The distinct beliefs that the solver made.
+    pub beliefs: usize,
+    /// The entries in the solver's table of summaries.
+    pub summaries: usize,
+    /// The positions of the solver's search.
+    pub positions: usize,
+    /// The time until the first lowering was ready.
+    pub lowering: Duration,
+    /// The time from then until the answer, other lowerings included.
+    pub solving: Duration,
+    /// The time for the witness.
+    pub lifting: Duration,
+}
+
+impl Default for Verifier {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Verifier {
+    /// A verifier that makes witnesses, may use every core, and has no limit.
+    pub fn new() -> Self {
+        Self { budget: Budget::default(), witness: true, threads: None }
+    }
+
+    /// Gives up once `budget` is stopped, which another thread may do at any time.
+    #[must_use]
+    pub fn budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Whether to make witnesses. The answer does not depend on it.
+    #[must_use]
+    pub fn witness(self, witness: bool) -> Self {
+        Self { witness, ..self }
+    }
+
+    /// How many lowerings may run at once. With one thread, witnesses are reproducible.
+    #[must_use]
+    pub fn threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Answers a question.
+    pub fn decide<Q: Question>(&self, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
+        race::decide(self, question)
+    }
+
+    /// The question's first lowering as the text of a `.u2` file.
+    pub fn emit(&self, question: &impl Question) -> Result<String, Failure> {
+        let lowering = question.lower(Route::new(0), &self.budget)?;
+        u2_ir::print::program(lowering.program(), &self.budget).map_err(|stop| race::explain(&*lowering, stop))
+    }
+}
+
+/// The resident memory of this process, in bytes.
+pub fn resident_memory() -> u64 {
+    memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64)
+}

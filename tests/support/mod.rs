@@ -1,0 +1,79 @@
+//! What the test suites share: running the binary, and scratch files.
+#![allow(dead_code, reason = "each suite uses a part")]
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+/// How a run of `u2` ended.
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+    }
+
+    /// Both streams and the status, for a snapshot.
+    pub fn transcript(&self) -> String {
+        format!("{}{}[status {}]", self.stderr, self.stdout, self.status)
+    }
+}
+
+/// Runs `u2` in the root of the repository.
+pub fn u2(arguments: &[&str]) -> Run {
+    run_in(Path::new(env!("CARGO_MANIFEST_DIR")), arguments, b"")
+}
+
+pub fn run_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Run {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_u2"));
+    command.args(arguments).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().expect("u2 starts");
+    // A run may end before it has read its input.
+    let _ = child.stdin.take().expect("stdin is piped").write_all(input);
+    let output = child.wait_with_output().expect("u2 ends");
+    let text = |bytes| String::from_utf8(bytes).expect("output is UTF-8");
+    Run { status: output.status.code().expect("no signal"), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+/// A scratch folder, removed when it is dropped.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    /// A folder with these files.
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().expect("a scratch folder"));
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path().join(name), contents).expect("a scratch file");
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path().join(name)).expect("a written file")
+    }
+
+    /// Runs `u2` in this folder.
+    pub fn u2(&self, arguments: &[&str]) -> Run {
+        run_in(self.path(), arguments, b"")
+    }
+}
+
+/// Checks that a random test met each verdict in at least a fifth of its cases.
+#[track_caller]
+pub fn assert_balanced(answers: &[bool]) {
+    let yes = answers.iter().filter(|&&answer| answer).count();
+    assert!(5 * yes.min(answers.len() - yes) >= answers.len().max(1), "{yes} of {} answers are yes", answers.len());
+}
