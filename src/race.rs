@@ -4,7 +4,7 @@
 //! that outlasts the first turns is spread over threads, each of which takes turns among its routes.
 
 use std::cell::OnceCell;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use u2_backend::Solver;
@@ -13,7 +13,7 @@ use u2_ir::{Budget, Index, Player, Stop};
 
 use crate::{Statistics, Verdict, Verifier};
 
-/// The work that route 0 does alone. Most questions end within it and never pay for another lowering.
+/// The work that the first route of each part does alone. Most questions end within it and never pay for another lowering.
 const HEAD_START: u64 = 100_000;
 /// Turns double up to this length.
 const LONGEST_TURN: u64 = 4_000_000;
@@ -21,13 +21,20 @@ const LONGEST_TURN: u64 = 4_000_000;
 type Outcome<Witness> = Result<Option<Verdict<Witness>>, Failure>;
 type Slot<'q, Witness> = OnceCell<Box<dyn Lowering<Witness> + 'q>>;
 
+enum Progress<Witness> {
+    Unfinished,
+    /// The route has nothing more to say.
+    Finished,
+    Answered(Verdict<Witness>),
+}
+
 struct Race<'q, Q> {
     question: &'q Q,
     verifier: &'q Verifier,
     started: Instant,
     lowering: Duration,
-    /// Set by the route that answers.
-    won: AtomicBool,
+    /// The parts that have no answer yet. The route that empties it answers the question.
+    open_parts: Mutex<Vec<usize>>,
     /// One for each route, so that the winner can stop the others and go on to its witness.
     budgets: Vec<Budget>,
 }
@@ -44,11 +51,14 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
     let slots: Vec<Slot<'_, Q::Witness>> = budgets.iter().map(|_| OnceCell::new()).collect();
     let first = question.lower(Route::new(0), &budgets[0])?;
     slots[0].get_or_init(|| first);
-    let race = Race { question, verifier, started, lowering: started.elapsed(), won: AtomicBool::new(false), budgets };
+    let open_parts = Mutex::new((0..question.parts()).collect());
+    let race = Race { question, verifier, started, lowering: started.elapsed(), open_parts, budgets };
 
     let mut runners = runners((0..slots.len()).map(Route::new), &slots);
-    if let Some(Some(verdict)) = race.turn(&mut runners[0], HEAD_START)? {
-        return Ok(verdict);
+    for runner in &mut runners[..question.parts()] {
+        if let Progress::Answered(verdict) = race.turn(runner, HEAD_START)? {
+            return Ok(verdict);
+        }
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = verifier.threads.map_or_else(cores, usize::from).min(slots.len());
@@ -66,7 +76,7 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
     for outcome in outcomes {
         match outcome {
             Ok(Some(verdict)) => return Ok(verdict),
-            Ok(None) | Err(Failure::Stopped(Stop::Cancelled)) => {}
+            Ok(None) => {}
             Err(other) => failure = other,
         }
     }
@@ -91,9 +101,9 @@ impl<'q, Q: Question> Race<'q, Q> {
                 (work, next) = (LONGEST_TURN.min(2 * work), 0);
             }
             match self.turn(&mut runners[next], work) {
-                Ok(None) => next += 1,
-                Ok(Some(None)) => drop(runners.remove(next)),
-                Ok(Some(verdict)) => return Ok(verdict),
+                Ok(Progress::Unfinished) => next += 1,
+                Ok(Progress::Finished) | Err(Failure::Stopped(Stop::Cancelled)) => drop(runners.remove(next)),
+                Ok(Progress::Answered(verdict)) => return Ok(Some(verdict)),
                 Err(failure) => {
                     if matches!(failure, Failure::Input(_)) {
                         self.budgets.iter().for_each(|budget| budget.stop(Stop::Cancelled));
@@ -105,12 +115,7 @@ impl<'q, Q: Question> Race<'q, Q> {
         Ok(None)
     }
 
-    /// One turn of one route: `None` if it is not finished, and `Some(None)` if it is but has no answer.
-    fn turn<'l>(
-        &self,
-        runner: &mut Runner<'l, 'q, Q::Witness>,
-        work: u64,
-    ) -> Result<Option<Option<Verdict<Q::Witness>>>, Failure> {
+    fn turn<'l>(&self, runner: &mut Runner<'l, 'q, Q::Witness>, work: u64) -> Result<Progress<Q::Witness>, Failure> {
         let budget = &self.budgets[runner.route.index()];
         budget.check()?;
         let lowering = match runner.slot.get() {
@@ -121,9 +126,29 @@ impl<'q, Q: Question> Race<'q, Q> {
             }
         };
         let solver = runner.solver.get_or_insert_with(|| Solver::new(lowering.program(), lowering.search(), budget));
-        let Some(winner) = solver.advance(work).map_err(|stop| explain(&**lowering, stop))? else { return Ok(None) };
-        let answer = lowering.answer(winner).filter(|_| !self.won.swap(true, Ordering::Relaxed));
-        answer.map(|answer| self.finish(runner.route, &**lowering, solver, winner, answer)).transpose().map(Some)
+        let Some(winner) = solver.advance(work).map_err(|stop| explain(&**lowering, stop))? else {
+            return Ok(Progress::Unfinished);
+        };
+        match lowering.answer(winner).filter(|&answer| self.settle(runner.route, answer)) {
+            Some(answer) => self.finish(runner.route, &**lowering, solver, winner, answer).map(Progress::Answered),
+            None => Ok(Progress::Finished),
+        }
+    }
+
+    /// Records a part's answer and stops the routes that it makes useless. `true` if it answers the question.
+    fn settle(&self, route: Route, answer: bool) -> bool {
+        let part_of = |route: usize| route % self.question.parts();
+        let mut open = self.open_parts.lock().unwrap_or_else(PoisonError::into_inner);
+        if !open.contains(&part_of(route.index())) {
+            return false;
+        }
+        open.retain(|&part| answer && part != part_of(route.index()));
+        for (other, budget) in self.budgets.iter().enumerate() {
+            if !open.contains(&part_of(other)) && (other != route.index() || !open.is_empty()) {
+                budget.stop(Stop::Cancelled);
+            }
+        }
+        open.is_empty()
     }
 
     fn finish(
@@ -135,8 +160,6 @@ impl<'q, Q: Question> Race<'q, Q> {
         answer: bool,
     ) -> Result<Verdict<Q::Witness>, Failure> {
         let solved = self.started.elapsed();
-        let others = self.budgets.iter().enumerate().filter(|&(other, _)| other != route.index());
-        others.for_each(|(_, budget)| budget.stop(Stop::Cancelled));
         let (program, sizes) = (lowering.program(), solver.sizes());
         let lifted = match self.verifier.witness {
             true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut strategy, &self.verifier.budget)),

@@ -16,10 +16,15 @@ pub trait Question: Sync {
     /// The evidence for an answer, in the user's terms.
     type Witness: Send;
 
-    /// How many lowerings there are. They race, and the first conclusive one answers. Route 0 is
-    /// always conclusive, and all agree on who wins when the answer is yes.
-    fn routes(&self) -> usize {
+    /// Into how many questions this one splits. The answer is yes if it is for each part.
+    fn parts(&self) -> usize {
         1
+    }
+
+    /// How many lowerings there are. Route r serves part r mod `parts`, and a part's first route is
+    /// always conclusive. Routes race, and the first conclusive one answers for its part.
+    fn routes(&self) -> usize {
+        self.parts()
     }
 
     /// Translates the question to the IR.

@@ -72,7 +72,7 @@ impl<I: Index, T> IndexVec<I, T> {
     }
 
     /// Every item with its index.
-    pub fn enumerated(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
+    pub fn enumerated(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
         self.ids().zip(&self.0)
     }
 

@@ -18,8 +18,11 @@ index_type! {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
-    /// What has been played in this pass, as an element of the pass's level; ⊥ once Eve has lost.
+    /// What has been played in this pass, as an element of the pass's level; ⊥ once Eve cannot win any more.
     pub element: BeliefId,
+    /// Adam can win in a later pass, whatever happens in this one. The element's inner belief is
+    /// then ⊥, and an older one stands in for it.
+    pub doomed: bool,
     /// What is still to play.
     pub rest: FrameId,
     /// The last piece set aside.

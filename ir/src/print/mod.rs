@@ -101,6 +101,11 @@ pub fn name(name: &str) -> Cow<'_, str> {
     format!("\"{escaped}\"").into()
 }
 
+/// Whether a choice of this many alternatives is written with an operator, and not as a list.
+pub fn is_infix(alternatives: usize) -> bool {
+    (2..=3).contains(&alternatives)
+}
+
 fn letters_line(names: &IndexVec<LetterIndex, String>) -> String {
     if names.is_empty() { String::new() } else { format!("letters {};\n", names.join(" ")) }
 }
