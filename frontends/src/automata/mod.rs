@@ -1,1 +1,23 @@
 //! Finite automata and grammars: inclusion, equivalence and simulation.
+//!
+//! In each lowering Eve refutes. She runs the left automaton and Adam answers with the right one,
+//! after her whole word for inclusion and after each of her steps for simulation.
+
+mod context_free;
+mod formats;
+mod graph;
+mod inclusion;
+mod minterms;
+mod nfa;
+mod pair;
+mod right_run;
+mod simulation;
+
+pub use context_free::{Cfg, Derived, GrammarInclusion};
+pub use formats::Format;
+pub(crate) use formats::read_objective;
+pub use inclusion::{Counterexample, Inclusion};
+pub use nfa::Nfa;
+pub(crate) use nfa::{State, Symbol};
+pub use pair::Side;
+pub use simulation::{Attack, Simulation, SimulationWitness, SpoilerNode};

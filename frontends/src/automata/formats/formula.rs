@@ -1,0 +1,102 @@
+//! The Boolean formulas of Mata's files.
+
+use lalrpop_util::lalrpop_mod;
+use logos::Logos;
+use u2_ir::{IndexVec, index_type};
+
+use crate::automata::Symbol;
+use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error, unescape};
+
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/automata/formats/formula.rs"
+);
+
+index_type! {
+    /// A variable of a formula.
+    pub Variable
+}
+
+/// The formulas on the transitions of one automaton.
+#[derive(Clone, Debug, Default)]
+pub struct Formulas {
+    pub variables: Names<Variable>,
+    pub of_symbol: IndexVec<Symbol, Formula>,
+}
+
+/// One operation, with the values of its operands.
+#[derive(Clone, Copy, Debug)]
+pub enum Operation<Value> {
+    Constant(bool),
+    Variable(Variable),
+    Not(Value),
+    And(Value, Value),
+    Or(Value, Value),
+}
+
+/// A formula in postfix order, so that no walk over it recurses.
+#[derive(Clone, Debug)]
+pub struct Formula(Vec<Operation<()>>);
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(skip r"([ \t]|\\[ \t]*\n)+")]
+pub enum Token<'s> {
+    #[token("!")]
+    Not,
+    #[token("&")]
+    And,
+    #[token("|")]
+    Or,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[regex(r"\\?true", |_| true, priority = 9)]
+    #[regex(r"\\?false", |_| false, priority = 9)]
+    Constant(bool),
+    #[regex(r#"[A-Za-z0-9_.'\u{A1}-\u{10FFFF}]+|"([^"\\\n]|\\[^\n])*""#)]
+    Name(&'s str),
+}
+
+fn intern(variables: &mut Names<Variable>, name: &str) -> Variable {
+    if name.starts_with('"') { variables.intern(&unescape(name)) } else { variables.intern(name) }
+}
+
+impl Formula {
+    pub fn parse(source: &Source, span: Span, variables: &mut Names<Variable>) -> Result<Self, InputError> {
+        let mut lexer = Token::lexer(&source.text()[..span.end]);
+        lexer.bump(span.start);
+        let mut depth = 0_usize;
+        let tokens = lexer.spanned().map(|(token, span)| {
+            let token = token.map_err(|()| source.error(span.clone(), "unexpected character in a formula"))?;
+            depth = (depth + usize::from(token == Token::Open)).saturating_sub(usize::from(token == Token::Close));
+            if depth > MAX_NESTING { Err(nesting_error(source, span)) } else { Ok((span.start, token, span.end)) }
+        });
+        let mut operations = Vec::new();
+        grammar::FormulaParser::new()
+            .parse(&mut operations, variables, tokens)
+            .map_err(|error| syntax_error(source, error))?;
+        Ok(Self(operations))
+    }
+
+    /// Evaluates the formula from the leaves up.
+    pub fn fold<Value, Error>(
+        &self,
+        mut evaluate: impl FnMut(Operation<Value>) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        let mut stack = Vec::new();
+        for &operation in &self.0 {
+            let mut operand = || stack.pop().expect("operands precede their operator");
+            let operation = match operation {
+                Operation::Constant(value) => Operation::Constant(value),
+                Operation::Variable(variable) => Operation::Variable(variable),
+                Operation::Not(()) => Operation::Not(operand()),
+                Operation::And((), ()) => Operation::And(operand(), operand()),
+                Operation::Or((), ()) => Operation::Or(operand(), operand()),
+            };
+            stack.push(evaluate(operation)?);
+        }
+        Ok(stack.pop().expect("a formula has a value"))
+    }
+}

@@ -1,0 +1,119 @@
+//! The file formats of automata, and telling them apart.
+
+mod aldebaran;
+mod formula;
+mod mata;
+mod own;
+mod rabit;
+mod timbuk;
+
+use std::str::FromStr;
+
+use u2_ir::Budget;
+
+use super::Nfa;
+use crate::Failure;
+use crate::text::{InputError, Source, Span};
+pub use formula::{Formula, Formulas, Operation, Variable};
+pub use own::read_objective;
+
+/// A file format for automata.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// u2's own `.nfa`.
+    Nfa,
+    /// Mata's `@NFA-explicit` and `@NFA-bits`, and plain `@NFA` (`.vtf`).
+    Mata,
+    /// Timbuk, with symbols of arity 0 and 1.
+    Timbuk,
+    /// RABIT's `.ba`, read over finite words.
+    Ba,
+    /// Aldebaran's `.aut`.
+    Aut,
+}
+
+impl FromStr for Format {
+    type Err = InputError;
+
+    fn from_str(name: &str) -> Result<Self, InputError> {
+        Ok(match name.to_ascii_lowercase().as_str() {
+            "nfa" => Self::Nfa,
+            "mata" | "vtf" => Self::Mata,
+            "timbuk" | "tmb" => Self::Timbuk,
+            "ba" => Self::Ba,
+            "aut" => Self::Aut,
+            _ => return Err(InputError::new(format!("`{name}` is none of the formats nfa, mata, timbuk, ba and aut"))),
+        })
+    }
+}
+
+pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
+    let Some((_, first)) = content_lines(source).next() else {
+        return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into());
+    };
+    let mut nfa = match format.unwrap_or_else(|| recognise(source, first)) {
+        Format::Nfa => own::read(source, budget),
+        Format::Mata => mata::read(source, budget),
+        Format::Timbuk => timbuk::read(source, budget),
+        Format::Ba => rabit::read(source, budget),
+        Format::Aut => aldebaran::read(source, budget),
+    }?;
+    nfa.name = source.name().to_owned();
+    Ok(nfa)
+}
+
+fn recognise(source: &Source, first: &str) -> Format {
+    const LINES_SEEN: usize = 1000;
+    let lines = || content_lines(source).map(|(_, line)| line).take(LINES_SEEN);
+    let is_key = |line: &str| {
+        ["initial", "final"].iter().any(|key| after_keyword(line, key).is_some_and(|rest| rest.starts_with(':')))
+    };
+    if first.starts_with('@') && !lines().any(is_key) {
+        Format::Mata
+    } else if after_keyword(first, "des").is_some_and(|rest| rest.starts_with('(')) {
+        Format::Aut
+    } else if lines().any(is_key) {
+        Format::Nfa
+    } else if ["ops", "automaton"].iter().any(|word| after_keyword(first, word).is_some()) && !first.contains("->") {
+        Format::Timbuk
+    } else if lines().any(|line| line.split_once("->").is_some_and(|(left, _)| left.contains(',')))
+        || lines().all(|line| line.starts_with('[') && line.ends_with(']'))
+    {
+        Format::Ba
+    } else {
+        source.extension().and_then(|extension| extension.parse().ok()).unwrap_or(Format::Nfa)
+    }
+}
+
+/// What follows `keyword`, in any letter case, if the line begins with it as a whole word.
+fn after_keyword<'s>(line: &'s str, keyword: &str) -> Option<&'s str> {
+    let (head, rest) = line.split_at_checked(keyword.len())?;
+    (head.eq_ignore_ascii_case(keyword) && !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+        .then(|| rest.trim_start())
+}
+
+/// The trimmed lines that are neither blank nor comments, with their places.
+fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
+    let lines =
+        source.text().split('\n').map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    lines.map(|line| (span_of(source, line), line))
+}
+
+/// The place of a slice of the source's text.
+fn span_of(source: &Source, part: &str) -> Span {
+    let start = part.as_ptr().addr() - source.text().as_ptr().addr();
+    start..start + part.len()
+}
+
+fn tree_automaton(source: &Source, span: Span, reason: &str) -> Failure {
+    InputError::new("this is a tree automaton, and u2 reads automata on words only").label(source, span, reason).into()
+}
+
+/// Refuses an entry such as `f:2` in a list of symbols with arities.
+fn check_arity(source: &Source, span: Span, entry: &str) -> Result<(), Failure> {
+    match entry.rsplit_once(':').and_then(|(_, arity)| arity.parse::<u64>().ok()) {
+        Some(arity @ 2..) => Err(tree_automaton(source, span, &format!("this symbol has {arity} arguments"))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,110 @@
+//! u2's own format: `initial:` and `final:` lines, and one transition on each other line.
+
+use u2_ir::{Budget, IndexVec};
+
+use crate::Failure;
+use crate::automata::nfa::{Edge, Nfa, Symbol};
+use crate::text::{InputError, Lines, Source, Span, Word, near_miss};
+
+const KEYS: [&str; 2] = ["initial", "final"];
+
+/// An automaton that serves as an objective, where `*` is no letter.
+#[derive(Default)]
+pub struct ObjectiveNfa {
+    pub nfa: Nfa,
+    /// Transitions for the letters that their source does not list.
+    pub otherwise: Vec<Edge>,
+    /// Where each letter first occurs.
+    pub spans: IndexVec<Symbol, Span>,
+}
+
+pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
+    Ok(read_lines(source, 0..source.text().len(), false, budget)?.nfa)
+}
+
+/// Reads the objective that stands at `span`.
+pub fn read_objective(source: &Source, span: Span, budget: &Budget) -> Result<ObjectiveNfa, Failure> {
+    read_lines(source, span, true, budget)
+}
+
+fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) -> Result<ObjectiveNfa, Failure> {
+    let mut read = ObjectiveNfa::default();
+    let mut seen = [false; 2];
+    let mut lines = Lines::within(source, span.clone());
+    while let Some(words) = lines.next_line()? {
+        budget.check()?;
+        let nfa = &mut read.nfa;
+        if let Some((key, states)) = key_line(source, words)? {
+            seen[key] = true;
+            let states = states.into_iter().map(|state| nfa.states.intern(state));
+            if key == 0 { &mut nfa.initial } else { &mut nfa.finals }.extend(states);
+            continue;
+        }
+        let [from, letter, to] = words else { return Err(not_a_transition(source, words).into()) };
+        match &*letter.text {
+            "eps" | "ε" if !letter.quoted => drop(nfa.add_silent(&from.text, &to.text)),
+            "*" if !letter.quoted && has_wildcard => {
+                read.otherwise.push((nfa.states.intern(&from.text), nfa.states.intern(&to.text)))
+            }
+            "->" if !letter.quoted => return Err(not_a_transition(source, words).into()),
+            name => drop(read.spans.grow_to(nfa.add_edge(&from.text, name, &to.text), || letter.span.clone())),
+        }
+    }
+    let missing = |key: &str| source.error(span.start..span.start, format!("this automaton has no `{key}:` line"));
+    match seen {
+        [false, false] => {
+            return Err(missing("initial")
+                .note("an automaton begins like this: `initial: q0`, then `final: q1`")
+                .into());
+        }
+        [true, true] => {}
+        [initial, _] => read.nfa.warnings.push(missing(KEYS[usize::from(initial)]).note("so it accepts no word")),
+    }
+    Ok(read)
+}
+
+/// The number of the line's key and the states after it, unless the line is a transition.
+fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize, Vec<&'w str>)>, InputError> {
+    let (first, rest) = (&words[0], &words[1..]);
+    let position = |name: &str| KEYS.iter().position(|key| key.eq_ignore_ascii_case(name));
+    let bare = |word: &'w Word<'_>| Some(&*word.text).filter(|_| !word.quoted);
+    let (name, glued, rest) = match (bare(first).map(|text| (text, text.split_once(':'))), rest.first().and_then(bare))
+    {
+        (Some((_, Some((name, glued)))), _) => (name, glued, rest),
+        (Some((name, None)), Some(second)) if second.starts_with(':') && position(name).is_some() => {
+            (name, &second[1..], &rest[1..])
+        }
+        (Some((name, None)), _) if position(name).is_some() && words.len() != 3 => {
+            return Err(source
+                .error(first.span.clone(), format!("`{name}` needs a colon"))
+                .note(format!("write `{name}:`")));
+        }
+        _ => return Ok(None),
+    };
+    let Some(key) = position(name) else {
+        if !glued.is_empty() && near_miss(name, KEYS).is_none() {
+            return Ok(None);
+        }
+        let error = source.error(first.span.clone(), format!("unknown key `{name}`")).suggest(name, KEYS);
+        return Err(
+            error.note("the keys are `initial:` and `final:`; a state's name with a colon goes in double quotes")
+        );
+    };
+    if let Some(stray) = rest.iter().find(|word| bare(word).is_some_and(|text| text.ends_with([':', ',']))) {
+        let error = source.error(stray.span.clone(), format!("`{}` does not look like a state", stray.text));
+        return Err(error.note(
+            "blanks separate states, and each key has a line of its own; an unusual name goes in double quotes",
+        ));
+    }
+    Ok(Some((
+        key,
+        Some(glued).filter(|glued| !glued.is_empty()).into_iter().chain(rest.iter().map(|word| &*word.text)).collect(),
+    )))
+}
+
+fn not_a_transition(source: &Source, words: &[Word<'_>]) -> InputError {
+    let line = words[0].span.start..words[words.len() - 1].span.end;
+    InputError::new("a transition is three words: source, letter and target")
+        .label(source, line, "")
+        .note("for example `q0 a q1`; a name with blanks goes in double quotes")
+}

@@ -1,0 +1,261 @@
+//! Language inclusion and equivalence.
+//!
+//! ```text
+//! start = right(begin) . left(begin) . More
+//! More  = skip ∨₂ (Eve picks a letter a) . right(a) . left(a) . More
+//! ```
+//! Eve's run is layer 2 and urgent, so she fixes the whole word before Adam moves. The same question
+//! is also lowered for the reversed automata, and as a simulation game, which Adam can win only
+//! if inclusion holds. Each of these is far quicker than the others on some inputs.
+
+use u2_ir::{
+    Alternative, Budget, Enabled, FamilyId, Grammar, Index, Layers, Letter, LetterIndex, Objective, Player, Program,
+    Search, StateId, Stop, Strategy, TermId, Urgency,
+};
+
+use super::graph::{Direction, Graph, Scope};
+use super::pair::{Class, Pair, Side};
+use super::right_run::{RightRun, named_by_target};
+use super::simulation::SimulationGame;
+use super::{Nfa, State};
+use crate::{Failure, Lowering, Question, Route};
+
+/// Is the language of one automaton included in that of another, or are the two equal?
+pub struct Inclusion<'a> {
+    pair: Pair<'a>,
+    both_ways: bool,
+    shortest: bool,
+}
+
+/// A word that only one of two automata accepts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The letters. Over bits, each is a conjunction that gives every variable a value.
+    pub word: Vec<String>,
+    /// The automaton that accepts it.
+    pub only_in: Side,
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    Words(Direction, Search),
+    Simulation(Direction),
+}
+
+fn methods() -> Vec<Method> {
+    let all = [
+        Method::Words(Direction::Forward, Search::Broad),
+        Method::Words(Direction::Backward, Search::Broad),
+        Method::Simulation(Direction::Forward),
+        Method::Simulation(Direction::Backward),
+        Method::Words(Direction::Forward, Search::Greedy),
+        Method::Words(Direction::Backward, Search::Greedy),
+    ];
+    std::env::var("ROUTES").unwrap_or("0123".into()).bytes().map(|b| all[(b - b'0') as usize]).collect()
+}
+
+impl<'a> Inclusion<'a> {
+    /// Does `right` accept every word that `left` accepts?
+    pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
+        Ok(Self { pair: Pair::new(left, right, budget)?, both_ways: false, shortest: false })
+    }
+
+    /// Asks for inclusion in both directions.
+    #[must_use]
+    pub fn both_ways(self) -> Self {
+        Self { both_ways: true, ..self }
+    }
+
+    /// Asks for a counterexample that is shortest among those of its side.
+    #[must_use]
+    pub fn shortest(self) -> Self {
+        Self { shortest: true, ..self }
+    }
+}
+
+impl Question for Inclusion<'_> {
+    type Witness = Counterexample;
+
+    fn parts(&self) -> usize {
+        1 + usize::from(self.both_ways)
+    }
+
+    fn routes(&self) -> usize {
+        self.parts() * methods().len()
+    }
+
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Counterexample> + '_>, Failure> {
+        let side = [Side::Left, Side::Right][route.index() % self.parts()];
+        Ok(match methods()[route.index() / self.parts()] {
+            Method::Words(direction, search) => Box::new(WordGame::new(
+                &self.pair,
+                side,
+                direction,
+                if self.shortest { Search::Shortest } else { search },
+            )?),
+            Method::Simulation(direction) => {
+                Box::new(SimulationGame::new(&self.pair, side, direction, Scope::Useful, budget)?)
+            }
+        })
+    }
+}
+
+impl Lowering<Counterexample> for SimulationGame<'_> {
+    fn program(&self) -> Program<'_> {
+        self.as_program()
+    }
+
+    fn answer(&self, winner: Player) -> Option<bool> {
+        (winner == Player::Adam).then_some(true)
+    }
+
+    fn lift(&self, _: &mut dyn Strategy, _: &Budget) -> Result<Option<Counterexample>, Stop> {
+        Ok(None)
+    }
+}
+
+struct WordGame<'p> {
+    pair: &'p Pair<'p>,
+    /// The automaton that Eve runs.
+    side: Side,
+    direction: Direction,
+    search: Search,
+    left: Graph,
+    right: RightRun<'p>,
+    grammar: Grammar,
+    start: TermId,
+    /// Eve's family of letters. After it come her family of initial states, and one of successors for each letter.
+    letters: FamilyId,
+}
+
+/// What one of Eve's families picks.
+enum Role {
+    Letter,
+    Begin,
+    Successor(Class),
+}
+
+impl<'p> WordGame<'p> {
+    fn new(pair: &'p Pair<'p>, side: Side, direction: Direction, search: Search) -> Result<Self, Failure> {
+        let left = pair.graph(side, direction, Scope::Useful);
+        let (right, mut builder) =
+            RightRun::new(pair, side.other(), pair.graph(side.other(), direction, Scope::Useful));
+        let upper = Layers::only(Urgency::TWO);
+        let letters = builder.guarded_family(Player::Eve, upper);
+        let more = builder.declare("More");
+        let mut round = |answer: TermId| {
+            let family = builder.guarded_family(Player::Eve, upper);
+            let parts = [answer, builder.pick(family), builder.call(more)];
+            builder.concat(&parts)
+        };
+        let start = round(right.begin);
+        let cases =
+            right.step.enumerated().map(|(class, &answer)| (LetterIndex::new(class.index()), round(answer))).collect();
+        let alternatives = [TermId::SKIP, builder.dispatch(letters, cases)];
+        let body = builder.choice(Player::Eve, Urgency::TWO, &alternatives);
+        builder.define(more, body);
+        Ok(Self { pair, side, direction, search, left, right, grammar: builder.finish()?, start, letters })
+    }
+
+    fn role(&self, family: FamilyId) -> Role {
+        match family.index() - self.letters.index() {
+            0 => Role::Letter,
+            1 => Role::Begin,
+            offset => Role::Successor(Class::new(offset - 2)),
+        }
+    }
+}
+
+impl Objective for WordGame<'_> {
+    fn layers(&self) -> Urgency {
+        Urgency::TWO
+    }
+
+    fn initial(&self, layer: Urgency) -> StateId {
+        if layer == Urgency::ONE { self.right.before_begin() } else { StateId::new(self.left.state_count()) }
+    }
+
+    fn step(&self, _: Urgency, _: StateId, _: Letter) -> Result<Option<StateId>, Stop> {
+        unreachable!("every letter is picked, and moves one layer")
+    }
+
+    fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
+        if self.right.owns(family) {
+            self.right.enabled(state, family, letters);
+            return Ok(());
+        }
+        let current = (state.index() < self.left.state_count()).then(|| State::new(state.index()));
+        let to = |target: &State| named_by_target(target.raw());
+        match (self.role(family), current) {
+            (Role::Letter, Some(current)) => {
+                letters.extend(self.left.letters(current).map(|class| (LetterIndex::new(class.index()), state)))
+            }
+            (Role::Successor(class), Some(current)) => {
+                letters.extend(self.left.successors(current, class).iter().map(to))
+            }
+            (Role::Begin, None) => letters.extend(self.left.initial.iter().map(to)),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) -> Result<(), Stop> {
+        self.right.image(states, family, targets);
+        Ok(())
+    }
+
+    fn accepts(&self, states: &[StateId]) -> bool {
+        self.left.is_final.get(states[1].index()) == Some(&true) && self.right.is_lost(states[0])
+    }
+
+    fn greatest(&self) -> Option<StateId> {
+        Some(self.right.broken())
+    }
+
+    fn letter_name(&self, Letter { family, index }: Letter) -> String {
+        if self.right.owns(family) {
+            return self.right.letter_name(family, index);
+        }
+        let target = || &self.pair.nfa(self.side).states[State::new(index.index())];
+        match self.role(family) {
+            Role::Letter => self.pair.name(Class::new(index.index())).to_owned(),
+            Role::Begin => format!("left: begin {}", target()),
+            Role::Successor(class) => format!("left: {} {}", self.pair.name(class), target()),
+        }
+    }
+}
+
+impl Lowering<Counterexample> for WordGame<'_> {
+    fn program(&self) -> Program<'_> {
+        Program { grammar: &self.grammar, start: self.start, objective: self }
+    }
+
+    fn answer(&self, winner: Player) -> Option<bool> {
+        Some(winner == Player::Adam)
+    }
+
+    fn search(&self) -> Search {
+        self.search
+    }
+
+    fn lift(&self, strategy: &mut dyn Strategy, _: &Budget) -> Result<Option<Counterexample>, Stop> {
+        if strategy.winner() == Player::Adam {
+            return Ok(None);
+        }
+        let mut word = Vec::new();
+        let mut position = strategy.start()?;
+        while let Some(turn) = strategy.turn(position)?.filter(|turn| turn.player == Player::Eve) {
+            match turn.moves[0].alternative {
+                Alternative::Listed(0) => break,
+                Alternative::Letter(letter) if letter.family == self.letters => word.push(self.letter_name(letter)),
+                _ => {}
+            }
+            position = turn.moves[0].next;
+        }
+        if self.direction == Direction::Backward {
+            word.reverse();
+        }
+        Ok(Some(Counterexample { word, only_in: self.side }))
+    }
+}

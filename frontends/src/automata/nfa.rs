@@ -1,0 +1,156 @@
+//! The model: a finite automaton with its user's names.
+
+use u2_ir::{Budget, IndexVec, Stop, index_type};
+
+use super::formats::{self, Format, Formulas};
+use crate::Failure;
+use crate::picture::{Node, NodeId, Picture};
+use crate::text::{InputError, Names, Source};
+
+index_type! {
+    /// A state of an [`Nfa`].
+    pub State
+}
+index_type! {
+    /// A label of an [`Nfa`]: a letter, or a formula over bits.
+    pub Symbol
+}
+
+/// A source and a target.
+pub type Edge = (State, State);
+
+/// A nondeterministic finite automaton. States and letters come into being when they are named.
+#[derive(Clone, Debug, Default)]
+pub struct Nfa {
+    pub(crate) name: String,
+    pub(crate) states: Names<State>,
+    pub(crate) symbols: Names<Symbol>,
+    pub(crate) initial: Vec<State>,
+    pub(crate) finals: Vec<State>,
+    /// The transitions of each symbol.
+    pub(crate) edges: IndexVec<Symbol, Vec<Edge>>,
+    pub(crate) silent: Vec<Edge>,
+    /// What the symbols mean, if they are formulas over bits.
+    pub(crate) formulas: Option<Formulas>,
+    pub(crate) warnings: Vec<InputError>,
+}
+
+impl Nfa {
+    /// An automaton with no state.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads an automaton in `format`, or else in the format that the content shows.
+    pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Self, Failure> {
+        formats::read(source, format, budget)
+    }
+
+    /// Makes a state initial.
+    pub fn add_initial(&mut self, state: &str) -> &mut Self {
+        self.initial.push(self.states.intern(state));
+        self
+    }
+
+    /// Makes a state final.
+    pub fn add_final(&mut self, state: &str) -> &mut Self {
+        self.finals.push(self.states.intern(state));
+        self
+    }
+
+    /// Adds a transition.
+    ///
+    /// # Panics
+    /// If the automaton was read with formulas over bits in place of letters.
+    pub fn add_transition(&mut self, source: &str, letter: &str, target: &str) -> &mut Self {
+        assert!(self.formulas.is_none(), "an automaton over bits has no named letters");
+        self.add_edge(source, letter, target);
+        self
+    }
+
+    /// Adds a silent step.
+    pub fn add_silent(&mut self, source: &str, target: &str) -> &mut Self {
+        self.silent.push((self.states.intern(source), self.states.intern(target)));
+        self
+    }
+
+    /// Makes the transitions of a letter silent. Returns whether the automaton has that letter.
+    pub fn hide(&mut self, letter: &str) -> bool {
+        let symbol = self.symbols.get(letter).filter(|_| self.formulas.is_none());
+        symbol.map(|symbol| self.silent.append(&mut self.edges[symbol])).is_some()
+    }
+
+    /// The names of the letters.
+    pub fn letters(&self) -> impl Iterator<Item = &str> {
+        self.symbols.iter()
+    }
+
+    /// What the reader found worth saying about the file.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    #[inline]
+    pub(crate) fn add_edge(&mut self, source: &str, label: &str, target: &str) -> Symbol {
+        let edge = (self.states.intern(source), self.states.intern(target));
+        let symbol = self.symbols.intern(label);
+        self.edges.grow_to(symbol, Vec::new).push(edge);
+        symbol
+    }
+
+    pub(crate) fn is_final(&self) -> IndexVec<State, bool> {
+        let mut is_final: IndexVec<State, bool> = vec![false; self.states.len()].into();
+        self.finals.iter().for_each(|&state| is_final[state] = true);
+        is_final
+    }
+
+    /// The same language without silent steps, by forward closure: a state gains the transitions
+    /// and the finality of each state that it reaches silently.
+    pub(crate) fn without_silent_steps(&self, budget: &Budget) -> Result<Self, Stop> {
+        let mut silent_sources: IndexVec<State, Vec<State>> = vec![Vec::new(); self.states.len()].into();
+        self.silent.iter().for_each(|&(source, target)| silent_sources[target].push(source));
+        // `seen` holds the number of the last search that met each state.
+        let mut seen: IndexVec<State, usize> = vec![0; self.states.len()].into();
+        let mut searches = 0;
+        let mut reaching = |mut pending: Vec<State>| {
+            searches += 1;
+            let mut found = Vec::new();
+            while let Some(state) = pending.pop() {
+                if std::mem::replace(&mut seen[state], searches) != searches {
+                    found.push(state);
+                    pending.extend(&silent_sources[state]);
+                }
+            }
+            found
+        };
+        let mut closed = Self { finals: reaching(self.finals.clone()), silent: Vec::new(), ..self.clone() };
+        for edges in closed.edges.iter_mut() {
+            let mut direct = std::mem::take(edges);
+            direct.sort_unstable_by_key(|&(source, target)| (target, source));
+            for to_one in direct.chunk_by(|a, b| a.1 == b.1) {
+                budget.check()?;
+                let sources = reaching(to_one.iter().map(|&(source, _)| source).collect());
+                edges.extend(sources.into_iter().map(|source| (source, to_one[0].1)));
+            }
+        }
+        Ok(closed)
+    }
+
+    #[doc(hidden)]
+    pub fn picture(&self) -> Picture {
+        let mut picture = Picture::sideways();
+        let is_final = self.is_final();
+        let mut is_initial: IndexVec<State, bool> = vec![false; self.states.len()].into();
+        self.initial.iter().for_each(|&state| is_initial[state] = true);
+        let node = |state| {
+            let (initial, accepting) = (is_initial[state], is_final[state]);
+            picture.node(Node { label: self.states[state].to_owned(), initial, accepting, ..Node::default() })
+        };
+        let nodes: IndexVec<State, NodeId> = self.states.ids().map(node).collect();
+        let labelled = self.edges.enumerated().map(|(symbol, edges)| (&self.symbols[symbol], edges));
+        for (label, edges) in labelled.chain([("ε", &self.silent)]) {
+            edges.iter().for_each(|&(source, target)| picture.edge(nodes[source], nodes[target], label));
+        }
+        picture
+    }
+}

@@ -1,0 +1,134 @@
+//! Two automata over one alphabet, without silent steps.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
+
+use super::graph::{Direction, Graph, Scope};
+use super::nfa::Edge;
+use super::{Nfa, Symbol, minterms};
+use crate::Failure;
+use crate::text::InputError;
+
+index_type! {
+    /// A letter of both automata. It stands for all letters that have the same transitions in both.
+    pub Class
+}
+
+/// One of two automata.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The first.
+    Left,
+    /// The second.
+    Right,
+}
+
+impl Side {
+    pub(super) fn other(self) -> Self {
+        if self == Self::Left { Self::Right } else { Self::Left }
+    }
+}
+
+/// A minterm, with its transitions in each automaton.
+struct Shared {
+    name: String,
+    edges: [Vec<Edge>; 2],
+}
+
+pub struct Pair<'a> {
+    automata: [Cow<'a, Nfa>; 2],
+    /// The letters of automata over bits. Named letters are matched when they are needed.
+    minterms: Option<Vec<Shared>>,
+    /// For each class, the place of its first [letter](Self::letter).
+    classes: OnceLock<IndexVec<Class, usize>>,
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
+        let automata = [closed(left, budget)?, closed(right, budget)?];
+        let mut minterms = None;
+        if let Some(bits) = automata.iter().find(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
+            if let Some(named) = automata.iter().find(|nfa| nfa.formulas.is_none() && !nfa.symbols.is_empty()) {
+                return Err(mixed_alphabets(&bits.name, &named.name).into());
+            }
+            let shared = |minterm: minterms::Minterm| {
+                let edges = |side: usize| {
+                    minterm.symbols[side].iter().flat_map(|&symbol| &automata[side].edges[symbol]).copied().collect()
+                };
+                Shared { edges: [edges(0), edges(1)], name: minterm.name }
+            };
+            minterms = Some(minterms::split([&automata[0], &automata[1]], budget)?.into_iter().map(shared).collect());
+        }
+        Ok(Self { automata, minterms, classes: OnceLock::new() })
+    }
+
+    /// One automaton on the right, with each of `letters` as a class of its own, in their order.
+    pub fn with_letters<'l>(
+        letters: impl Iterator<Item = &'l str>,
+        right: &'a Nfa,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut left = Nfa::new();
+        letters.for_each(|letter| _ = left.edges.grow_to(left.symbols.intern(letter), Vec::new));
+        let classes = OnceLock::from((0..left.symbols.len()).collect::<IndexVec<_, _>>());
+        Ok(Self { automata: [Cow::Owned(left), closed(right, budget)?], minterms: None, classes })
+    }
+
+    pub fn nfa(&self, side: Side) -> &Nfa {
+        &self.automata[side as usize]
+    }
+
+    /// The name of one letter of the class.
+    pub fn name(&self, class: Class) -> &str {
+        self.letter(self.classes()[class]).0
+    }
+
+    /// The transitions of one automaton, indexed for search.
+    pub fn graph(&self, side: Side, direction: Direction, scope: Scope) -> Graph {
+        let edges = self.classes().iter().map(|&letter| self.letter(letter).1[side as usize]).collect();
+        Graph::new(self.nfa(side), &edges, direction, scope)
+    }
+
+    /// The letters are the minterms, or else the symbols of the left automaton and then of the right one.
+    fn letter(&self, place: usize) -> (&str, [&[Edge]; 2]) {
+        if let Some(minterms) = &self.minterms {
+            let Shared { name, edges } = &minterms[place];
+            return (name, [&edges[0], &edges[1]]);
+        }
+        let [left, right] = &self.automata;
+        let name = match place.checked_sub(left.symbols.len()) {
+            None => &left.symbols[Symbol::new(place)],
+            Some(place) => &right.symbols[Symbol::new(place)],
+        };
+        (name, [left, right].map(|nfa| nfa.symbols.get(name).map_or(&[][..], |symbol| &nfa.edges[symbol])))
+    }
+
+    /// Equal letters are recognised only if their transitions come in the same order, as they do
+    /// in generated files. That spares a sort, and a letter that is missed costs only time.
+    fn classes(&self) -> &IndexVec<Class, usize> {
+        self.classes.get_or_init(|| {
+            let count =
+                self.minterms.as_ref().map_or(self.automata.iter().map(|nfa| nfa.symbols.len()).sum(), Vec::len);
+            let mut seen = FxHashSet::default();
+            seen.insert([&[][..]; 2]);
+            let is_repeat = |place: usize| {
+                self.minterms.is_none()
+                    && place >= self.automata[0].symbols.len()
+                    && self.automata[0].symbols.get(self.letter(place).0).is_some()
+            };
+            (0..count).filter(|&place| !is_repeat(place) && seen.insert(self.letter(place).1)).collect()
+        })
+    }
+}
+
+fn closed<'a>(nfa: &'a Nfa, budget: &Budget) -> Result<Cow<'a, Nfa>, Stop> {
+    if nfa.silent.is_empty() { Ok(Cow::Borrowed(nfa)) } else { nfa.without_silent_steps(budget).map(Cow::Owned) }
+}
+
+pub fn mixed_alphabets(bits: &str, named: &str) -> InputError {
+    InputError::in_file(bits, format!("`{bits}` reads valuations of bits, but `{named}` has named letters"))
+        .note("no name stands for a valuation, so the two cannot be compared; give both as `@NFA-bits`, or neither")
+}

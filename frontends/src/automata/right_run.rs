@@ -1,0 +1,90 @@
+//! Adam's run of the right automaton: layer 1 of every objective in this module.
+//!
+//! He picks an initial state and then a successor for each letter. Where there is none he gives up,
+//! which breaks his run. Eve wants the run to end broken or not final.
+
+use u2_ir::{
+    Enabled, FamilyId, GrammarBuilder, Index, IndexVec, Layers, LetterIndex, Player, StateId, TermId, Urgency,
+};
+
+use super::State;
+use super::graph::Graph;
+use super::pair::{Class, Pair, Side};
+
+pub struct RightRun<'p> {
+    pair: &'p Pair<'p>,
+    side: Side,
+    graph: Graph,
+    /// Adam's pick of a successor, for each letter.
+    pub step: IndexVec<Class, TermId>,
+    /// His pick of an initial state.
+    pub begin: TermId,
+}
+
+impl<'p> RightRun<'p> {
+    /// The run and a builder that holds just its families: one for each letter, then one to begin with.
+    pub fn new(pair: &'p Pair<'p>, side: Side, graph: Graph) -> (Self, GrammarBuilder) {
+        let mut builder = GrammarBuilder::default();
+        let mut pick = || {
+            let family = builder.guarded_family(Player::Adam, Layers::only(Urgency::ONE));
+            builder.pick(family)
+        };
+        let step = (0..graph.class_count).map(|_| pick()).collect();
+        (Self { pair, side, step, begin: pick(), graph }, builder)
+    }
+
+    pub fn owns(&self, family: FamilyId) -> bool {
+        family.index() <= self.graph.class_count
+    }
+
+    pub fn broken(&self) -> StateId {
+        StateId::new(self.graph.state_count())
+    }
+
+    pub fn before_begin(&self) -> StateId {
+        StateId::new(self.graph.state_count() + 1)
+    }
+
+    /// The state that one of Adam's letters leads to; `None` if he gave up.
+    pub fn picked(&self, letter: LetterIndex) -> Option<State> {
+        (letter.index() < self.graph.state_count()).then(|| State::new(letter.index()))
+    }
+
+    pub fn is_lost(&self, state: StateId) -> bool {
+        self.graph.is_final.get(state.index()) != Some(&true)
+    }
+
+    #[inline]
+    fn options(&self, state: StateId, family: FamilyId) -> &[State] {
+        match (family.index() < self.graph.class_count, state < self.broken()) {
+            (true, true) => self.graph.successors(State::from_raw(state.raw()), Class::from_raw(family.raw())),
+            (false, false) if state == self.before_begin() => &self.graph.initial,
+            _ => &[],
+        }
+    }
+
+    pub fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) {
+        match self.options(state, family) {
+            [] => letters.push(named_by_target(self.broken().raw())),
+            options => letters.extend(options.iter().map(|target| named_by_target(target.raw()))),
+        }
+    }
+
+    pub fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) {
+        for &state in states {
+            targets.extend(self.options(state, family).iter().map(|target| StateId::from_raw(target.raw())));
+        }
+    }
+
+    pub fn letter_name(&self, family: FamilyId, letter: LetterIndex) -> String {
+        let read =
+            if family.index() < self.graph.class_count { self.pair.name(Class::new(family.index())) } else { "begin" };
+        let target = self.picked(letter).map_or("(stuck)", |state| &self.pair.nfa(self.side).states[state]);
+        format!("right: {read} {target}")
+    }
+}
+
+/// The letter that leads to the state of this number.
+pub fn named_by_target(state: u32) -> Enabled {
+    (LetterIndex::from_raw(state), StateId::from_raw(state))
+}

@@ -1,0 +1,126 @@
+//! Direct simulation.
+//!
+//! ```text
+//! start = ∨₁ right(begin) . X[p]             over the initial states p
+//! X[p]  = stop ∨₁ right(a) . X[p′]           over the transitions from p by a to p′
+//! ```
+//! All choices have one urgency, so the players take turns. `stop` is `skip` in a final state. In any
+//! other it is a letter that only a broken run of Adam's survives.
+
+mod lift;
+
+use u2_ir::{
+    Budget, Enabled, FamilyId, Grammar, Index, IndexVec, Layers, Letter, LetterIndex, NonTerminalId, Objective, Player,
+    Program, StateId, Stop, TermId, Urgency,
+};
+
+use super::graph::{Direction, Graph, Scope};
+use super::pair::{Class, Pair, Side};
+use super::right_run::RightRun;
+use super::{Nfa, State};
+use crate::{Failure, Lowering, Question, Route};
+pub use lift::{Attack, SimulationWitness, SpoilerNode};
+
+/// Does one automaton simulate another?
+pub struct Simulation<'a>(Pair<'a>);
+
+impl<'a> Simulation<'a> {
+    /// Is each initial state of `left` simulated by one of `right`? Silent steps are removed first.
+    pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
+        Pair::new(left, right, budget).map(Self)
+    }
+}
+
+impl Question for Simulation<'_> {
+    type Witness = SimulationWitness;
+
+    fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<SimulationWitness> + '_>, Failure> {
+        Ok(Box::new(SimulationGame::new(&self.0, Side::Left, Direction::Forward, Scope::All, budget)?))
+    }
+}
+
+pub struct SimulationGame<'p> {
+    pair: &'p Pair<'p>,
+    left: Graph,
+    right: RightRun<'p>,
+    grammar: Grammar,
+    start: TermId,
+}
+
+impl<'p> SimulationGame<'p> {
+    /// The game in which Eve runs the automaton on `side`.
+    pub(super) fn new(
+        pair: &'p Pair<'p>,
+        side: Side,
+        direction: Direction,
+        scope: Scope,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let left = pair.graph(side, direction, scope);
+        budget.check()?;
+        let (right, mut builder) = RightRun::new(pair, side.other(), pair.graph(side.other(), direction, scope));
+        let checks = builder.plain_family(Layers::only(Urgency::ONE));
+        let if_broken = builder.letter(checks, LetterIndex::new(0));
+        let from: IndexVec<State, NonTerminalId> =
+            pair.nfa(side).states.iter().map(|name| builder.declare(name)).collect();
+        let mut alternatives = Vec::new();
+        for (state, &non_terminal) in from.enumerated() {
+            budget.check()?;
+            alternatives.clear();
+            alternatives.push(if left.is_final[state] { TermId::SKIP } else { if_broken });
+            for (class, target) in transitions(&left, state) {
+                alternatives.push(builder.concat(&[right.step[class], builder.call(from[target])]));
+            }
+            let body = builder.choice(Player::Eve, Urgency::ONE, &alternatives);
+            builder.define(non_terminal, body);
+        }
+        let starts: Vec<TermId> =
+            left.initial.iter().map(|&state| builder.concat(&[right.begin, builder.call(from[state])])).collect();
+        let start = builder.choice(Player::Eve, Urgency::ONE, &starts);
+        budget.check()?;
+        Ok(Self { pair, left, right, grammar: builder.finish()?, start })
+    }
+
+    pub(super) fn as_program(&self) -> Program<'_> {
+        Program { grammar: &self.grammar, start: self.start, objective: self }
+    }
+}
+
+/// In the order of Eve's alternatives after `stop`.
+fn transitions(graph: &Graph, state: State) -> impl Iterator<Item = (Class, State)> {
+    graph
+        .letters(state)
+        .flat_map(move |class| graph.successors(state, class).iter().map(move |&target| (class, target)))
+}
+
+impl Objective for SimulationGame<'_> {
+    fn initial(&self, _: Urgency) -> StateId {
+        self.right.before_begin()
+    }
+
+    fn step(&self, _: Urgency, state: StateId, _: Letter) -> Result<Option<StateId>, Stop> {
+        Ok((state == self.right.broken()).then_some(state))
+    }
+
+    fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
+        self.right.enabled(state, family, letters);
+        Ok(())
+    }
+
+    fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) -> Result<(), Stop> {
+        self.right.image(states, family, targets);
+        Ok(())
+    }
+
+    fn accepts(&self, states: &[StateId]) -> bool {
+        self.right.is_lost(states[0])
+    }
+
+    fn greatest(&self) -> Option<StateId> {
+        Some(self.right.broken())
+    }
+
+    fn letter_name(&self, Letter { family, index }: Letter) -> String {
+        if self.right.owns(family) { self.right.letter_name(family, index) } else { "right is stuck".to_owned() }
+    }
+}
