@@ -123,19 +123,33 @@ impl<'a> Session<'a> {
     /// Decides a question. `--emit-ir` and the JSON field `ir` describe the last one asked.
     pub fn decide<Q: Question>(&mut self, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
         self.reading.get_or_insert_with(|| self.started.elapsed());
-        let mut verifier = Verifier::new().budget(self.budget().clone()).witness(self.wants_witness());
         if let Some(path) = &self.flags.emit_ir {
             self.watchdog.phase("writing the IR");
-            output::write_file(path, &verifier.emit(question)?)?;
-        }
-        if let Some(threads) = self.flags.limits.threads {
-            verifier = verifier.threads(threads);
+            output::write_file(path, &self.verifier().emit(question)?)?;
         }
         self.watchdog.phase("solving");
-        let verdict = verifier.decide(question)?;
+        let verdict = self.verifier().decide(question)?;
         self.witness_stopped = verdict.witness_stopped;
         self.record(verdict.statistics.clone());
         Ok(verdict)
+    }
+
+    /// Decides a question that only improves the witness of a known verdict. `None` at a limit.
+    pub fn refine<Q: Question>(&mut self, question: &Q) -> Result<Option<Verdict<Q::Witness>>, Failure> {
+        let started = Instant::now();
+        let result = self.verifier().decide(question);
+        self.spent[2] += started.elapsed();
+        self.witness_stopped = match &result {
+            Ok(verdict) => verdict.witness_stopped,
+            Err(Failure::Stopped(stop)) => Some(*stop),
+            Err(Failure::Input(_)) => return result.map(Some),
+        };
+        Ok(result.ok())
+    }
+
+    fn verifier(&self) -> Verifier {
+        let verifier = Verifier::new().budget(self.budget().clone()).witness(self.wants_witness());
+        self.flags.limits.threads.into_iter().fold(verifier, Verifier::threads)
     }
 
     /// Accounts for work that the backend did.

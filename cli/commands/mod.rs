@@ -1,5 +1,9 @@
 //! The commands. Each reads its files, asks its questions and words the answer.
 
+mod automata;
+
+mod terms;
+
 use clap::Subcommand;
 
 use crate::report::Status;
@@ -7,24 +11,32 @@ use crate::report::Status;
 #[derive(Subcommand)]
 pub enum Command {
     // Automata
+    Incl(automata::Incl),
+    Equiv(automata::Equiv),
+    Sim(automata::Sim),
 
     // Hyperproperties
 
     // Games
 
     // Urgency programs
+    Solve(terms::Solve),
 }
 
 impl Command {
     pub fn run(self) -> Status {
         match self {
             // Automata
+            Self::Incl(command) => command.run(),
+            Self::Equiv(command) => command.run(),
+            Self::Sim(command) => command.run(),
 
             // Hyperproperties
 
             // Games
 
             // Urgency programs
+            Self::Solve(command) => command.run(),
         }
     }
 }

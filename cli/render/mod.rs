@@ -1,8 +1,10 @@
 //! Pieces of text output that several commands share.
 
 mod table;
+mod tree;
 
 pub use table::table;
+pub use tree::tree;
 
 /// A user's name among other words: in quotes if it is empty or holds blanks, quotes or control characters.
 pub fn name(name: &str) -> String {
@@ -13,4 +15,20 @@ pub fn name(name: &str) -> String {
 /// A count with its noun: "1 switch", "2 switches".
 pub fn count(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// What results call an input file.
+pub fn file(path: &std::path::Path) -> String {
+    if path.as_os_str() == "-" { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+/// The last line of a list that was cut.
+pub fn cut_notice(missing: usize, what: &str) -> String {
+    format!("  … cut here, with {missing} more {what}; raise --limit to see them\n")
+}
+
+/// A text cut to a width that suits a terminal.
+pub fn shortened(text: &str) -> String {
+    const WIDTH: usize = 120;
+    text.char_indices().nth(WIDTH).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }

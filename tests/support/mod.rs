@@ -6,6 +6,11 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use u2::Verifier;
+use u2_frontends::Question;
+use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
+use u2_frontends::text::Source;
+use u2_ir::Budget;
 
 /// How a run of `u2` ended.
 #[derive(Debug)]
@@ -76,4 +81,19 @@ impl Folder {
 pub fn assert_balanced(answers: &[bool]) {
     let yes = answers.iter().filter(|&&answer| answer).count();
     assert!(5 * yes.min(answers.len() - yes) >= answers.len().max(1), "{yes} of {} answers are yes", answers.len());
+}
+
+/// Writes a question's IR as `.u2`, reads it back, and says whether Eve wins it.
+pub fn emitted_winner(question: &impl Question) -> bool {
+    let verifier = Verifier::new().witness(false);
+    let source = Source::new("emitted.u2", verifier.emit(question).expect("the question lowers"));
+    let program = UrgencyProgram::read(&source, &ObjectiveChoice::Declared, &Budget::default())
+        .unwrap_or_else(|failure| panic!("{failure}\n{}", source.text()));
+    let start = program.term(None).expect("a start term");
+    verifier.decide(&Winner::new(&program, start, Detail::Play, 1)).expect("no limit is set").answer
+}
+
+/// The seeds of a random test. `U2_TEST_SCALE=20` makes it twenty times as many.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("U2_TEST_SCALE").map_or(1, |scale| scale.parse().expect("U2_TEST_SCALE is a number"))
 }

@@ -70,7 +70,10 @@ impl Picture {
     /// Adds an edge. Parallel edges become one, with all their labels.
     pub fn edge(&mut self, from: NodeId, to: NodeId, label: impl Into<String>) {
         let labels = self.edges.entry((from, to)).or_default();
-        labels.extend(Some(label.into()).filter(|label| !label.is_empty()));
+        let label = label.into();
+        if !label.is_empty() && labels.last() != Some(&label) {
+            labels.push(label);
+        }
     }
 }
 

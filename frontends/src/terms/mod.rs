@@ -1,1 +1,14 @@
-//! Urgency programs as users write them: the `.u2` language.
+//! Urgency programs as users write them: the `.u2` language, its arena, and plays in it.
+
+mod arena;
+mod lexer;
+mod objective;
+mod plays;
+mod program;
+mod regex;
+mod syntax;
+
+pub use arena::{Ending, Position, Shown};
+pub use objective::ObjectiveChoice;
+pub use plays::{Advice, Detail, Play, PlayNode, Winner};
+pub use program::UrgencyProgram;

@@ -1,0 +1,134 @@
+//! A `.u2` file with its names resolved.
+
+use rustc_hash::FxHashMap;
+use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Table, TermId, Urgency};
+
+use super::objective::{self, ObjectiveChoice};
+use super::syntax::{Expression, ExpressionId, Syntax};
+use crate::Failure;
+use crate::text::{InputError, Names, Source, Span, Word};
+
+/// Definitions, an objective, and perhaps a start term.
+#[derive(Clone, Debug)]
+pub struct UrgencyProgram {
+    file: String,
+    grammar: Grammar,
+    table: Table,
+    start: Option<TermId>,
+    warnings: Vec<InputError>,
+}
+
+impl UrgencyProgram {
+    /// Reads a `.u2` file. An objective's file is looked for beside it.
+    pub fn read(source: &Source, objective: &ObjectiveChoice, budget: &Budget) -> Result<Self, Failure> {
+        let syntax = Syntax::of_program(source)?;
+        only_one(source, "start term", syntax.starts.iter().map(|(span, _)| span))?;
+        only_one(source, "objective", syntax.objectives.iter().map(|(span, _)| span))?;
+
+        let mut builder = GrammarBuilder::default();
+        let family = builder.plain_family(Layers::only(Urgency::ONE));
+        let mut letters: Names<LetterIndex> = Names::default();
+        let mut scope = Scope { source, declared: FxHashMap::default() };
+        for letter in &syntax.letters {
+            scope.declare(letter, builder.letter(family, letters.intern(&letter.text)))?;
+        }
+        let mut bodies = Vec::new();
+        for (name, body) in &syntax.definitions {
+            let non_terminal = builder.declare(&*name.text);
+            scope.declare(name, builder.call(non_terminal))?;
+            bodies.push((non_terminal, *body));
+        }
+
+        let mut terms: IndexVec<ExpressionId, TermId> = IndexVec::default();
+        for expression in syntax.expressions.iter() {
+            budget.check()?;
+            let resolved = |parts: &[ExpressionId]| parts.iter().map(|&part| terms[part]).collect::<Vec<_>>();
+            terms.push(match expression {
+                Expression::Name(name) => scope.resolve(name)?,
+                Expression::Concat(parts) => builder.concat(&resolved(parts)),
+                Expression::Choice((player, urgency), parts) => builder.choice(*player, *urgency, &resolved(parts)),
+            });
+        }
+        bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
+
+        let (table, warnings) = objective::table(source, &syntax, objective, &letters, budget)?;
+        let start = syntax.starts.first().map(|&(_, start)| terms[start]);
+        Ok(Self { file: source.name().to_owned(), grammar: builder.finish()?, table, start, warnings })
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The objective, determinised.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// What the reader found worth saying about the file.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    /// The call of the non-terminal `name`, or without a name the start term.
+    pub fn term(&self, name: Option<&str>) -> Result<TermId, InputError> {
+        let Self { file, grammar, .. } = self;
+        let Some(name) = name else {
+            let missing = || {
+                InputError::in_file(file, format!("`{file}` has no start term"))
+                    .note("add a line such as `start Main;`")
+            };
+            return self.start.ok_or_else(missing);
+        };
+        let found = grammar.non_terminals().find(|&non_terminal| grammar.name(non_terminal) == name);
+        found.map(|non_terminal| grammar.call(non_terminal)).ok_or_else(|| {
+            InputError::in_file(file, format!("`{file}` defines no non-terminal `{name}`"))
+                .suggest(name, grammar.non_terminals().map(|non_terminal| grammar.name(non_terminal)))
+        })
+    }
+}
+
+fn only_one<'a>(source: &Source, what: &str, mut spans: impl Iterator<Item = &'a Span>) -> Result<(), InputError> {
+    let (Some(first), Some(second)) = (spans.next(), spans.next()) else { return Ok(()) };
+    Err(source.error(second.clone(), format!("there is more than one {what}")).label(
+        source,
+        first.clone(),
+        "the first is here",
+    ))
+}
+
+/// Letters and non-terminals share one space of names.
+struct Scope<'w> {
+    source: &'w Source,
+    declared: FxHashMap<&'w str, (TermId, &'w Span)>,
+}
+
+impl<'w> Scope<'w> {
+    fn declare(&mut self, name: &'w Word<'_>, term: TermId) -> Result<(), InputError> {
+        let error = |message: &str| self.source.error(name.span.clone(), format!("`{}` {message}", name.text));
+        if !name.quoted && matches!(&*name.text, "skip" | "err") {
+            return Err(error("is a keyword").note("as a name it goes in double quotes"));
+        }
+        match self.declared.insert(&name.text, (term, &name.span)) {
+            Some((_, first)) => Err(error("is declared twice").label(self.source, first.clone(), "also here")),
+            None => Ok(()),
+        }
+    }
+
+    fn resolve(&self, name: &Word<'_>) -> Result<TermId, InputError> {
+        let keyword =
+            [("skip", TermId::SKIP), ("err", TermId::ERR)].into_iter().find(|(keyword, _)| name.is_keyword(keyword));
+        match (keyword, self.declared.get(&*name.text)) {
+            (Some((keyword, term)), declared) if declared.is_none() || keyword == name.text => Ok(term),
+            (_, Some(&(term, _))) => Ok(term),
+            _ => {
+                let mut known: Vec<(usize, &str)> =
+                    self.declared.iter().map(|(&name, (_, span))| (span.start, name)).collect();
+                known.sort_unstable();
+                Err(InputError::new(format!("unknown name `{}`", name.text))
+                    .label(self.source, name.span.clone(), "neither a declared letter nor a defined non-terminal")
+                    .suggest(&name.text, known.into_iter().map(|(_, name)| name).chain(["skip", "err"])))
+            }
+        }
+    }
+}

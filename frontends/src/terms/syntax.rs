@@ -1,0 +1,91 @@
+//! The syntax tree of a `.u2` file. Children precede their parents, so no walk over it recurses.
+
+use lalrpop_util::lalrpop_mod;
+use u2_ir::{IndexVec, index_type};
+
+use super::lexer::{Lexer, Operator};
+use crate::text::{InputError, Source, Span, Word, syntax_error};
+
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/terms/grammar.rs"
+);
+
+index_type! {
+    pub ExpressionId
+}
+index_type! {
+    pub RegexId
+}
+
+pub enum Expression<'s> {
+    Name(Word<'s>),
+    Concat(Vec<ExpressionId>),
+    Choice(Operator, Vec<ExpressionId>),
+}
+
+pub enum Regex<'s> {
+    /// A letter, `_` for any letter, or `eps`.
+    Name(Word<'s>),
+    Class {
+        negated: bool,
+        letters: Vec<Word<'s>>,
+    },
+    Concat(RegexId, RegexId),
+    Union(RegexId, RegexId),
+    Repeat {
+        body: RegexId,
+        optional: bool,
+        many: bool,
+    },
+}
+
+pub enum ObjectiveSyntax<'s> {
+    Block(Span),
+    File(Word<'s>),
+    /// The last of [`Syntax::regexes`].
+    Regex,
+}
+
+#[derive(Default)]
+pub struct Syntax<'s> {
+    pub expressions: IndexVec<ExpressionId, Expression<'s>>,
+    pub regexes: IndexVec<RegexId, Regex<'s>>,
+    pub letters: Vec<Word<'s>>,
+    pub definitions: Vec<(Word<'s>, ExpressionId)>,
+    pub starts: Vec<(Span, ExpressionId)>,
+    pub objectives: Vec<(Span, ObjectiveSyntax<'s>)>,
+}
+
+impl<'s> Syntax<'s> {
+    pub fn of_program(source: &'s Source) -> Result<Self, InputError> {
+        let mut syntax = Self::default();
+        let parsed = grammar::FileParser::new().parse(source, &mut syntax, Lexer::for_program(source));
+        parsed.map(|()| syntax).map_err(|error| syntax_error(source, error))
+    }
+
+    /// A regular expression that stands alone.
+    pub fn of_regex(source: &'s Source) -> Result<Self, InputError> {
+        let mut syntax = Self::default();
+        let parsed = grammar::RegexParser::new().parse(source, &mut syntax, Lexer::for_regex(source));
+        parsed.map(|_| syntax).map_err(|error| syntax_error(source, error))
+    }
+
+    /// Operands joined by infix choices, which must all be the same.
+    fn chain(
+        &mut self,
+        source: &Source,
+        first: ExpressionId,
+        rest: Vec<(Span, Operator, ExpressionId)>,
+    ) -> Result<ExpressionId, InputError> {
+        let Some((first_span, operator, _)) = rest.first().cloned() else { return Ok(first) };
+        if let Some((span, ..)) = rest.iter().find(|(_, other, _)| *other != operator) {
+            return Err(InputError::new("different choice operators need parentheses between them")
+                .label(source, span.clone(), "this operator")
+                .label(source, first_span, "differs from this one"));
+        }
+        let operands = [first].into_iter().chain(rest.into_iter().map(|(.., operand)| operand));
+        Ok(self.expressions.push(Expression::Choice(operator, operands.collect())))
+    }
+}

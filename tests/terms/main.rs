@@ -1,0 +1,8 @@
+//! Urgency programs: the solver against the paper's definitions, and the commands on `.u2` files.
+
+mod game;
+mod normal_form;
+mod random;
+mod solver;
+#[path = "../support/mod.rs"]
+mod support;
