@@ -1,6 +1,7 @@
 //! The commands. Each reads its files, asks its questions and words the answer.
 
 mod automata;
+mod games;
 
 mod terms;
 
@@ -18,6 +19,8 @@ pub enum Command {
     // Hyperproperties
 
     // Games
+    Mpdg(games::mpdg::Mpdg),
+    Iig(games::iig::Iig),
 
     // Urgency programs
     Solve(terms::Solve),
@@ -34,6 +37,8 @@ impl Command {
             // Hyperproperties
 
             // Games
+            Self::Mpdg(command) => command.run(),
+            Self::Iig(command) => command.run(),
 
             // Urgency programs
             Self::Solve(command) => command.run(),

@@ -1,0 +1,81 @@
+//! Games of imperfect information in YAML.
+
+use u2_ir::{Budget, IndexVec};
+
+use super::game::{ObservationGame, State, declared, observed_twice};
+use crate::Failure;
+use crate::games::yaml::{self, Shape, Value};
+use crate::text::{Source, Span};
+
+const STATE: Shape = Shape::Scalar("the name of a state");
+const STATES: Shape = Shape::List("a list of states, such as `[p, q]`", &STATE);
+const ACTION: Shape = Shape::Scalar("the name of an action");
+const RULE: Shape = Shape::Record(
+    "a rule, such as `{from: p, action: a, to: q}`",
+    &[("from", STATE), ("action", ACTION), ("to", STATE)],
+);
+const GAME: Shape = Shape::Record(
+    "a game of imperfect information: a mapping with the keys `actions`, `initial`, `goal`, `observations` and `rules`",
+    &[
+        ("actions", Shape::List("a list of actions, such as `[a, b]`", &ACTION)),
+        ("initial", STATE),
+        ("goal", STATES),
+        ("observations", Shape::Table("a mapping from observations to states, such as `{dark: [p, q]}`", &STATES)),
+        ("rules", Shape::List("a list of rules", &RULE)),
+    ],
+);
+
+const A_STATE: (&str, &str) = ("state", "each state is listed under one of the `observations`");
+const AN_ACTION: (&str, &str) = ("action", "each action is listed under `actions`");
+
+impl ObservationGame {
+    /// Reads a game in YAML.
+    pub fn read_yaml(source: &Source, budget: &Budget) -> Result<Self, Failure> {
+        let document = yaml::read(source, GAME, budget)?;
+        let required = |key| document.require(key, "this game", source);
+        let mut game = Self::default();
+        for action in required("actions")?.items() {
+            game.actions.intern(action.text());
+        }
+        if game.actions.is_empty() {
+            return Err(required("actions")?.error(source, "Adam needs at least one action").into());
+        }
+        let mut places = IndexVec::<State, Span>::default();
+        for (name, members) in required("observations")?.entries() {
+            let observation = game.observations.push(name.text().to_owned());
+            for member in members.items() {
+                let state = game.states.intern(member.text());
+                let first = places.grow_to(state, || member.span.clone());
+                if *game.observed.grow_to(state, || observation) != observation {
+                    return Err(observed_twice(member.text(), [member.span.clone(), first.clone()], source).into());
+                }
+            }
+        }
+
+        let state = |name: &Value<'_>| declared(&game.states, (name.text(), &name.span), A_STATE, source);
+        game.initial.push(state(required("initial")?)?);
+        game.goal = vec![false; game.states.len()].into();
+        for goal in required("goal")?.items() {
+            game.goal[state(goal)?] = true;
+        }
+        let mut transitions = Vec::new();
+        for rule in required("rules")?.items() {
+            budget.check()?;
+            let field = |key| rule.require(key, "this rule", source);
+            let (from, action) = (state(field("from")?)?, field("action")?);
+            let action = declared(&game.actions, (action.text(), &action.span), AN_ACTION, source)?;
+            transitions.push((from, action, state(field("to")?)?));
+        }
+        game.set_transitions(transitions);
+
+        for state in game.states.ids().filter(|&state| !game.goal[state]) {
+            if let Some(action) = game.actions.ids().find(|&action| game.successors(state, action).len() == 0) {
+                let message =
+                    format!("state `{}` has no rule for action `{}`", &game.states[state], &game.actions[action]);
+                let note = "Adam cannot see the state, so each state outside `goal` needs a rule for each action";
+                return Err(source.error(places[state].clone(), message).note(note).into());
+            }
+        }
+        Ok(game)
+    }
+}

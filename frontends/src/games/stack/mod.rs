@@ -1,0 +1,14 @@
+//! Games on one stack or two: the model, its readers, the two lowerings and Eve's strategies.
+
+mod bounded;
+mod cuba;
+mod game;
+mod lift;
+mod picture;
+mod strategy;
+mod yaml;
+
+pub use bounded::{ContextBounded, MAX_SWITCHES};
+pub use cuba::{CubaSystem, FirstThread};
+pub use game::StackGame;
+pub use strategy::{StackStrategy, Step, StrategyNode};

@@ -1,0 +1,98 @@
+//! Eve's strategy in a stack game, in the user's names.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use u2_ir::{Index, Player, index_type};
+
+use super::game::{StackGame, Symbol};
+
+/// How Eve wins: a graph of configurations without a cycle.
+#[derive(Clone, Debug)]
+pub struct StackStrategy<'g> {
+    /// Node 0 is the start, and the nodes come in the order of a depth-first walk.
+    pub nodes: Vec<StrategyNode<'g>>,
+    /// Whether the list stopped at its limit, so that some nodes are [cut](StrategyNode::cut).
+    pub truncated: bool,
+    /// One stack or two.
+    pub stack_count: usize,
+    pub(super) game: &'g StackGame,
+    pub(super) stacks: Stacks,
+}
+
+/// A configuration, with the one move that Eve makes there or all that Adam has.
+#[derive(Clone, Debug)]
+pub struct StrategyNode<'g> {
+    /// The state.
+    pub state: &'g str,
+    /// Whose state it is.
+    pub owner: Player,
+    /// The context switches made so far.
+    pub switches: usize,
+    /// The stack in use: 0 or 1.
+    pub active: usize,
+    /// None at a goal.
+    pub steps: Vec<Step<'g>>,
+    /// Whether steps are missing because of the limit.
+    pub cut: bool,
+    pub(super) stacks: [StackId; 2],
+}
+
+/// One move.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step<'g> {
+    /// The line of its rule. The switches of a CUBA system have none.
+    pub line: Option<usize>,
+    /// The label of its rule.
+    pub label: Option<&'g str>,
+    /// Whether it switches to the other stack.
+    pub switches: bool,
+    /// The node that it leads to.
+    pub next: usize,
+}
+
+impl<'g> StackStrategy<'g> {
+    /// The symbols on one of a node's stacks, from the top down to `$`.
+    pub fn stack(&self, node: &StrategyNode<'_>, stack: usize) -> impl ExactSizeIterator<Item = &'g str> {
+        let mut rest = node.stacks[stack];
+        (0..self.stacks.height(rest)).map(move |_| {
+            let (top, below) = self.stacks.pop(rest);
+            rest = below;
+            self.game.symbols[top].as_str()
+        })
+    }
+
+    /// Whether Adam never has a real choice, so that each node is followed by the next in the list.
+    pub fn is_run(&self) -> bool {
+        self.nodes.iter().all(|node| node.steps.len() <= 1 && !(node.cut && node.owner == Player::Adam))
+    }
+}
+
+index_type! {
+    pub(super) StackId
+}
+
+impl StackId {
+    /// What lies under the bottom symbol.
+    pub(super) const NOTHING: Self = Self(u32::MAX);
+}
+
+/// Stacks as linked lists that share their tails. Equal stacks have equal ids.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stacks(IndexSet<(Symbol, StackId, usize), FxBuildHasher>);
+
+impl Stacks {
+    /// `word`, top first, laid on `below`.
+    pub fn push(&mut self, word: impl DoubleEndedIterator<Item = Symbol>, below: StackId) -> StackId {
+        word.rfold(below, |below, top| StackId::new(self.0.insert_full((top, below, self.height(below) + 1)).0))
+    }
+
+    pub fn pop(&self, stack: StackId) -> (Symbol, StackId) {
+        let (top, below, _) = self.0[stack.index()];
+        (top, below)
+    }
+
+    pub fn height(&self, stack: StackId) -> usize {
+        self.0.get_index(stack.index()).map_or(0, |&(.., height)| height)
+    }
+}

@@ -1,0 +1,179 @@
+//! Stack games in YAML.
+
+use smallvec::SmallVec;
+use u2_ir::{Budget, IndexVec, Player};
+
+use super::bounded::{MAX_SWITCHES, too_many_switches};
+use super::game::{BOTTOM_NAME, Goal, Label, Rule, Rules, StackGame, Start, State, Symbol};
+use crate::Failure;
+use crate::games::yaml::{self, Shape, Value};
+use crate::text::{InputError, Names, Source, Span, near_miss};
+
+const STATE: Shape = Shape::Scalar("the name of a state");
+const STATES: Shape = Shape::List("a list of states, such as `[p, q]`", &STATE);
+const SYMBOL: Shape = Shape::Scalar("the name of a stack symbol");
+const FLAG: Shape = Shape::Scalar("`true` or `false`");
+const RULE: Shape = Shape::Record(
+    "a rule, such as `{from: p, pop: x, push: [y, x], to: q}`",
+    &[
+        ("from", STATE),
+        ("to", STATE),
+        ("pop", SYMBOL),
+        ("push", Shape::List("a list of stack symbols, such as `[y, x]`", &SYMBOL)),
+        ("switch", FLAG),
+        ("label", Shape::Scalar("the name of a label")),
+    ],
+);
+const GAME: Shape = Shape::Record(
+    "a stack game: a mapping with the keys `eve`, `adam`, `initial`, `goal` and `rules`",
+    &[
+        ("eve", STATES),
+        ("adam", STATES),
+        ("initial", STATE),
+        ("goal", STATES),
+        ("switches", Shape::Scalar("a number")),
+        ("exhaust_switches", FLAG),
+        ("rules", Shape::List("a list of rules", &RULE)),
+    ],
+);
+
+/// More warnings would only bury the first, and each looks through all symbols.
+const SUSPECT_SYMBOLS: usize = 10;
+
+impl StackGame {
+    /// Reads a pushdown game or a 2-stack game.
+    pub fn read_yaml(source: &Source, budget: &Budget) -> Result<Self, Failure> {
+        let document = yaml::read(source, GAME, budget)?;
+        let required = |key| document.require(key, "this game", source);
+        let mut reader = Reader::new(source, &document)?;
+        let initial = reader.state(required("initial")?)?;
+        let mut goals: IndexVec<State, bool> = vec![false; reader.states.len()].into();
+        for goal in required("goal")?.items() {
+            goals[reader.state(goal)?] = true;
+        }
+        let mut rules = Rules::default();
+        for rule in required("rules")?.items() {
+            budget.check()?;
+            rules.add(reader.rule(rule)?);
+        }
+        Ok(Self {
+            source: source.clone(),
+            start: Start { state: initial, stacks: [vec![Symbol::BOTTOM], vec![Symbol::BOTTOM]], active: &[0] },
+            goal: Goal { states: goals, exhausts_switches: document.flag("exhaust_switches", source)?, tops: None },
+            switches: document.get("switches").map(|value| bound(value, source)).transpose()?,
+            warnings: reader.suspect_symbols(),
+            symbols: reader.symbols.iter().map(str::to_owned).collect(),
+            states: reader.states,
+            owners: reader.owners,
+            labels: reader.labels,
+            rules,
+        })
+    }
+}
+
+fn bound(value: &Value<'_>, source: &Source) -> Result<(usize, Span), InputError> {
+    if !value.text().bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(value.error(source, format!("`switches` is a whole number from 0 to {MAX_SWITCHES}")));
+    }
+    match value.text().parse() {
+        Ok(switches) if switches <= MAX_SWITCHES => Ok((switches, value.span.clone())),
+        _ => Err(too_many_switches(value.text()).label(source, value.span.clone(), "")),
+    }
+}
+
+struct Reader<'s> {
+    source: &'s Source,
+    states: Names<State>,
+    owners: IndexVec<State, Player>,
+    symbols: Names<Symbol>,
+    /// For each symbol that no rule pushes so far, the first place where one pops it.
+    only_popped: IndexVec<Symbol, Option<Span>>,
+    labels: Names<Label>,
+}
+
+impl<'s> Reader<'s> {
+    fn new(source: &'s Source, document: &Value<'_>) -> Result<Self, InputError> {
+        let (states, owners, mut symbols, labels): (_, _, Names<Symbol>, _) = Default::default();
+        symbols.intern(BOTTOM_NAME);
+        let mut reader = Self { source, states, owners, symbols, only_popped: vec![None].into(), labels };
+        for (key, owner) in [("eve", Player::Eve), ("adam", Player::Adam)] {
+            for name in document.list(key) {
+                let state = reader.states.intern(name.text());
+                if *reader.owners.grow_to(state, || owner) != owner {
+                    let error = name.error(source, format!("state `{}` belongs to both players", name.text()));
+                    let first = document.list("eve").iter().filter(|other| other.text() == name.text()).take(1);
+                    return Err(first.fold(error, |error, first| error.label(source, first.span.clone(), "Eve's here")));
+                }
+            }
+        }
+        Ok(reader)
+    }
+
+    fn state(&self, name: &Value<'_>) -> Result<State, InputError> {
+        self.states.get(name.text()).ok_or_else(|| {
+            name.error(self.source, format!("unknown state `{}`", name.text()))
+                .suggest(name.text(), self.states.iter())
+                .note("each state is listed under `eve` or `adam`")
+        })
+    }
+
+    fn rule(&mut self, rule: &Value<'_>) -> Result<Rule, InputError> {
+        let state = |key| self.state(rule.require(key, "this rule", self.source)?);
+        let (from, to, span) = (state("from")?, state("to")?, Some(rule.span.clone()));
+        let label = rule.get("label").map(|label| self.labels.intern(label.text()));
+        if rule.flag("switch", self.source)? {
+            return match rule.get("pop").or(rule.list("push").first()) {
+                Some(symbol) => Err(symbol
+                    .error(self.source, "a switch can neither pop nor push")
+                    .note("write two rules, with a state between them")),
+                None => Ok(Rule { label, ..Rule::switch(from, to, span) }),
+            };
+        }
+        self.check_bottom(rule.get("pop"), rule.list("push"))?;
+        let pop = rule.get("pop").map(|name| {
+            let symbol = self.symbols.intern(name.text());
+            self.only_popped.grow_to(symbol, || Some(name.span.clone()));
+            symbol
+        });
+        let mut push = SmallVec::new();
+        for name in rule.list("push") {
+            let symbol = self.symbols.intern(name.text());
+            *self.only_popped.grow_to(symbol, || None) = None;
+            push.push(symbol);
+        }
+        Ok(Rule { from, to, pop, push, switches: false, label, span })
+    }
+
+    fn check_bottom(&self, pop: Option<&Value<'_>>, push: &[Value<'_>]) -> Result<(), InputError> {
+        let is_bottom = |name: &&Value<'_>| name.text() == BOTTOM_NAME;
+        let popped = pop.filter(is_bottom);
+        let above = &push[..push.len().saturating_sub(usize::from(popped.is_some()))];
+        if let Some(misplaced) = above.iter().find(is_bottom) {
+            return Err(misplaced
+                .error(self.source, "this rule puts `$` above the bottom of the stack")
+                .note("`push` lists the new top first, so `$` comes last, and only with `pop: $`"));
+        }
+        match popped {
+            Some(bottom) if push.last().filter(is_bottom).is_none() => Err(bottom
+                .error(self.source, "this rule removes `$` from the stack")
+                .note("put it back at the end of `push`, as in `push: [x, $]` or `push: [$]`")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Symbols need no declaration, so a misspelt one shows only in that nothing pushes it.
+    fn suspect_symbols(&self) -> Vec<InputError> {
+        let pushed = || self.symbols.ids().filter(|&id| self.only_popped[id].is_none()).map(|id| &self.symbols[id]);
+        let unpushed = self.only_popped.enumerated().filter_map(|(id, span)| Some((&self.symbols[id], span.clone()?)));
+        let warning = |(name, span): (&str, Span)| {
+            let warning = self.source.error(span, format!("no rule pushes `{name}`, so this rule never applies"));
+            if name == "~" || name.eq_ignore_ascii_case("null") {
+                return Some(warning.note("this is a name; for any top, leave `pop` out"));
+            }
+            // Short names and numbered ones all resemble each other.
+            let is_wordlike = name.chars().count() > 2 && name.chars().all(char::is_alphabetic);
+            (is_wordlike && near_miss(name, pushed()).is_some()).then(|| warning.suggest(name, pushed()))
+        };
+        unpushed.take(SUSPECT_SYMBOLS).filter_map(warning).collect()
+    }
+}
