@@ -20,6 +20,7 @@ pub enum Command {
 
     // Games
     Mpdg(games::mpdg::Mpdg),
+    Pdg(games::pdg::Pdg),
     Iig(games::iig::Iig),
 
     // Urgency programs
@@ -38,6 +39,7 @@ impl Command {
 
             // Games
             Self::Mpdg(command) => command.run(),
+            Self::Pdg(command) => command.run(),
             Self::Iig(command) => command.run(),
 
             // Urgency programs

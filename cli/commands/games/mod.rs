@@ -3,7 +3,9 @@
 mod controller;
 pub mod iig;
 pub mod mpdg;
+pub mod pdg;
 mod strategy;
+mod summaries;
 
 use std::num::NonZeroUsize;
 

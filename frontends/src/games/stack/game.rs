@@ -19,6 +19,15 @@ index_type! {
     pub(super) RuleId
 }
 
+index_type! {
+    /// What a trace automaton has made of the labels so far.
+    pub(super) Observed
+}
+
+impl Observed {
+    pub(super) const START: Self = Self(0);
+}
+
 impl Symbol {
     /// `$`, which stays at the bottom of each stack.
     pub(super) const BOTTOM: Self = Self(0);
@@ -102,6 +111,11 @@ impl Rules {
 
     pub fn iter(&self) -> impl Iterator<Item = &Rule> {
         self.all.iter()
+    }
+
+    /// Each state and top that some rule names, in no particular order.
+    pub fn heads(&self) -> impl Iterator<Item = (State, Option<Symbol>)> {
+        self.by_head.keys().copied()
     }
 
     /// The rules that apply in `state` with `top` on the active stack, in the order of the file.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use u2_ir::{Alternative, Budget, Index, IndexVec, Player, PositionId, Stop, Strategy, TermId, index_type};
 
-use super::game::{Label, RuleId, StackGame, State};
+use super::game::{Label, Observed, RuleId, StackGame, State};
 use super::strategy::{StackId, StackStrategy, Stacks, Step, StrategyNode};
 
 /// Listing a node takes room in the height of its stacks. Each this many symbols count as one node more.
@@ -56,8 +56,8 @@ pub(super) struct Lifter<'l, 'g> {
     pub choices: &'l Choices,
     /// The bound on switches; `None` for a game on one stack.
     pub bound: Option<usize>,
-    /// Moves the state of the trace condition, which starts at 0.
-    pub observe: &'l dyn Fn(usize, Label) -> usize,
+    /// Moves the state of the trace condition.
+    pub observe: &'l dyn Fn(Observed, Label) -> Observed,
     pub limit: usize,
 }
 
@@ -72,7 +72,7 @@ struct Configuration {
     switches: usize,
     active: usize,
     stacks: [StackId; 2],
-    observed: usize,
+    observed: Observed,
 }
 
 struct Visit {
@@ -111,7 +111,7 @@ impl<'g> Lifter<'_, 'g> {
         let stacks =
             game.start.stacks.each_ref().map(|stack| walk.stacks.push(stack.iter().copied(), StackId::NOTHING));
         walk.enter(
-            Configuration { state: game.start.state, switches: 0, active, stacks, observed: 0 },
+            Configuration { state: game.start.state, switches: 0, active, stacks, observed: Observed::START },
             position,
             strategy,
         )?;

@@ -5,10 +5,12 @@ mod cuba;
 mod game;
 mod lift;
 mod picture;
+mod pushdown;
 mod strategy;
 mod yaml;
 
 pub use bounded::{ContextBounded, MAX_SWITCHES};
 pub use cuba::{CubaSystem, FirstThread};
 pub use game::StackGame;
+pub use pushdown::{Place, Pushdown, Summaries, Summary};
 pub use strategy::{StackStrategy, Step, StrategyNode};

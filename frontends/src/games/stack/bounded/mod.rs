@@ -87,7 +87,13 @@ impl<'g> Lowering<StackStrategy<'g>> for BoundedLowering<'g> {
         let ContextBounded { game, bound, limit } = self.question;
         let start = strategy.start()?;
         let first = strategy.turn(start)?.expect("Eve picks the first stack").moves[0];
-        let lifter = Lifter { game, choices: &self.lowered.choices, bound: Some(bound), observe: &|_, _| 0, limit };
+        let lifter = Lifter {
+            game,
+            choices: &self.lowered.choices,
+            bound: Some(bound),
+            observe: &|observed, _| observed,
+            limit,
+        };
         lifter.lift(strategy, first.next, game.start.active[listed(first.alternative)], budget).map(Some)
     }
 }

@@ -1,0 +1,158 @@
+//! Times the commands for games and prints Markdown tables.
+//!
+//! `cargo bench --bench games -- [CORPUS] [--only=SECTION]`. CORPUS is a folder with a `cases.tsv`
+//! of CUBA systems and Alpaga games. The generated games stay in `target/tmp/games`.
+
+mod families;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use support::{Measured, heading, measure, row};
+
+const TIMEOUT: u32 = 10;
+const DEKKER: &str = "cuba/examples/pldi18.bm/09_Dekker/dekker.pds";
+
+fn main() {
+    let only = support::arguments().iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
+    let wanted = |section: &str| only.as_deref().is_none_or(|only| only == section);
+    if let Some(folder) = support::corpus().filter(|_| wanted("corpus")) {
+        corpus(&folder);
+        dekker(&folder);
+    }
+    let sections: [(&str, fn()); 5] =
+        [("small", small), ("bound", by_bound), ("size", by_size), ("program", programs), ("observed", observed)];
+    sections.into_iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
+}
+
+fn corpus(folder: &Path) {
+    let mut files = BTreeMap::<String, Vec<Measured>>::new();
+    for case in support::rows(&folder.join("cases.tsv")) {
+        let path = folder.join(&case["path"]).display().to_string();
+        let (name, arguments) = match (&*case["kind"], &*case["threads"], &*case["target"]) {
+            ("cpds", "2", target) => (
+                case["path"].rsplit('/').next().unwrap_or_default(),
+                vec![
+                    "mpdg",
+                    &path,
+                    "--init",
+                    &case["init"],
+                    "--target",
+                    target,
+                    "--start",
+                    &case["start"],
+                    "--switches",
+                    &case["k"],
+                ],
+            ),
+            ("gii", _, "safe") => ("Alpaga's games", vec!["iig", &path, "--safety"]),
+            _ => continue,
+        };
+        let run = measure(&arguments, TIMEOUT);
+        // The corpus says yes where Alpaga's player 1 wins, who is our Adam.
+        let expected = (case["verdict"] == "yes") == (case["kind"] == "cpds");
+        assert_eq!(run.answer(), Some(expected), "{arguments:?}");
+        files.entry(name.to_owned()).or_default().push(run);
+    }
+    heading("Published systems", &[&["file"][..], &SPREAD].concat());
+    files.iter().for_each(|(name, runs)| spread(&[name.clone()], runs));
+}
+
+fn dekker(folder: &Path) {
+    heading("Dekker by bound", &["switches", "unreachable state (s)", "tops that need 5 switches (s)", "peak (MB)"]);
+    let path = folder.join(DEKKER).display().to_string();
+    for bound in [2, 4, 5, 6, 8, 12].map(|bound: usize| bound.to_string()) {
+        let run =
+            |target| measure(["mpdg", &path, "--init", "0|0,0", "--target", target, "--switches", &bound], TIMEOUT);
+        // State 59 occurs in rules, so it takes the solver and not a look at the file to exclude it.
+        let [state, tops] = ["128", "18|29,20"].map(run);
+        row(&[
+            bound,
+            seconds(&state),
+            seconds(&tops),
+            format!("{:.0}", state.peak_megabytes().max(tops.peak_megabytes())),
+        ]);
+    }
+}
+
+fn two_stacks(states: usize, symbols: usize, bound: usize, games: u64) {
+    let run = |seed| {
+        let path = save(&format!("two-stacks-{states}-{symbols}-{seed}"), &families::two_stacks(states, symbols, seed));
+        measure(["mpdg", &path, "--switches", &bound.to_string()], TIMEOUT)
+    };
+    spread(&[states, symbols, bound].map(|number| number.to_string()), &(0..games).map(run).collect::<Vec<_>>());
+}
+
+fn two_stack_heading(title: &str) {
+    heading(title, &[&["states", "symbols", "switches"][..], &SPREAD].concat());
+}
+
+fn small() {
+    two_stack_heading("Small two-player games");
+    [(5, 2), (7, 2), (9, 2), (9, 3)].into_iter().for_each(|(states, symbols)| two_stacks(states, symbols, 6, 100));
+}
+
+fn by_bound() {
+    two_stack_heading("Two-player games by bound");
+    (0..=4).for_each(|bound| two_stacks(20, 4, bound, 20));
+}
+
+fn by_size() {
+    two_stack_heading("Two-player games by size");
+    [10, 15, 25].into_iter().for_each(|states| two_stacks(states, 4, 4, 10));
+}
+
+fn programs() {
+    heading(
+        "One-player programs with 100 states",
+        &["rules", "Eve wins", "read (s)", "lower (s)", "solve (s)", "whole run (s)", "peak (MB)"],
+    );
+    for rules in [10_000, 30_000, 100_000, 300_000] {
+        for reachable in [true, false] {
+            let text = families::program(100, rules, reachable, 1);
+            let run = measure(["pdg", &save(&format!("program-{rules}-{reachable}"), &text)], TIMEOUT);
+            let mut cells = vec![text.matches("from:").count().to_string(), run.json["answer"].to_string()];
+            cells.extend(["read", "lower", "solve"].map(|phase| format!("{:.3}", run.seconds(phase))));
+            row(&[cells, vec![seconds(&run), format!("{:.0}", run.peak_megabytes())]].concat());
+        }
+    }
+}
+
+fn observed() {
+    heading("Imperfect information", &[&["states", "traps (%)"][..], &SPREAD].concat());
+    for (states, traps) in [(30, 8), (100, 4), (300, 3), (1000, 3)] {
+        let run = |seed| {
+            measure(
+                ["iig", &save(&format!("observed-{states}-{seed}"), &families::observed(states, traps, seed))],
+                TIMEOUT,
+            )
+        };
+        spread(&[states.to_string(), traps.to_string()], &(0..10).map(run).collect::<Vec<_>>());
+    }
+}
+
+fn save(name: &str, text: &str) -> String {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("games");
+    let path = folder.join(format!("{name}.yaml"));
+    std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, text)).expect("a scratch file");
+    path.display().to_string()
+}
+
+fn seconds(run: &Measured) -> String {
+    if run.answer().is_some() { format!("{:.3}", run.wall) } else { format!("> {TIMEOUT}") }
+}
+
+const SPREAD: [&str; 6] = ["Eve wins", "Adam wins", "gave up", "median (s)", "slowest (s)", "peak (MB)"];
+
+/// A row with these cells, and then those of [`SPREAD`].
+fn spread(cells: &[String], runs: &[Measured]) {
+    let mut by_time: Vec<&Measured> = runs.iter().collect();
+    by_time.sort_by(|a, b| a.wall.total_cmp(&b.wall));
+    let counts = [Some(true), Some(false), None]
+        .map(|answer| runs.iter().filter(|run| run.answer() == answer).count().to_string());
+    let peak = runs.iter().map(Measured::peak_megabytes).fold(0.0, f64::max);
+    let times = [seconds(by_time[runs.len() / 2]), seconds(by_time[runs.len() - 1]), format!("{peak:.0}")];
+    row(&[cells, &counts, &times].concat());
+}

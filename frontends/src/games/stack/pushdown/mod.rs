@@ -1,0 +1,102 @@
+//! Pushdown games, with or without a regular condition on the labels played.
+//!
+//! The stack is a word of non-terminals, one for each symbol, so the solver's table entries are the
+//! procedure summaries. The objective follows the state and the trace automaton.
+
+mod grammar;
+mod objective;
+mod summaries;
+mod trace;
+
+use u2_ir::{Budget, Player, Program, Stop, Strategy};
+
+use self::grammar::{Lowered, Scope};
+pub use self::summaries::{Place, Summaries, Summary};
+use super::game::StackGame;
+use super::lift::Lifter;
+use super::strategy::StackStrategy;
+use crate::automata::Nfa;
+use crate::games::DEFAULT_STRATEGY_LIMIT;
+use crate::text::InputError;
+use crate::{Failure, Lowering, Question, Route};
+
+/// Does Eve win a game on one stack?
+#[derive(Clone, Copy, Debug)]
+pub struct Pushdown<'g> {
+    game: &'g StackGame,
+    trace: Option<&'g Nfa>,
+    limit: usize,
+}
+
+impl<'g> Pushdown<'g> {
+    /// The question for a game that has no switches.
+    pub fn new(game: &'g StackGame) -> Result<Self, InputError> {
+        let switch = game.rules.iter().find(|rule| rule.switches).map(|rule| rule.span.clone().unwrap_or_default());
+        let to_use_up = game.switches.clone().filter(|&(bound, _)| bound > 0 && game.goal.exhausts_switches);
+        match switch.or(to_use_up.map(|(_, span)| span)) {
+            Some(span) => Err(game
+                .source
+                .error(span, "a pushdown game has one stack, but this game switches between two")
+                .note("use `u2 mpdg` for it")),
+            None => Ok(Self { game, trace: None, limit: DEFAULT_STRATEGY_LIMIT }),
+        }
+    }
+
+    /// Eve wins at the first goal only if `automaton` accepts the labels played.
+    pub fn trace(self, automaton: &'g Nfa) -> Result<Self, InputError> {
+        if automaton.formulas.is_some() {
+            let message = format!("`{}` reads bits, but a trace automaton reads the labels of rules", automaton.name);
+            return Err(InputError::in_file(&automaton.name, message));
+        }
+        Ok(Self { trace: Some(automaton), ..self })
+    }
+
+    /// Lists about this many positions of the strategy at most.
+    #[must_use]
+    pub fn strategy_limit(self, limit: usize) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// The same question, with the procedure summaries for its witness, whoever wins.
+    pub fn summaries(self) -> Summaries<'g> {
+        Summaries(self)
+    }
+
+    /// What has no effect on this question, or likely not the one intended.
+    pub fn warnings(&self) -> Vec<InputError> {
+        let source = &self.game.source;
+        let bound = self.game.switches.iter().filter(|&&(bound, _)| bound > 0);
+        let unused = bound.map(|(_, span)| source.error(span.clone(), "`switches` has no effect in a pushdown game"));
+        unused.chain(self.trace.into_iter().flat_map(|automaton| trace::warnings(self.game, automaton))).collect()
+    }
+}
+
+impl<'g> Question for Pushdown<'g> {
+    type Witness = StackStrategy<'g>;
+
+    fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
+        Ok(Box::new(grammar::lower(*self, Scope::Winner, budget)?))
+    }
+}
+
+impl<'g> Lowering<StackStrategy<'g>> for Lowered<'g> {
+    fn program(&self) -> Program<'_> {
+        self.as_program()
+    }
+
+    fn answer(&self, winner: Player) -> Option<bool> {
+        Some(winner == Player::Eve)
+    }
+
+    fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<StackStrategy<'g>>, Stop> {
+        if strategy.winner() == Player::Adam {
+            return Ok(None);
+        }
+        let Pushdown { game, limit, .. } = self.question;
+        let observe = |observed, label| self.objective.monitor.step(observed, label);
+        let start = strategy.start()?;
+        Lifter { game, choices: &self.choices, bound: None, observe: &observe, limit }
+            .lift(strategy, start, 0, budget)
+            .map(Some)
+    }
+}
