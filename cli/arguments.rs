@@ -53,6 +53,15 @@ pub struct Common {
     pub draw: Option<PathBuf>,
     #[command(flatten)]
     pub limits: Limits,
+    /// For a command that owns the terminal.
+    #[arg(skip)]
+    pub hides_progress: bool,
+}
+
+impl From<Limits> for Common {
+    fn from(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
 }
 
 #[derive(Args, Clone, Debug, Default)]

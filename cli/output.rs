@@ -2,8 +2,11 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use u2_frontends::text::InputError;
+
+static CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Writes a result. A reader that has left is no error: the exit status still gives the verdict.
 pub fn print(text: &str) -> Result<(), InputError> {
@@ -12,8 +15,16 @@ pub fn print(text: &str) -> Result<(), InputError> {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(InputError::new(format!("cannot write to standard output: {error}")))
         }
-        _ => Ok(()),
+        result => {
+            CLOSED.fetch_or(result.is_err(), Ordering::Relaxed);
+            Ok(())
+        }
     }
+}
+
+/// Whether the reader of standard output has left.
+pub fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
 }
 
 /// Writes to standard error, which has nowhere to report its own failure.

@@ -81,6 +81,16 @@ impl<'a> Session<'a> {
         self.watchdog.budget()
     }
 
+    /// Says what the run is doing outside a question, as in "while drawing".
+    pub fn phase(&self, phase: &'static str) {
+        self.watchdog.phase(phase);
+    }
+
+    /// Ends the watch and clears the progress line, before a command prints its own result.
+    pub fn end_limits(&self) {
+        self.watchdog.finish();
+    }
+
     /// Whether anything will show a witness.
     pub fn wants_witness(&self) -> bool {
         !self.flags.no_witness && (!self.flags.quiet || self.flags.json || self.flags.draw.is_some())
@@ -212,7 +222,7 @@ impl<'a> Session<'a> {
     }
 
     fn ir(&self) -> Value {
-        self.last.as_ref().map_or(Value::Null, |last| {
+        self.last.as_ref().filter(|last| last.urgency > 0).map_or(Value::Null, |last| {
             json!({"eve_wins": last.eve_wins, "urgency": last.urgency, "weak": last.weak, "linear": last.linear})
         })
     }

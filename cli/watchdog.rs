@@ -105,7 +105,7 @@ impl Watched {
     }
 
     fn sample_memory(&self) -> u64 {
-        let memory = u2::resident_memory();
+        let memory = memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64);
         self.peak_memory.fetch_max(memory, Ordering::Relaxed);
         memory
     }
@@ -117,7 +117,7 @@ impl Watched {
         // Most runs are over by now, and never pay for asking the system about its memory.
         std::thread::sleep(POLL);
         let max_memory = self.flags.limits.max_memory.unwrap_or_else(default_memory_limit);
-        let shows_progress = std::io::stderr().is_terminal() && !self.flags.quiet;
+        let shows_progress = std::io::stderr().is_terminal() && !self.flags.quiet && !self.flags.hides_progress;
         let mut next_redraw = QUIET_START;
         let mut stopped_at = None;
         loop {

@@ -4,4 +4,4 @@
 mod race;
 mod verifier;
 
-pub use verifier::{Statistics, Verdict, Verifier, resident_memory};
+pub use verifier::{Statistics, Verdict, Verifier};

@@ -1,7 +1,8 @@
 //! Several lowerings of one question, run against each other until one answers.
 //!
 //! Routes take turns of counted work, so one thread gives the same result every time. A question
-//! that outlasts the first turns is spread over threads, each of which takes turns among its routes.
+//! that outlasts the first turn is spread over threads: the first route of each part stays on the
+//! caller's, and the other routes share the rest.
 
 use std::cell::OnceCell;
 use std::sync::{Mutex, PoisonError};
@@ -13,10 +14,8 @@ use u2_ir::{Budget, Index, Player, Stop};
 
 use crate::{Statistics, Verdict, Verifier};
 
-/// The work that the first route of each part does alone. Most questions end within it and never pay for another lowering.
-const HEAD_START: u64 = 100_000;
-/// Turns double up to this length.
-const LONGEST_TURN: u64 = 4_000_000;
+/// About a millisecond. Most questions end within their first turn, and never pay for a thread or a second lowering.
+const TURN: u64 = 100_000;
 
 type Outcome<Witness> = Result<Option<Verdict<Witness>>, Failure>;
 type Slot<'q, Witness> = OnceCell<Box<dyn Lowering<Witness> + 'q>>;
@@ -43,6 +42,8 @@ struct Runner<'l, 'q, Witness> {
     route: Route,
     slot: &'l Slot<'q, Witness>,
     solver: Option<Solver<'l>>,
+    /// Its handicap and the work that it has done.
+    spent: u64,
 }
 
 pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
@@ -54,18 +55,22 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
     let open_parts = Mutex::new((0..question.parts()).collect());
     let race = Race { question, verifier, started, lowering: started.elapsed(), open_parts, budgets };
 
-    let mut runners = runners((0..slots.len()).map(Route::new), &slots);
-    for runner in &mut runners[..question.parts()] {
-        if let Progress::Answered(verdict) = race.turn(runner, HEAD_START)? {
+    let parts = question.parts();
+    let mut runners = race.runners(0..slots.len(), &slots);
+    for runner in &mut runners[..parts] {
+        if let Progress::Answered(verdict) = race.turn(runner)? {
             return Ok(verdict);
         }
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = verifier.threads.map_or_else(cores, usize::from).min(slots.len());
-    runners.retain(|runner| runner.route.index() % threads == 0);
+    let helpers = (verifier.threads.map_or_else(cores, usize::from) - 1).min(slots.len() - parts);
+    if helpers > 0 {
+        runners.truncate(parts);
+    }
     let outcomes: Vec<Outcome<Q::Witness>> = std::thread::scope(|scope| {
         let race = &race;
-        let others: Vec<_> = (1..threads).map(|thread| scope.spawn(move || race.run_share(thread, threads))).collect();
+        let share = |helper| (parts + helper..race.budgets.len()).step_by(helpers);
+        let others: Vec<_> = (0..helpers).map(share).map(|routes| scope.spawn(move || race.run(routes))).collect();
         let own = race.take_turns(runners);
         let others =
             others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -83,25 +88,25 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
     Err(failure)
 }
 
-fn runners<'l, 'q, W>(routes: impl Iterator<Item = Route>, slots: &'l [Slot<'q, W>]) -> Vec<Runner<'l, 'q, W>> {
-    routes.zip(slots).map(|(route, slot)| Runner { route, slot, solver: None }).collect()
-}
-
 impl<'q, Q: Question> Race<'q, Q> {
-    fn run_share(&self, thread: usize, threads: usize) -> Outcome<Q::Witness> {
-        let routes = (thread..self.budgets.len()).step_by(threads).map(Route::new);
+    fn runners<'l>(
+        &self,
+        routes: impl Iterator<Item = usize>,
+        slots: &'l [Slot<'q, Q::Witness>],
+    ) -> Vec<Runner<'l, 'q, Q::Witness>> {
+        let runner = |(route, slot)| Runner { route, slot, solver: None, spent: self.question.handicap(route) };
+        routes.map(Route::new).zip(slots).map(runner).collect()
+    }
+
+    fn run(&self, routes: impl Iterator<Item = usize> + Clone) -> Outcome<Q::Witness> {
         let slots: Vec<Slot<'q, Q::Witness>> = routes.clone().map(|_| OnceCell::new()).collect();
-        self.take_turns(runners(routes, &slots))
+        self.take_turns(self.runners(routes, &slots))
     }
 
     fn take_turns(&self, mut runners: Vec<Runner<'_, 'q, Q::Witness>>) -> Outcome<Q::Witness> {
-        let (mut work, mut next) = (HEAD_START, usize::from(runners[0].solver.is_some()));
-        while !runners.is_empty() {
-            if next >= runners.len() {
-                (work, next) = (LONGEST_TURN.min(2 * work), 0);
-            }
-            match self.turn(&mut runners[next], work) {
-                Ok(Progress::Unfinished) => next += 1,
+        while let Some(next) = (0..runners.len()).min_by_key(|&runner| runners[runner].spent) {
+            match self.turn(&mut runners[next]) {
+                Ok(Progress::Unfinished) => {}
                 Ok(Progress::Finished) | Err(Failure::Stopped(Stop::Cancelled)) => drop(runners.remove(next)),
                 Ok(Progress::Answered(verdict)) => return Ok(Some(verdict)),
                 Err(failure) => {
@@ -115,9 +120,10 @@ impl<'q, Q: Question> Race<'q, Q> {
         Ok(None)
     }
 
-    fn turn<'l>(&self, runner: &mut Runner<'l, 'q, Q::Witness>, work: u64) -> Result<Progress<Q::Witness>, Failure> {
+    fn turn<'l>(&self, runner: &mut Runner<'l, 'q, Q::Witness>) -> Result<Progress<Q::Witness>, Failure> {
         let budget = &self.budgets[runner.route.index()];
         budget.check()?;
+        runner.spent += TURN;
         let lowering = match runner.slot.get() {
             Some(lowering) => lowering,
             None => {
@@ -126,7 +132,7 @@ impl<'q, Q: Question> Race<'q, Q> {
             }
         };
         let solver = runner.solver.get_or_insert_with(|| Solver::new(lowering.program(), lowering.search(), budget));
-        let Some(winner) = solver.advance(work).map_err(|stop| explain(&**lowering, stop))? else {
+        let Some(winner) = solver.advance(TURN).map_err(|stop| explain(&**lowering, stop))? else {
             return Ok(Progress::Unfinished);
         };
         match lowering.answer(winner).filter(|&answer| self.settle(runner.route, answer)) {

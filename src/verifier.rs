@@ -101,8 +101,3 @@ impl Verifier {
         u2_ir::print::program(lowering.program(), &self.budget).map_err(|stop| race::explain(&*lowering, stop))
     }
 }
-
-/// The resident memory of this process, in bytes.
-pub fn resident_memory() -> u64 {
-    memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64)
-}

@@ -6,10 +6,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use u2_ir::{
-    Budget, Enabled, FamilyId, Grammar, Index, Letter, Objective, Player, StateId, Stop, Term, TermId, Urgency,
-    case_of, with_stack,
+    Budget, Enabled, FamilyId, Grammar, Index, Letter, LetterIndex, Objective, Player, StateId, Stop, Term, TermId,
+    Urgency, case_of, with_stack,
 };
 
+use crate::Sizes;
 use crate::beliefs::{BeliefId, BeliefList, Beliefs, Cursor, Element, Form};
 use crate::summaries::{Interrupt, Summaries, View};
 
@@ -21,6 +22,7 @@ pub struct Evaluator<'p> {
     pub budget: Budget,
     /// The level of the whole program.
     pub top: Urgency,
+    layers: Urgency,
     pub beliefs: Beliefs<'p>,
     pub summaries: Summaries,
     /// Results that no longer change.
@@ -28,6 +30,8 @@ pub struct Evaluator<'p> {
     /// Results that hold only for the present view of the summaries.
     pub provisional: Memo,
     after_letter: FxHashMap<(Letter, BeliefId), BeliefId>,
+    /// Buffers for enabled letters that are not in use.
+    spare_letters: Vec<Vec<Enabled>>,
     sources: Vec<StateId>,
     targets: Vec<StateId>,
 }
@@ -39,21 +43,26 @@ impl<'p> Evaluator<'p> {
             objective,
             budget: budget.clone(),
             top,
+            layers: objective.layers(),
             beliefs: Beliefs::new(objective, budget),
             summaries: Summaries::default(),
             settled: Memo::default(),
             provisional: Memo::default(),
             after_letter: FxHashMap::default(),
+            spare_letters: Vec::new(),
             sources: Vec::new(),
             targets: Vec::new(),
         }
     }
 
+    pub fn sizes(&self) -> Sizes {
+        Sizes { beliefs: self.beliefs.len(), summaries: self.summaries.len(), positions: 0 }
+    }
+
     /// The element of `level` in which each layer is in its initial state.
     pub fn initial(&mut self, level: Urgency) -> BeliefId {
-        let layers = self.objective.layers();
         level.up_to().fold(BeliefId::BOTTOM, |inner, layer| {
-            let state = if layer <= layers { self.objective.initial(layer) } else { StateId::new(0) };
+            let state = if layer <= self.layers { self.objective.initial(layer) } else { StateId::new(0) };
             self.beliefs.one(layer, Element { state, inner })
         })
     }
@@ -64,16 +73,29 @@ impl<'p> Evaluator<'p> {
         self.apply(term, belief).map_err(Interrupt::into_stop)
     }
 
+    /// Like [`after`](Self::after), for an inner belief, which many elements may share.
+    #[inline]
+    pub fn after_inner(&mut self, term: TermId, inner: BeliefId) -> Result<BeliefId, Stop> {
+        self.beliefs.work += 6;
+        match self.settled.get(&(term, inner)) {
+            Some(&known) => Ok(known),
+            None => self.evaluate(term, inner, true).map_err(Interrupt::into_stop),
+        }
+    }
+
     /// Whether Eve wins if the word ends here. `states` has a slot for each level, filled in above the belief's.
     pub fn accepts(&self, belief: BeliefId, states: &mut [StateId]) -> bool {
         let level = self.beliefs.level(belief);
-        self.beliefs.holds(belief, &mut |element| {
-            states[level.get() - 1] = element.state;
-            if level > Urgency::ONE {
-                return self.accepts(element.inner, states);
-            }
-            self.objective.accepts(&states[..self.objective.layers().get()])
-        })
+        self.beliefs.holds(belief, &mut |element| self.accepts_element(level, element, states))
+    }
+
+    pub fn accepts_element(&self, level: Urgency, element: Element, states: &mut [StateId]) -> bool {
+        states[level.get() - 1] = element.state;
+        if level > Urgency::ONE {
+            self.accepts(element.inner, states)
+        } else {
+            self.objective.accepts(&states[..self.layers.get()])
+        }
     }
 
     /// The belief after `term`, with summaries as the present view shows them.
@@ -105,7 +127,7 @@ impl<'p> Evaluator<'p> {
         if worth_keeping && let Some(&known) = self.memo(settled).get(&(term, belief)) {
             return Ok(known);
         }
-        self.budget.check()?;
+        self.beliefs.check()?;
         let result = with_stack(|| self.compute(term, node, belief))?;
         if worth_keeping {
             self.memo(settled).insert((term, belief), result);
@@ -147,19 +169,21 @@ impl<'p> Evaluator<'p> {
                 self.choose(player, alternatives, |this, &alternative| this.apply(alternative, belief))
             }
             Term::Pick { player, family } => {
-                let element = self.beliefs.element(belief);
                 let mut picked = SmallVec::<[Element; 8]>::new();
-                for (index, state) in self.enabled(family, belief)? {
-                    picked.push(Element { state, inner: self.read_letter(Letter { family, index }, element.inner)? });
-                }
+                self.each_letter(family, self.beliefs.element(belief), |_, _, element| {
+                    picked.push(element);
+                    Ok::<_, Stop>(false)
+                })?;
                 Ok(self.beliefs.of_elements(level, player, &picked)?)
             }
             Term::Dispatch { family, cases } => {
-                let enabled = self.enabled(family, belief)?;
-                self.choose(Player::Eve, enabled, |this, letter| {
-                    let picked = this.pick(family, letter, belief)?;
-                    this.apply(case_of(cases, letter.0), picked)
-                })
+                let mut outcomes = BeliefList::new();
+                self.each_letter(family, self.beliefs.element(belief), |this, letter, element| {
+                    let picked = this.beliefs.one(level, element);
+                    outcomes.push(this.apply(case_of(cases, letter), picked)?);
+                    Ok::<_, Interrupt>(false)
+                })?;
+                Ok(self.beliefs.choice(Player::Eve, &mut outcomes)?)
             }
             Term::Skip | Term::Err | Term::Letter(_) | Term::Call(_) | Term::Concat(_) => unreachable!("handled above"),
         }
@@ -225,7 +249,7 @@ impl<'p> Evaluator<'p> {
         {
             return Ok(known);
         }
-        self.budget.check()?;
+        self.beliefs.check()?;
         let result = if form == Form::Mixed {
             let clauses = self.beliefs.options(belief);
             let mut outcomes =
@@ -244,17 +268,31 @@ impl<'p> Evaluator<'p> {
         Ok(result)
     }
 
-    /// The letters that may be picked at an element of the family's level.
-    pub fn enabled(&self, family: FamilyId, one: BeliefId) -> Result<Vec<Enabled>, Stop> {
-        let mut letters = Vec::new();
-        self.objective.enabled(self.beliefs.element(one).state, family, &mut letters)?;
-        Ok(letters)
-    }
-
-    /// The element after one enabled letter.
-    pub fn pick(&mut self, family: FamilyId, (index, state): Enabled, one: BeliefId) -> Result<BeliefId, Stop> {
-        let inner = self.read_letter(Letter { family, index }, self.beliefs.element(one).inner)?;
-        Ok(self.beliefs.one(self.beliefs.level(one), Element { state, inner }))
+    /// Visits each letter that may be picked at an element of the family's level, with the element
+    /// that it leads to, until a visit returns `true`. The inner belief may have become ⊥.
+    #[inline]
+    pub fn each_letter<Error: From<Stop>>(
+        &mut self,
+        family: FamilyId,
+        element: Element,
+        mut visit: impl FnMut(&mut Self, LetterIndex, Element) -> Result<bool, Error>,
+    ) -> Result<bool, Error> {
+        let layers = self.grammar.layers(family);
+        let moves_inner = layers.lowest() < layers.highest();
+        let mut letters = self.spare_letters.pop().unwrap_or_default();
+        self.objective.enabled(element.state, family, &mut letters)?;
+        self.beliefs.work += 4;
+        let mut stopped = false;
+        for (index, state) in letters.drain(..) {
+            let inner =
+                if moves_inner { self.read_letter(Letter { family, index }, element.inner)? } else { element.inner };
+            stopped = visit(self, index, Element { state, inner })?;
+            if stopped {
+                break;
+            }
+        }
+        self.spare_letters.push(letters);
+        Ok(stopped)
     }
 
     /// A pick at level 1 from a set of the same player's: the step of a subset construction.

@@ -3,7 +3,7 @@
 //! The solver runs through a term from left to right and keeps only what the prefix has done so
 //! far: a *belief* (`beliefs`). `evaluate` says what each term does to a belief, `summaries` finds
 //! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
-//! `strategy` turns the result into moves.
+//! `strategy` turns the result into moves, and `preorder` compares and normalises terms.
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
 //! The paper tabulates a term for every state of the objective; beliefs visit only what occurs.
@@ -11,9 +11,11 @@
 
 mod beliefs;
 mod evaluate;
+mod preorder;
 mod solver;
 mod strategy;
 mod summaries;
 mod tail;
 
+pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
 pub use solver::{Sizes, Solver};

@@ -30,6 +30,7 @@ impl<'p> Solver<'p> {
         let level = program.grammar.level(program.start).max(program.objective.layers());
         let mut evaluator = Evaluator::new(program.grammar, program.objective, level, budget);
         let initial = evaluator.initial(level);
+        let initial = evaluator.beliefs.element(initial);
         let game = TailGame::new(&mut evaluator, search, program.start, initial);
         Self { start: program.start, evaluator, game }
     }
@@ -57,10 +58,6 @@ impl<'p> Solver<'p> {
 
     /// How much is stored.
     pub fn sizes(&self) -> Sizes {
-        Sizes {
-            beliefs: self.evaluator.beliefs.len(),
-            summaries: self.evaluator.summaries.len(),
-            positions: self.game.len(),
-        }
+        Sizes { positions: self.game.len(), ..self.evaluator.sizes() }
     }
 }

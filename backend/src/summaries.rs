@@ -158,6 +158,11 @@ impl Evaluator<'_> {
         Ok(entry.value)
     }
 
+    /// Works off what an interrupted evaluation has left.
+    pub fn finish_summaries(&mut self) -> Result<(), Stop> {
+        self.solve_up_to(Rank::from_raw(u32::MAX)).map_err(Interrupt::into_stop)
+    }
+
     /// Works off every entry of at most this rank.
     fn solve_up_to(&mut self, limit: Rank) -> Result<(), Interrupt> {
         if self.summaries.active.len() >= MAX_NESTING {
@@ -187,7 +192,7 @@ impl Evaluator<'_> {
     }
 
     fn update(&mut self, id: EntryId, rank: Rank, sweep: u32) -> Result<(), Interrupt> {
-        self.budget.check()?;
+        self.beliefs.check()?;
         self.forget_provisional();
         let Entry { non_terminal, element, value: old, .. } = self.summaries.entries[id];
         let new = self.apply(self.grammar.body(non_terminal), element)?;
@@ -251,7 +256,7 @@ impl Evaluator<'_> {
 
     fn entries_below(&mut self, called: NonTerminalId, element: BeliefId) -> Vec<EntryId> {
         let (table, beliefs) = (&mut self.summaries, &self.beliefs);
-        if beliefs.is_incomparable(element) {
+        if beliefs.is_incomparable(beliefs.level(element), beliefs.element(element)) {
             return table.ids.get(&(called, element)).copied().into_iter().collect();
         }
         let state = |element| (beliefs.level(element) > Urgency::ONE).then(|| beliefs.element(element).state);

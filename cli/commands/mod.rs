@@ -25,6 +25,9 @@ pub enum Command {
 
     // Urgency programs
     Solve(terms::Solve),
+    Leq(terms::Leq),
+    Norm(terms::Norm),
+    Play(terms::Play),
 }
 
 impl Command {
@@ -44,6 +47,9 @@ impl Command {
 
             // Urgency programs
             Self::Solve(command) => command.run(),
+            Self::Leq(command) => command.run(),
+            Self::Norm(command) => command.run(),
+            Self::Play(command) => command.run(),
         }
     }
 }

@@ -27,6 +27,11 @@ pub trait Question: Sync {
         self.parts()
     }
 
+    /// How many of the solver's elementary steps other routes take before this one is worth lowering.
+    fn handicap(&self, _route: Route) -> u64 {
+        0
+    }
+
     /// Translates the question to the IR.
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>;
 }

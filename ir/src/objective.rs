@@ -44,7 +44,7 @@ pub trait Objective {
         Ok(())
     }
 
-    /// Appends the targets of the letters enabled in any of `states`, in any order and with any repeats.
+    /// Appends the targets of the letters enabled in any of the sorted `states`, in any order and with any repeats.
     ///
     /// This is the hot loop of subset constructions, so a direct implementation pays. It may leave
     /// out the [greatest](Self::greatest) state from Adam's picks.

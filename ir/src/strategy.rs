@@ -62,11 +62,11 @@ pub enum Alternative {
 /// The order in which a solver looks at positions. The winner does not depend on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Search {
-    /// Breadth-first. Where only Eve chooses at the highest level and all calls there are tail
-    /// calls, her strategy makes as few calls as possible.
+    /// Breadth-first. Where only Eve chooses at the highest level, all calls there are tail calls,
+    /// and each definition lists its one way out first, her strategy makes as few calls as possible.
     Shortest,
     /// Breadth-first, but a position is put aside as soon as a better one is found, however deep.
     Broad,
-    /// The positions that leave Adam the fewest options first.
+    /// Mostly the positions that leave Adam the fewest options first.
     Greedy,
 }

@@ -2,6 +2,7 @@
 
 mod game;
 mod normal_form;
+mod preorder;
 mod random;
 mod solver;
 #[path = "../support/mod.rs"]

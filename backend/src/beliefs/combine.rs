@@ -116,7 +116,7 @@ impl Beliefs<'_> {
             let others = self.clauses(factor);
             let mut products = Vec::new();
             for clause in clauses {
-                self.budget.check()?;
+                self.check()?;
                 if others.iter().any(|&other| self.leq(clause, other)) {
                     products.push(clause);
                     continue;
@@ -137,7 +137,7 @@ impl Beliefs<'_> {
         clauses.dedup();
         let mut kept: Vec<(u64, BeliefId)> = Vec::new();
         for clause in clauses {
-            self.budget.check()?;
+            self.check()?;
             self.work += kept.len() as u64;
             let sketch = self.headers[clause].sketch;
             if !kept.iter().any(|&(other_sketch, other)| other_sketch & !sketch == 0 && self.leq(clause, other)) {
@@ -199,7 +199,7 @@ impl Beliefs<'_> {
             for same_state in words.chunk_by(|a, b| high(*a) == high(*b)) {
                 let start = kept.len();
                 for &word in same_state {
-                    self.budget.check()?;
+                    self.check()?;
                     self.work += (kept.len() - start) as u64;
                     self.keep_best(level, player, &mut kept, start, word);
                 }

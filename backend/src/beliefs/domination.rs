@@ -98,9 +98,10 @@ impl Beliefs<'_> {
     }
 
     #[inline]
-    pub(super) fn element_leq(&self, level: Urgency, lower: Element, higher: Element) -> bool {
+    pub fn element_leq(&self, level: Urgency, lower: Element, higher: Element) -> bool {
         if level == Urgency::ONE {
-            return self.objective.below(lower.state, higher.state);
+            return self.greatest.is_some_and(|(state, _)| state == higher.state)
+                || self.objective.below(lower.state, higher.state);
         }
         lower.state == higher.state && self.leq(lower.inner, higher.inner)
     }

@@ -18,7 +18,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
-use u2_ir::{Budget, Index, IndexVec, Objective, Player, StateId, Urgency, index_type};
+use u2_ir::{Budget, Index, IndexVec, Objective, Player, StateId, Stop, Urgency, index_type};
 
 pub use signature::Signature;
 
@@ -34,7 +34,7 @@ impl BeliefId {
 
 pub type BeliefList = SmallVec<[BeliefId; 8]>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Element {
     pub state: StateId,
     /// Unused at level 1.
@@ -90,6 +90,8 @@ pub struct Beliefs<'p> {
     scratch: combine::Scratch,
     /// Elementary steps so far.
     pub work: u64,
+    /// The work at which [`check`](Self::check) fails.
+    pub allowance: u64,
 }
 
 impl<'p> Beliefs<'p> {
@@ -107,6 +109,7 @@ impl<'p> Beliefs<'p> {
             comparisons: RefCell::default(),
             scratch: combine::Scratch::default(),
             work: 0,
+            allowance: u64::MAX,
         };
         if let Some(state) = objective.greatest() {
             let belief = beliefs.of_state(state);
@@ -114,6 +117,12 @@ impl<'p> Beliefs<'p> {
             beliefs.greatest = Some((state, belief));
         }
         beliefs
+    }
+
+    /// Fails once the budget or the allowance is used up.
+    #[inline]
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.work > self.allowance { Err(Stop::Cancelled) } else { self.budget.check() }
     }
 
     pub fn len(&self) -> usize {
@@ -131,8 +140,8 @@ impl<'p> Beliefs<'p> {
     }
 
     /// Whether only equal elements can be below this one.
-    pub fn is_incomparable(&self, one: BeliefId) -> bool {
-        self.level(one) == Urgency::ONE && !self.ordered && !self.is_greatest(one)
+    pub fn is_incomparable(&self, level: Urgency, element: Element) -> bool {
+        level == Urgency::ONE && !self.ordered && self.greatest.is_none_or(|(state, _)| state != element.state)
     }
 
     #[inline]

@@ -90,7 +90,13 @@ impl<'s, 'p> Extraction<'s, 'p> {
             }
         }
         if let Some(family) = letters {
-            for (index, target) in self.evaluator.enabled(family, place.element)? {
+            let mut enabled = Vec::new();
+            self.evaluator.objective.enabled(
+                self.evaluator.beliefs.element(place.element).state,
+                family,
+                &mut enabled,
+            )?;
+            for (index, target) in enabled {
                 let letter = Letter { family, index };
                 let mut next = self.read(letter, Some(target), place)?;
                 if let Some(cases) = cases {

@@ -50,7 +50,7 @@ impl Extraction<'_, '_> {
                     continue;
                 }
                 &mut Frame::Then(Piece::Tail(term, limit), _) => {
-                    element_won = self.wins_tail((term, element), limit)?;
+                    element_won = self.wins_tail((term, self.evaluator.beliefs.element(element)), limit)?;
                     continue;
                 }
                 &mut Frame::Then(Piece::Term(term, view), rest) => {
@@ -75,23 +75,25 @@ impl Extraction<'_, '_> {
         if self.winner == Player::Adam {
             return self.game.eve_wins(self.evaluator, position);
         }
-        if self.game.earliest_win(&self.evaluator.beliefs, position) < limit {
+        if self.game.won_before(self.evaluator, position, limit)? {
             return Ok(true);
         }
         if matches!(self.evaluator.grammar.term(position.0), Term::Call(_)) {
             return Ok(false);
         }
         let mut clauses = Vec::new();
-        let outright = self.evaluator.options(position, &mut clauses)?;
-        Ok(outright
-            || clauses.into_iter().any(|mut clause| {
-                while let Some(next) = clause.next(self.evaluator) {
-                    if self.game.earliest_win(&self.evaluator.beliefs, next) >= limit {
-                        return false;
-                    }
+        if self.evaluator.options(position, &mut clauses)? {
+            return Ok(true);
+        }
+        'clauses: for mut clause in clauses {
+            while let Some(next) = clause.next(self.evaluator) {
+                if !self.game.won_before(self.evaluator, next, limit)? {
+                    continue 'clauses;
                 }
-                true
-            }))
+            }
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     /// The body of a call that Eve wins, with the least that she needs to rely on in it.
@@ -108,7 +110,10 @@ impl Extraction<'_, '_> {
             _ if self.winner == Player::Adam => return Ok(self.part_of(call, body)),
             Piece::Term(_, view) => view,
             _ => {
-                let won = self.game.earliest_win(&self.evaluator.beliefs, (term, element));
+                let won = self
+                    .game
+                    .earliest_win(self.evaluator, (term, self.evaluator.beliefs.element(element)))?
+                    .unwrap_or(WinId::FIRST);
                 return Ok(self.part_of(Piece::Tail(term, won), body));
             }
         };

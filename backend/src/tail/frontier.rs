@@ -8,37 +8,41 @@ use u2_ir::{Player, Search, StateId, TermId, Urgency};
 
 use super::NodeId;
 use super::clauses::Position;
-use crate::beliefs::{BeliefId, Beliefs, Form, Signature};
+use crate::beliefs::{BeliefId, Beliefs, Element, Form, Signature};
 
-pub enum Queue {
-    InOrder(VecDeque<NodeId>),
-    ByPromise(BinaryHeap<Reverse<(isize, NodeId)>>),
+/// A greedy search begins breadth-first, so that small problems get short witnesses.
+const BROAD_START: usize = 256;
+/// After that it still takes the oldest position this often, so that it cannot lose itself in the depths.
+const BROAD_PERIOD: usize = 8;
+
+/// May hand out a node twice.
+pub struct Queue {
+    oldest: VecDeque<NodeId>,
+    promising: Option<BinaryHeap<Reverse<(i32, NodeId)>>>,
+    popped: usize,
 }
 
 impl Queue {
     pub fn new(search: Search) -> Self {
-        match search {
-            Search::Shortest | Search::Broad => Self::InOrder(VecDeque::new()),
-            Search::Greedy => Self::ByPromise(BinaryHeap::new()),
-        }
+        Self { oldest: VecDeque::new(), promising: (search == Search::Greedy).then(BinaryHeap::new), popped: 0 }
     }
 
-    pub fn push(&mut self, node: NodeId, element: BeliefId, beliefs: &Beliefs<'_>) {
-        match self {
-            Self::InOrder(queue) => queue.push_back(node),
-            Self::ByPromise(heap) => {
-                let inner = beliefs.element(element).inner;
-                let width = beliefs.width(inner) as isize;
-                let options_of_adam = if matches!(beliefs.form(inner), Form::One | Form::All) { width } else { -width };
-                heap.push(Reverse((options_of_adam, node)));
-            }
+    pub fn push(&mut self, node: NodeId, Element { inner, .. }: Element, beliefs: &Beliefs<'_>) {
+        self.oldest.push_back(node);
+        if let Some(heap) = &mut self.promising {
+            let width = i32::try_from(beliefs.width(inner)).unwrap_or(i32::MAX);
+            let options_of_adam = if matches!(beliefs.form(inner), Form::One | Form::All) { width } else { -width };
+            heap.push(Reverse((options_of_adam, node)));
         }
     }
 
     pub fn pop(&mut self) -> Option<NodeId> {
-        match self {
-            Self::InOrder(queue) => queue.pop_front(),
-            Self::ByPromise(heap) => heap.pop().map(|Reverse((_, node))| node),
+        self.popped += 1;
+        match &mut self.promising {
+            Some(heap) if self.popped > BROAD_START && !self.popped.is_multiple_of(BROAD_PERIOD) => {
+                heap.pop().map(|Reverse((_, node))| node)
+            }
+            _ => self.oldest.pop_front(),
         }
     }
 }
@@ -51,14 +55,30 @@ struct Member {
 
 /// For each term and state, the positions not yet won whose inner belief no other dominates.
 pub struct Antichains {
+    /// At level 1 there is no inner belief to compare.
+    is_used: bool,
     /// Whose sets the inner beliefs mostly are.
     chooser: Player,
     chains: FxHashMap<(TermId, StateId), Vec<Member>>,
 }
 
 impl Antichains {
-    pub fn new(chooser: Player) -> Self {
-        Self { chooser, chains: FxHashMap::default() }
+    pub fn new(level: Urgency, chooser: Player) -> Self {
+        Self { is_used: level > Urgency::ONE, chooser, chains: FxHashMap::default() }
+    }
+
+    /// Whether one of the first few members dominates the position and passes the test. Most
+    /// positions end here, and are never stored.
+    #[inline]
+    pub fn is_plainly_covered(
+        &self,
+        (term, element): Position,
+        beliefs: &Beliefs<'_>,
+        test: impl Fn(NodeId) -> bool,
+    ) -> bool {
+        const FEW: usize = 4;
+        let covers = |member: &Member| beliefs.leq(element.inner, member.inner) && test(member.node);
+        self.is_used && self.chains.get(&(term, element.state)).is_some_and(|chain| chain.iter().take(FEW).any(covers))
     }
 
     /// Returns a member that dominates the position. If there is none, the position joins, and the
@@ -70,12 +90,11 @@ impl Antichains {
         beliefs: &mut Beliefs<'_>,
         evicted: &mut Vec<NodeId>,
     ) -> Option<NodeId> {
-        if beliefs.level(element) == Urgency::ONE {
+        if !self.is_used {
             return None;
         }
-        let element = beliefs.element(element);
         let (inner, signature) = (element.inner, beliefs.signature(element.inner, self.chooser));
-        let chain = self.chains.entry((term, element.state)).or_default();
+        let chain = self.chains.entry((term, element.state)).or_insert_with(|| Vec::with_capacity(1));
         let covers = |member: &Member| signature.may_be_below(&member.signature) && beliefs.leq(inner, member.inner);
         if let Some(found) = chain.iter().position(covers) {
             beliefs.work += found as u64 / 2;
@@ -83,7 +102,7 @@ impl Antichains {
             chain.swap(found, found / 2);
             return Some(chain[found / 2].node);
         }
-        beliefs.work += chain.len() as u64;
+        beliefs.work += 20 + chain.len() as u64;
         let covered =
             |member: &mut Member| member.signature.may_be_below(&signature) && beliefs.leq(member.inner, inner);
         evicted.extend(chain.extract_if(.., covered).map(|member| member.node));
@@ -91,8 +110,8 @@ impl Antichains {
         None
     }
 
-    pub fn remove(&mut self, node: NodeId, (term, element): Position, beliefs: &Beliefs<'_>) {
-        if let Some(chain) = self.chains.get_mut(&(term, beliefs.element(element).state)) {
+    pub fn remove(&mut self, node: NodeId, (term, element): Position) {
+        if let Some(chain) = self.chains.get_mut(&(term, element.state)) {
             chain.retain(|member| member.node != node);
         }
     }

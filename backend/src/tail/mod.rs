@@ -15,7 +15,7 @@ mod frontier;
 use rustc_hash::FxHashMap;
 use u2_ir::{Index, IndexVec, Player, Search, StateId, Stop, TermId, Urgency, index_type};
 
-use crate::beliefs::{BeliefId, Beliefs};
+use crate::beliefs::{Beliefs, Element};
 use crate::evaluate::Evaluator;
 pub use clauses::{Clause, Position};
 use frontier::{Antichains, Queue};
@@ -32,6 +32,7 @@ index_type! {
 }
 
 impl WinId {
+    pub const FIRST: Self = Self(0);
     pub const NEVER: Self = Self(u32::MAX);
 }
 
@@ -52,6 +53,7 @@ enum Status {
 struct Node {
     position: Position,
     watches: WatchId,
+    won: WinId,
     depth: u32,
     status: Status,
     /// Winning here wins the root, so nothing else needs to watch it.
@@ -87,7 +89,7 @@ pub struct TailGame {
 }
 
 impl TailGame {
-    pub fn new(evaluator: &mut Evaluator<'_>, search: Search, start: TermId, element: BeliefId) -> Self {
+    pub fn new(evaluator: &mut Evaluator<'_>, search: Search, start: TermId, element: Element) -> Self {
         let adam_chooses = evaluator.top.lower().is_some_and(|level| evaluator.grammar.chooses(Player::Adam, level));
         let mut game = Self {
             search,
@@ -95,7 +97,7 @@ impl TailGame {
             nodes: IndexVec::default(),
             watches: IndexVec::default(),
             queue: Queue::new(search),
-            antichains: Antichains::new(if adam_chooses { Player::Adam } else { Player::Eve }),
+            antichains: Antichains::new(evaluator.top, if adam_chooses { Player::Adam } else { Player::Eve }),
             wins: IndexVec::default(),
             propagated: 0,
             comparable: FxHashMap::default(),
@@ -119,32 +121,46 @@ impl TailGame {
 
     /// Whether Eve wins any position. Only for use once Adam is known to win the root.
     pub fn eve_wins(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> Result<bool, Stop> {
+        if !self.ids.contains_key(&position) && evaluator.can_stop(position)? {
+            return Ok(true);
+        }
         let node = self.want(evaluator, position);
         Ok(self.run(evaluator, node, u64::MAX)? == Some(Player::Eve))
     }
 
-    /// The earliest win of this position or of one that it dominates.
-    pub fn earliest_win(&mut self, beliefs: &Beliefs<'_>, (term, element): Position) -> WinId {
-        let state = |element| Some(beliefs.element(element).state);
+    /// Whether Eve wins the position using only the wins before `limit`.
+    pub fn won_before(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        position: Position,
+        limit: WinId,
+    ) -> Result<bool, Stop> {
+        Ok(self.earliest_win(evaluator, position)?.is_none_or(|won| won < limit))
+    }
+
+    /// The earliest win of this position or of one that it dominates; `None` if Eve can just stop there.
+    pub fn earliest_win(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> Result<Option<WinId>, Stop> {
+        if evaluator.can_stop(position)? {
+            return Ok(None);
+        }
+        let ((term, element), level) = (position, evaluator.top);
+        if evaluator.beliefs.is_incomparable(level, element) {
+            return Ok(Some(self.ids.get(&position).map_or(WinId::NEVER, |&node| self.nodes[node].won)));
+        }
+        let state = |element: Element| (level > Urgency::ONE).then_some(element.state);
         for win in self.wins.ids().skip(self.indexed) {
             let (term, element) = self.nodes[self.wins[win]].position;
             self.comparable.entry((term, state(element))).or_default().push(win);
-            if beliefs.level(element) == Urgency::ONE {
-                self.comparable.entry((term, None)).or_default().push(win);
-            }
         }
         self.indexed = self.wins.len();
-        let across_states = beliefs.level(element) == Urgency::ONE && !beliefs.is_incomparable(element);
-        let mut candidates =
-            self.comparable.get(&(term, state(element).filter(|_| !across_states))).into_iter().flatten();
-        candidates
-            .find(|&&win| beliefs.leq(self.nodes[self.wins[win]].position.1, element))
-            .copied()
-            .unwrap_or(WinId::NEVER)
+        let mut candidates = self.comparable.get(&(term, state(element))).into_iter().flatten().copied();
+        let is_below =
+            |&win: &WinId| evaluator.beliefs.element_leq(level, self.nodes[self.wins[win]].position.1, element);
+        Ok(Some(candidates.find(is_below).unwrap_or(WinId::NEVER)))
     }
 
     fn want(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> NodeId {
-        let node = self.node(position, 0);
+        let node = self.ids.get(&position).copied().unwrap_or_else(|| self.add_node(position, 0));
         self.nodes[node].wanted = true;
         if self.nodes[node].status == Status::Idle {
             self.admit(&mut evaluator.beliefs, node);
@@ -179,17 +195,11 @@ impl TailGame {
         Ok(winner)
     }
 
-    fn node(&mut self, position: Position, depth: u32) -> NodeId {
-        *self.ids.entry(position).or_insert_with(|| {
-            self.nodes.push(Node {
-                position,
-                watches: NO_WATCH,
-                depth,
-                status: Status::Idle,
-                decisive: false,
-                wanted: false,
-            })
-        })
+    fn add_node(&mut self, position: Position, depth: u32) -> NodeId {
+        let (watches, won, status) = (NO_WATCH, WinId::NEVER, Status::Idle);
+        let node = self.nodes.push(Node { position, watches, won, depth, status, decisive: false, wanted: false });
+        self.ids.insert(position, node);
+        node
     }
 
     fn explore(&mut self, evaluator: &mut Evaluator<'_>, node: NodeId) -> Result<(), Stop> {
@@ -198,13 +208,13 @@ impl TailGame {
         }
         if !self.is_needed(node) {
             self.nodes[node].status = Status::Idle;
-            self.antichains.remove(node, self.nodes[node].position, &evaluator.beliefs);
+            self.antichains.remove(node, self.nodes[node].position);
             return Ok(());
         }
         self.nodes[node].status = Status::Explored;
         let mut clauses = std::mem::take(&mut self.clauses);
         if evaluator.options(self.nodes[node].position, &mut clauses)? {
-            self.win(&evaluator.beliefs, node);
+            self.win(node);
         }
         for clause in clauses.drain(..) {
             if self.nodes[node].status == Status::Won {
@@ -228,12 +238,16 @@ impl TailGame {
     fn follow(&mut self, evaluator: &mut Evaluator<'_>, parent: NodeId, mut clause: Clause) -> Result<(), Stop> {
         while let Some(position) = clause.next(evaluator) {
             evaluator.beliefs.work += 12;
-            let child = self.node(position, self.nodes[parent].depth + 1);
+            if self.antichains.is_plainly_covered(position, &evaluator.beliefs, |cover| self.nodes[cover].decisive) {
+                return Ok(());
+            }
+            let child = match self.ids.get(&position) {
+                Some(&known) => known,
+                None if evaluator.can_stop(position)? => continue,
+                None => self.add_node(position, self.nodes[parent].depth + 1),
+            };
             if self.nodes[child].status == Status::Idle {
                 self.admit(&mut evaluator.beliefs, child);
-                if self.nodes[child].status == Status::Queued && evaluator.can_stop(position)? {
-                    self.win(&evaluator.beliefs, child);
-                }
             }
             if self.nodes[child].status != Status::Won {
                 self.watch(child, parent, Some(clause));
@@ -243,7 +257,7 @@ impl TailGame {
                 return Ok(());
             }
         }
-        self.win(&evaluator.beliefs, parent);
+        self.win(parent);
         Ok(())
     }
 
@@ -275,10 +289,10 @@ impl TailGame {
         self.watch(better, node, None);
     }
 
-    fn win(&mut self, beliefs: &Beliefs<'_>, node: NodeId) {
+    fn win(&mut self, node: NodeId) {
+        self.antichains.remove(node, self.nodes[node].position);
         self.nodes[node].status = Status::Won;
-        self.antichains.remove(node, self.nodes[node].position, beliefs);
-        self.wins.push(node);
+        self.nodes[node].won = self.wins.push(node);
     }
 
     fn notify(&mut self, evaluator: &mut Evaluator<'_>, won: NodeId) -> Result<(), Stop> {

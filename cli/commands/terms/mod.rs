@@ -1,5 +1,8 @@
 //! The commands on urgency programs, and how they read their file.
 
+mod leq;
+mod norm;
+mod play;
 mod solve;
 
 use std::path::PathBuf;
@@ -11,6 +14,9 @@ use u2_frontends::text::Kind;
 
 use crate::render;
 use crate::session::Session;
+pub use leq::Leq;
+pub use norm::Norm;
+pub use play::Play;
 pub use solve::Solve;
 
 #[derive(Args)]

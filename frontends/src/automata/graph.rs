@@ -94,6 +94,17 @@ impl Graph {
             .map(|&(class, _)| class)
     }
 
+    /// A letter that `state` has a transition for, and `answer` in the other graph has not.
+    #[inline]
+    pub fn letter_missing(&self, state: State, other: &Self, answer: State) -> Option<Class> {
+        let missing = self.rows[state.index()].1 & !other.rows[answer.index()].1;
+        if missing != 0 || self.class_count <= 64 {
+            return (missing != 0).then(|| Class::from_raw(missing.trailing_zeros()));
+        }
+        let mut answers = other.letters(answer);
+        self.letters(state).find(|&class| answers.find(|&other| other >= class) != Some(class))
+    }
+
     #[inline]
     pub fn successors(&self, state: State, class: Class) -> &[State] {
         let (first, letters) = self.rows[state.index()];

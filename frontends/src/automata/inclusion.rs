@@ -39,21 +39,16 @@ pub struct Counterexample {
 
 #[derive(Clone, Copy)]
 enum Method {
-    Words(Direction, Search),
+    Words(Direction),
     Simulation(Direction),
 }
 
-fn methods() -> Vec<Method> {
-    let all = [
-        Method::Words(Direction::Forward, Search::Broad),
-        Method::Words(Direction::Backward, Search::Broad),
-        Method::Simulation(Direction::Forward),
-        Method::Simulation(Direction::Backward),
-        Method::Words(Direction::Forward, Search::Greedy),
-        Method::Words(Direction::Backward, Search::Greedy),
-    ];
-    std::env::var("ROUTES").unwrap_or("0123".into()).bytes().map(|b| all[(b - b'0') as usize]).collect()
-}
+const METHODS: [Method; 4] = [
+    Method::Words(Direction::Forward),
+    Method::Words(Direction::Backward),
+    Method::Simulation(Direction::Backward),
+    Method::Simulation(Direction::Forward),
+];
 
 impl<'a> Inclusion<'a> {
     /// Does `right` accept every word that `left` accepts?
@@ -82,18 +77,24 @@ impl Question for Inclusion<'_> {
     }
 
     fn routes(&self) -> usize {
-        self.parts() * methods().len()
+        self.parts() * METHODS.len()
+    }
+
+    /// A simulation game has a term for each transition, and is the less likely to help.
+    fn handicap(&self, route: Route) -> u64 {
+        let transitions = self.pair.transition_count() as u64;
+        match METHODS[route.index() / self.parts()] {
+            Method::Words(Direction::Forward) => 0,
+            Method::Words(Direction::Backward) => 3 * transitions,
+            Method::Simulation(_) => 200_000 + 30 * transitions,
+        }
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Counterexample> + '_>, Failure> {
         let side = [Side::Left, Side::Right][route.index() % self.parts()];
-        Ok(match methods()[route.index() / self.parts()] {
-            Method::Words(direction, search) => Box::new(WordGame::new(
-                &self.pair,
-                side,
-                direction,
-                if self.shortest { Search::Shortest } else { search },
-            )?),
+        let search = if self.shortest { Search::Shortest } else { Search::Greedy };
+        Ok(match METHODS[route.index() / self.parts()] {
+            Method::Words(direction) => Box::new(WordGame::new(&self.pair, side, direction, search)?),
             Method::Simulation(direction) => {
                 Box::new(SimulationGame::new(&self.pair, side, direction, Scope::Useful, budget)?)
             }

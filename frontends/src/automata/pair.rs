@@ -86,6 +86,11 @@ impl<'a> Pair<'a> {
         self.letter(self.classes()[class]).0
     }
 
+    /// How many transitions the two graphs have at most.
+    pub fn transition_count(&self) -> usize {
+        self.classes().iter().flat_map(|&letter| self.letter(letter).1).map(<[Edge]>::len).sum()
+    }
+
     /// The transitions of one automaton, indexed for search.
     pub fn graph(&self, side: Side, direction: Direction, scope: Scope) -> Graph {
         let edges = self.classes().iter().map(|&letter| self.letter(letter).1[side as usize]).collect();

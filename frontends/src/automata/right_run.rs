@@ -47,7 +47,16 @@ impl<'p> RightRun<'p> {
 
     /// The state that one of Adam's letters leads to; `None` if he gave up.
     pub fn picked(&self, letter: LetterIndex) -> Option<State> {
-        (letter.index() < self.graph.state_count()).then(|| State::new(letter.index()))
+        self.state(StateId::from_raw(letter.raw()))
+    }
+
+    /// The automaton's state, unless the run is broken or not begun.
+    pub fn state(&self, state: StateId) -> Option<State> {
+        (state < self.broken()).then(|| State::from_raw(state.raw()))
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
     }
 
     pub fn is_lost(&self, state: StateId) -> bool {
@@ -71,8 +80,14 @@ impl<'p> RightRun<'p> {
     }
 
     pub fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) {
-        for &state in states {
-            targets.extend(self.options(state, family).iter().map(|target| StateId::from_raw(target.raw())));
+        let mut add =
+            |options: &[State]| options.iter().for_each(|target| targets.push(StateId::from_raw(target.raw())));
+        match states {
+            [.., last] if *last < self.broken() && family.index() < self.graph.class_count => {
+                let class = Class::from_raw(family.raw());
+                states.iter().for_each(|state| add(self.graph.successors(State::from_raw(state.raw()), class)));
+            }
+            _ => states.iter().for_each(|&state| add(self.options(state, family))),
         }
     }
 

@@ -108,11 +108,8 @@ impl Position {
     }
 
     pub fn shown(&self, program: &UrgencyProgram) -> Shown {
-        let text = |&part: &TermId| {
-            let text = print::term(program.grammar(), part, program.table());
-            let is_infix = matches!(program.grammar().term(part), Term::Choice { alternatives, .. } if print::is_infix(alternatives.len()));
-            if is_infix && self.parts.len() > 1 { format!("({text})") } else { text }
-        };
+        let write = if self.parts.len() > 1 { print::factor } else { print::term };
+        let text = |&part: &TermId| write(program.grammar(), part, program.table());
         let leading = self.leading(program);
         let place = leading.unwrap_or(self.parts.len());
         let (before, after) = (&self.parts[..place], self.parts.get(place + 1..).unwrap_or_default());

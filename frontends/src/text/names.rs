@@ -13,7 +13,8 @@ use super::Span;
 pub struct Names<I> {
     text: String,
     spans: IndexVec<I, Span>,
-    table: HashTable<I>,
+    /// Each name's [`key`] and index.
+    table: HashTable<(u64, I)>,
 }
 
 impl<I> Default for Names<I> {
@@ -26,19 +27,23 @@ impl<I: Index> Names<I> {
     /// The index of `name`, which is added if it is new.
     #[inline]
     pub fn intern(&mut self, name: &str) -> I {
-        self.get(name).unwrap_or_else(|| {
-            let Self { text, spans, table } = self;
-            let id = spans.push(text.len()..text.len() + name.len());
-            text.push_str(name);
-            table.insert_unique(hash(name), id, |&id| hash(&text[spans[id].clone()]));
-            id
-        })
+        self.get(name).unwrap_or_else(|| self.add(name))
+    }
+
+    #[cold]
+    fn add(&mut self, name: &str) -> I {
+        let id = self.spans.push(self.text.len()..self.text.len() + name.len());
+        self.text.push_str(name);
+        self.table.insert_unique(spread(key(name)), (key(name), id), |&(key, _)| spread(key));
+        id
     }
 
     /// The index of `name`, if it is known.
     #[inline]
     pub fn get(&self, name: &str) -> Option<I> {
-        self.table.find(hash(name), |&id| &self.text.as_bytes()[self.spans[id].clone()] == name.as_bytes()).copied()
+        let key = key(name);
+        let same = |&(known, id): &(u64, I)| known == key && (name.len() <= SHORT || &self[id] == name);
+        self.table.find(spread(key), same).map(|&(_, id)| id)
     }
 
     /// How many names there are.
@@ -62,9 +67,21 @@ impl<I: Index> Names<I> {
     }
 }
 
+const SHORT: usize = 7;
+
+/// A short name is its own key, below its length. A longer one is hashed, with the top bit set.
 #[inline]
-fn hash(name: &str) -> u64 {
-    FxBuildHasher.hash_one(name.as_bytes())
+fn key(name: &str) -> u64 {
+    if name.len() > SHORT {
+        return FxBuildHasher.hash_one(name.as_bytes()) | 1 << 63;
+    }
+    name.bytes().fold(0, |key, byte| key << 8 | u64::from(byte)) | (name.len() as u64) << 56
+}
+
+#[inline]
+fn spread(key: u64) -> u64 {
+    let product = u128::from(key) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
 }
 
 impl<I: Index> std::ops::Index<I> for Names<I> {

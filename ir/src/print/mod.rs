@@ -66,6 +66,15 @@ pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
 
 /// One term over the letters of `table`, with non-terminals by their names.
 pub fn term(grammar: &Grammar, term: TermId, table: &Table) -> String {
+    inline(grammar, term, table, false)
+}
+
+/// Like [`term`], with the parentheses that it needs inside a concatenation.
+pub fn factor(grammar: &Grammar, term: TermId, table: &Table) -> String {
+    inline(grammar, term, table, true)
+}
+
+fn inline(grammar: &Grammar, term: TermId, table: &Table, nested: bool) -> String {
     let name_of = |term| match grammar.term(term) {
         Term::Call(called) => Some(name(grammar.name(called)).into_owned()),
         _ => None,
@@ -74,7 +83,7 @@ pub fn term(grammar: &Grammar, term: TermId, table: &Table) -> String {
     let writer =
         TermWriter { grammar, name_of: &name_of, letter_name: &letter_name, family_letters: &FxHashMap::default() };
     let mut text = String::new();
-    writer.write(term, false, &mut text);
+    writer.write(term, nested, &mut text);
     text
 }
 
@@ -99,11 +108,6 @@ pub fn name(name: &str) -> Cow<'_, str> {
     }
     let escaped = name.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\r', "\\r");
     format!("\"{escaped}\"").into()
-}
-
-/// Whether a choice of this many alternatives is written with an operator, and not as a list.
-pub fn is_infix(alternatives: usize) -> bool {
-    (2..=3).contains(&alternatives)
 }
 
 fn letters_line(names: &IndexVec<LetterIndex, String>) -> String {

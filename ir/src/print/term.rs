@@ -58,7 +58,7 @@ impl TermWriter<'_> {
 
     fn choice(&self, player: Player, urgency: Urgency, branches: Vec<Branch>, nested: bool, text: &mut String) {
         let (keyword, operator) = if player == Player::Eve { ("eve", '|') } else { ("adam", '&') };
-        let infix = super::is_infix(branches.len());
+        let infix = (2..=3).contains(&branches.len());
         let (open, separator, close) = match (infix, nested) {
             _ if branches.is_empty() => return text.push_str("err"),
             (true, true) => ("(".to_owned(), format!(" {operator}{urgency} "), ")"),

@@ -118,12 +118,19 @@ impl SimulationGame<'_> {
         let name = |state| self.pair.nfa(Side::Left).states[state].to_owned();
         let (attack, target) = match states {
             None => (Attack::Begin(name(self.left.initial[index])), Some(self.left.initial[index])),
-            Some((left, _)) => match index.checked_sub(1).and_then(|index| transitions(&self.left, left).nth(index)) {
-                Some((class, to)) => {
-                    (Attack::Step { letter: self.pair.name(class).to_owned(), to: name(to) }, Some(to))
+            Some((left, right)) => {
+                let step = |class, to| Attack::Step { letter: self.pair.name(class).to_owned(), to: name(to) };
+                match index.checked_sub(1).and_then(|index| transitions(&self.left, left).nth(index)) {
+                    Some((class, to)) => (step(class, to), Some(to)),
+                    None => {
+                        let unanswered = self.left.letter_missing(left, self.right.graph(), right);
+                        (
+                            unanswered.map_or(Attack::Stop, |class| step(class, self.left.successors(left, class)[0])),
+                            None,
+                        )
+                    }
                 }
-                None => (Attack::Stop, None),
-            },
+            }
         };
         nodes.push(SpoilerNode { states: states.map(|states| self.names(states)), attack, next: Vec::new() });
         let answers: Vec<_> =

@@ -2,10 +2,10 @@
 //!
 //! ```text
 //! start = ∨₁ right(begin) . X[p]             over the initial states p
-//! X[p]  = stop ∨₁ right(a) . X[p′]           over the transitions from p by a to p′
+//! X[p]  = stop(p) ∨₁ right(a) . X[p′]        over the transitions from p by a to p′
 //! ```
-//! All choices have one urgency, so the players take turns. `stop` is `skip` in a final state. In any
-//! other it is a letter that only a broken run of Adam's survives.
+//! All choices have one urgency, so the players take turns. The letter `stop(p)` is dead unless
+//! Adam has plainly lost: his run is broken, or his state lacks p's finality or one of its letters.
 
 mod lift;
 
@@ -41,6 +41,7 @@ impl Question for Simulation<'_> {
 
 pub struct SimulationGame<'p> {
     pair: &'p Pair<'p>,
+    side: Side,
     left: Graph,
     right: RightRun<'p>,
     grammar: Grammar,
@@ -60,14 +61,13 @@ impl<'p> SimulationGame<'p> {
         budget.check()?;
         let (right, mut builder) = RightRun::new(pair, side.other(), pair.graph(side.other(), direction, scope));
         let checks = builder.plain_family(Layers::only(Urgency::ONE));
-        let if_broken = builder.letter(checks, LetterIndex::new(0));
         let from: IndexVec<State, NonTerminalId> =
             pair.nfa(side).states.iter().map(|name| builder.declare(name)).collect();
         let mut alternatives = Vec::new();
         for (state, &non_terminal) in from.enumerated() {
             budget.check()?;
             alternatives.clear();
-            alternatives.push(if left.is_final[state] { TermId::SKIP } else { if_broken });
+            alternatives.push(builder.letter(checks, LetterIndex::new(state.index())));
             for (class, target) in transitions(&left, state) {
                 alternatives.push(builder.concat(&[right.step[class], builder.call(from[target])]));
             }
@@ -78,7 +78,7 @@ impl<'p> SimulationGame<'p> {
             left.initial.iter().map(|&state| builder.concat(&[right.begin, builder.call(from[state])])).collect();
         let start = builder.choice(Player::Eve, Urgency::ONE, &starts);
         budget.check()?;
-        Ok(Self { pair, left, right, grammar: builder.finish()?, start })
+        Ok(Self { pair, side, left, right, grammar: builder.finish()?, start })
     }
 
     pub(super) fn as_program(&self) -> Program<'_> {
@@ -98,8 +98,13 @@ impl Objective for SimulationGame<'_> {
         self.right.before_begin()
     }
 
-    fn step(&self, _: Urgency, state: StateId, _: Letter) -> Result<Option<StateId>, Stop> {
-        Ok((state == self.right.broken()).then_some(state))
+    fn step(&self, _: Urgency, state: StateId, stop: Letter) -> Result<Option<StateId>, Stop> {
+        let left = State::new(stop.index.index());
+        let is_lost = self.right.state(state).is_none_or(|right| {
+            self.left.is_final[left] && self.right.is_lost(state)
+                || self.left.letter_missing(left, self.right.graph(), right).is_some()
+        });
+        Ok(is_lost.then(|| self.right.broken()))
     }
 
     fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
@@ -113,7 +118,7 @@ impl Objective for SimulationGame<'_> {
     }
 
     fn accepts(&self, states: &[StateId]) -> bool {
-        self.right.is_lost(states[0])
+        states[0] == self.right.broken()
     }
 
     fn greatest(&self) -> Option<StateId> {
@@ -121,6 +126,10 @@ impl Objective for SimulationGame<'_> {
     }
 
     fn letter_name(&self, Letter { family, index }: Letter) -> String {
-        if self.right.owns(family) { self.right.letter_name(family, index) } else { "right is stuck".to_owned() }
+        if self.right.owns(family) {
+            self.right.letter_name(family, index)
+        } else {
+            format!("stop in {}", &self.pair.nfa(self.side).states[State::new(index.index())])
+        }
     }
 }
