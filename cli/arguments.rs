@@ -17,6 +17,7 @@ use crate::report::{Status, error_json};
     name = "u2",
     version,
     arg_required_else_help = true,
+    args_override_self = true,
     after_help = "\
 Exit status: 0 yes, 1 no, 2 bad input or usage, 3 gave up at a limit.
 Any input may be gzipped, and `-` is standard input.

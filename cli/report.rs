@@ -16,6 +16,14 @@ pub enum Status {
     Interrupted = 130,
 }
 
+impl Status {
+    /// Shows the error.
+    pub fn after(error: &InputError) -> Self {
+        crate::output::diagnose(error);
+        Self::BadInput
+    }
+}
+
 /// A verdict in the user's terms.
 pub struct Report {
     pub answer: bool,

@@ -1,8 +1,11 @@
 //! The commands. Each reads its files, asks its questions and words the answer.
 
 mod automata;
+mod batch;
+mod draw;
 mod games;
 
+mod install;
 mod terms;
 
 use clap::Subcommand;
@@ -28,6 +31,12 @@ pub enum Command {
     Leq(terms::Leq),
     Norm(terms::Norm),
     Play(terms::Play),
+
+    // For every kind of problem
+    Draw(draw::Draw),
+    Batch(batch::Batch),
+    Completions(install::Completions),
+    Man(install::ManPage),
 }
 
 impl Command {
@@ -50,6 +59,12 @@ impl Command {
             Self::Leq(command) => command.run(),
             Self::Norm(command) => command.run(),
             Self::Play(command) => command.run(),
+
+            // For every kind of problem
+            Self::Draw(command) => command.run(),
+            Self::Batch(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
         }
     }
 }

@@ -65,8 +65,9 @@ impl<'s, 'p> Extraction<'s, 'p> {
 
     /// The piece for a subterm that takes the place of `whole`.
     fn part_of(&self, whole: Piece, part: TermId) -> Piece {
+        let grammar = self.evaluator.grammar;
         match whole {
-            Piece::Tail(_, limit) if self.evaluator.grammar.level(part) == self.evaluator.top => {
+            Piece::Tail(_, limit) if grammar.level(part) == self.evaluator.top && grammar.has_choice(part) => {
                 Piece::Tail(part, limit)
             }
             Piece::Term(_, view) => Piece::Term(part, view),
