@@ -119,8 +119,11 @@ impl<'a> Session<'a> {
                 if !expected.contains(&found) && error.file() == Some(source.name()) =>
             {
                 let message = format!("`{}` looks like {found}, but {role} is expected here", source.name());
-                let first_line = source.text().find('\n').unwrap_or(source.text().len());
-                source.error(0..first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
+                let mut lines = source.text().split('\n').map(str::trim);
+                let first =
+                    lines.find(|line| !line.is_empty() && !["#", "--", "//"].iter().any(|mark| line.starts_with(mark)));
+                let first_line = first.map_or(0..0, |line| source.span_of(line));
+                source.error(first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
             }
             (failure, _) => failure,
         })

@@ -118,7 +118,7 @@ impl Separation<'_, '_> {
     }
 
     fn accepts(&self, state: StateId, word: &[LetterIndex]) -> bool {
-        self.minimal.is_accepting(word.iter().fold(Some(state), |state, &letter| self.minimal.after(state, letter)))
+        self.minimal.is_accepting(word.iter().try_fold(state, |state, &letter| self.minimal.after(Some(state), letter)))
     }
 }
 

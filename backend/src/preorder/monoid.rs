@@ -12,6 +12,7 @@ use u2_ir::{Budget, Index, Letter, LetterIndex, Objective, StateId, Stop, Urgenc
 use super::minimal::{Minimal, Target};
 
 type Effect = Box<[Target]>;
+type Word = Vec<LetterIndex>;
 
 pub struct Monoid<'m> {
     minimal: &'m Minimal,
@@ -36,9 +37,9 @@ impl<'m> Monoid<'m> {
         wanted: &[StateId],
         at_least: usize,
         budget: &Budget,
-    ) -> Result<(Vec<Vec<LetterIndex>>, FxHashMap<StateId, usize>), Stop> {
+    ) -> Result<(Vec<Word>, FxHashMap<StateId, usize>), Stop> {
         let classes = self.classes.borrow();
-        let mut listed: IndexMap<Effect, Vec<LetterIndex>, FxBuildHasher> =
+        let mut listed: IndexMap<Effect, Word, FxBuildHasher> =
             [(classes[0].clone(), Vec::new())].into_iter().collect();
         let mut places = FxHashMap::default();
         let (mut missing, mut expanded) = (wanted.to_vec(), 0);

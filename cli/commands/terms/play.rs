@@ -134,11 +134,12 @@ impl Game<'_, '_> {
 
     /// Unfolds non-terminals and makes the solver's moves, showing each position.
     fn move_until_user(&mut self) -> Result<(), Failure> {
-        let (open, close) = if output::wants_colour(&io::stdout()) { ("\x1b[1;4;36m", "\x1b[0m") } else { ("[", "]") };
+        let has_colour = output::wants_colour(&io::stdout());
         for _ in 0..MOST_AUTOMATIC_MOVES {
             let position = &self.now.position;
             let (moves, shown) = (position.moves(self.program), position.shown(self.program));
-            output::print(&format!("\n  {}\n", shown.marked(open, close)))?;
+            let text = if has_colour { shown.marked("\x1b[1;4;36m", "\x1b[0m") } else { shown.bracketed() };
+            output::print(&format!("\n  {text}\n"))?;
             if let Some(ending) = position.ending(self.program) {
                 let winner = if ending.accepted { Player::Eve } else { Player::Adam };
                 return Ok(output::print(&format!("{}: {winner} wins\n", outcome(&ending)))?);

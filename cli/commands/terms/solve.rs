@@ -61,7 +61,7 @@ impl Solve {
 }
 
 fn position(node: &PlayNode) -> String {
-    render::shortened(&node.term.marked("[", "]"))
+    render::shortened(&node.term.bracketed())
 }
 
 fn action(node: &PlayNode, replacement: &str) -> String {

@@ -81,6 +81,8 @@ struct Canvas {
     /// Kept apart so that it lies above every line.
     text: String,
     bounds: Option<(Point, Point)>,
+    /// Whether the next text is the label of the shape just drawn, and not that of an edge.
+    in_shape: bool,
 }
 
 impl Canvas {
@@ -124,6 +126,7 @@ impl RenderBackend for Canvas {
         properties: Option<String>,
         _: Option<ClipHandle>,
     ) {
+        self.in_shape = true;
         self.cover(corner.add(size.scale(0.5)), size);
         for inset in [0.0].into_iter().chain(properties.map(|_| 4.0)) {
             let (corner, size) = (corner.add(Point::splat(inset)), size.sub(Point::splat(2.0 * inset)));
@@ -144,6 +147,7 @@ impl RenderBackend for Canvas {
     }
 
     fn draw_circle(&mut self, centre: Point, size: Point, look: &StyleAttr, _: Option<String>) {
+        self.in_shape = true;
         self.cover(centre, size);
         self.shapes += &format!(
             "<ellipse cx=\"{:.1}\" cy=\"{:.1}\" rx=\"{:.1}\" ry=\"{:.1}\" fill=\"{}\"/>\n",
@@ -158,6 +162,13 @@ impl RenderBackend for Canvas {
     fn draw_text(&mut self, centre: Point, text: &str, _: &StyleAttr) {
         let size = text_size(text);
         self.cover(centre, size);
+        if !std::mem::take(&mut self.in_shape) && !text.is_empty() {
+            let (corner, Point { x: width, y: height }) = (centre.sub(size.scale(0.5)), size);
+            self.text += &format!(
+                "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"white\" opacity=\".85\"/>\n",
+                corner.x, corner.y
+            );
+        }
         for (row, line) in text.lines().enumerate() {
             let baseline = centre.y - size.y / 2.0 + (row as f64 + 0.78) * LINE_HEIGHT;
             let line = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");

@@ -127,6 +127,12 @@ impl Position {
 }
 
 impl Shown {
+    /// The text with the leading subterm in square brackets.
+    pub fn bracketed(&self) -> String {
+        let bare = self.leading.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&self.leading);
+        Self { leading: bare.to_owned(), ..self.clone() }.marked("[", "]")
+    }
+
     /// The text with the leading subterm between `open` and `close`.
     pub fn marked(&self, open: &str, close: &str) -> String {
         let Self { before, leading, after } = self;

@@ -98,6 +98,12 @@ impl Source {
         1 + self.text().bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
 
+    /// The place of a slice of this source's text.
+    pub fn span_of(&self, part: &str) -> Span {
+        let start = part.as_ptr().addr() - self.text().as_ptr().addr();
+        start..start + part.len()
+    }
+
     /// An error that underlines `span`.
     pub fn error(&self, span: Span, message: impl Into<String>) -> InputError {
         InputError::new(message).label(self, span, "")

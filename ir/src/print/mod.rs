@@ -1,6 +1,7 @@
 //! Programs and terms as `.u2` text, which the `.u2` reader reads back.
 
 mod flatten;
+mod reach;
 mod term;
 
 use std::borrow::Cow;
@@ -14,11 +15,11 @@ use term::TermWriter;
 
 /// The whole program as a self-contained `.u2` file with the same winner.
 ///
-/// The objective is explored in full and written as the flat product of its layers.
+/// The objective is written as the flat product of its layers, as far as a play can reach it.
 pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
     let grammar = program.grammar;
     let terms = grammar.reachable(program.start);
-    let flat = Flat::explore(program, &terms, budget)?;
+    let flat = Flat::new(program, budget)?;
 
     let mut taken = UniqueNames::default();
     let letter_names: IndexVec<LetterIndex, String> =

@@ -8,7 +8,7 @@ pub(super) struct TermWriter<'a> {
     pub grammar: &'a Grammar,
     /// The spelled name of each term that has a definition of its own.
     pub name_of: &'a dyn Fn(TermId) -> Option<String>,
-    /// The spelled name of each letter that can occur.
+    /// The spelled name of each letter that a play can read. Any other stands where Eve has already lost.
     pub letter_name: &'a dyn Fn(Letter) -> Option<String>,
     /// The letters of each guarded family that are enabled somewhere.
     pub family_letters: &'a FxHashMap<FamilyId, Vec<Letter>>,
@@ -32,7 +32,7 @@ impl TermWriter<'_> {
         match self.grammar.term(term) {
             Term::Skip => text.push_str("skip"),
             Term::Err => text.push_str("err"),
-            Term::Letter(letter) => text.push_str(&(self.letter_name)(letter).expect("plain letters have names")),
+            Term::Letter(letter) => text.push_str((self.letter_name)(letter).as_deref().unwrap_or("err")),
             Term::Call(called) => self.write(self.grammar.body(called), nested, text),
             Term::Concat(parts) => {
                 for (position, &part) in parts.iter().enumerate() {

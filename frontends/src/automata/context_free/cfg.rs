@@ -95,7 +95,7 @@ fn pieces<'w>(word: &'w Word<'_>) -> Vec<Piece<'w>> {
         for (alternative, name) in text.split('|').enumerate() {
             pieces.extend((alternative > 0).then_some(Piece::Bar));
             pieces.extend(
-                (!name.is_empty()).then(|| if matches!(name, "eps" | "ε") { Piece::Empty } else { Piece::Name(name) }),
+                (!name.is_empty()).then_some(if matches!(name, "eps" | "ε") { Piece::Empty } else { Piece::Name(name) }),
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use u2_ir::Budget;
 
-use super::{after_keyword, content_lines, span_of};
+use super::{after_keyword, content_lines};
 use crate::Failure;
 use crate::automata::Nfa;
 use crate::text::{InputError, Source};
@@ -16,8 +16,8 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let state_count = number(source, states)?;
     let state = |name| {
         if number(source, name)? >= state_count {
-            let error = source.error(span_of(source, name), format!("unknown state `{name}`"));
-            return Err(error.label(source, span_of(source, states), "states are numbered from 0 to below this"));
+            let error = source.error(source.span_of(name), format!("unknown state `{name}`"));
+            return Err(error.label(source, source.span_of(states), "states are numbered from 0 to below this"));
         }
         Ok(&name[(name.len() - name.trim_start_matches('0').len()).min(name.len() - 1)..])
     };
@@ -30,13 +30,13 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         let [from, label, to] =
             triple(line).ok_or_else(|| source.error(span, "a transition looks like `(0, \"label\", 1)`"))?;
         let unquoted = label.strip_prefix('"').map_or(Some(label), |rest| rest.strip_suffix('"'));
-        let unquoted = unquoted.ok_or_else(|| source.error(span_of(source, label), "this quote is not closed"))?;
+        let unquoted = unquoted.ok_or_else(|| source.error(source.span_of(label), "this quote is not closed"))?;
         nfa.add_edge(state(from)?, unquoted, state(to)?);
         count += 1;
     }
     if count != number(source, transitions)? {
         let message = format!("the header announces {transitions} transitions, but the file has {count}");
-        nfa.warnings.push(source.error(span_of(source, transitions), message));
+        nfa.warnings.push(source.error(source.span_of(transitions), message));
     }
     nfa.finals = nfa.states.ids().collect();
     Ok(nfa)
@@ -51,5 +51,5 @@ fn triple(text: &str) -> Option<[&str; 3]> {
 
 fn number(source: &Source, text: &str) -> Result<u128, InputError> {
     let parsed = text.parse().ok().filter(|_| !text.starts_with('+'));
-    parsed.ok_or_else(|| source.error(span_of(source, text), format!("`{text}` is not a number")))
+    parsed.ok_or_else(|| source.error(source.span_of(text), format!("`{text}` is not a number")))
 }

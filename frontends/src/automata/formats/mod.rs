@@ -97,13 +97,7 @@ fn after_keyword<'s>(line: &'s str, keyword: &str) -> Option<&'s str> {
 fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
     let lines =
         source.text().split('\n').map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
-    lines.map(|line| (span_of(source, line), line))
-}
-
-/// The place of a slice of the source's text.
-fn span_of(source: &Source, part: &str) -> Span {
-    let start = part.as_ptr().addr() - source.text().as_ptr().addr();
-    start..start + part.len()
+    lines.map(|line| (source.span_of(line), line))
 }
 
 fn tree_automaton(source: &Source, span: Span, reason: &str) -> Failure {

@@ -2,7 +2,7 @@
 
 use u2_ir::Budget;
 
-use super::{after_keyword, check_arity, content_lines, span_of, tree_automaton};
+use super::{after_keyword, check_arity, content_lines, tree_automaton};
 use crate::Failure;
 use crate::automata::Nfa;
 use crate::text::Source;
@@ -35,7 +35,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
                 return Err(source.error(span, "a rule stands before the heading `Transitions`").into());
             }
             Some(Section::Ops) => {
-                rest.split_whitespace().try_for_each(|entry| check_arity(source, span_of(source, entry), entry))?
+                rest.split_whitespace().try_for_each(|entry| check_arity(source, source.span_of(entry), entry))?
             }
             Some(Section::Automaton) => {}
             Some(Section::States) => states(rest).for_each(|state| _ = nfa.states.intern(state)),
@@ -70,7 +70,7 @@ fn states(list: &str) -> impl Iterator<Item = &str> {
 
 fn rule(source: &Source, line: &str, nfa: &mut Nfa) -> Result<(), Failure> {
     let malformed = || {
-        source.error(span_of(source, line), "a rule looks like `a(q0) -> q1`, or like `x -> q0` for an initial state")
+        source.error(source.span_of(line), "a rule looks like `a(q0) -> q1`, or like `x -> q0` for an initial state")
     };
     let (left, target) =
         line.split_once("->").map(|(left, target)| (left.trim(), target.trim())).ok_or_else(malformed)?;
@@ -79,7 +79,7 @@ fn rule(source: &Source, line: &str, nfa: &mut Nfa) -> Result<(), Failure> {
         None => (left, ""),
     };
     if argument.contains(',') {
-        return Err(tree_automaton(source, span_of(source, left), "this symbol has several arguments"));
+        return Err(tree_automaton(source, source.span_of(left), "this symbol has several arguments"));
     }
     if symbol.is_empty()
         || target.is_empty()
@@ -89,7 +89,7 @@ fn rule(source: &Source, line: &str, nfa: &mut Nfa) -> Result<(), Failure> {
     }
     if left == symbol && nfa.states.get(symbol).is_some() {
         let error =
-            source.error(span_of(source, symbol), format!("`{symbol}` is a state, so this could be a silent step"));
+            source.error(source.span_of(symbol), format!("`{symbol}` is a state, so this could be a silent step"));
         return Err(error
             .note(format!(
                 "u2 reads no silent steps in Timbuk files; write `{symbol}() -> {target}` for an initial state"
