@@ -1,6 +1,8 @@
 //! Automata: each lowering against a direct algorithm, the formats, and the commands.
 
+mod commands;
 mod direct;
+mod formats;
 mod lowerings;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,5 +1,6 @@
 //! Urgency programs: the solver against the paper's definitions, and the commands on `.u2` files.
 
+mod commands;
 mod game;
 mod normal_form;
 mod preorder;

@@ -94,9 +94,11 @@ fn pieces<'w>(word: &'w Word<'_>) -> Vec<Piece<'w>> {
         pieces.extend((side > 0).then_some(Piece::Arrow));
         for (alternative, name) in text.split('|').enumerate() {
             pieces.extend((alternative > 0).then_some(Piece::Bar));
-            pieces.extend(
-                (!name.is_empty()).then_some(if matches!(name, "eps" | "ε") { Piece::Empty } else { Piece::Name(name) }),
-            );
+            pieces.extend((!name.is_empty()).then_some(if matches!(name, "eps" | "ε") {
+                Piece::Empty
+            } else {
+                Piece::Name(name)
+            }));
         }
     }
     pieces
