@@ -99,6 +99,9 @@ pub struct Summaries {
     worklist: BinaryHeap<Priority>,
     /// The entries under evaluation, outermost first, each with its sweep.
     active: Vec<(EntryId, u32)>,
+    /// The work after which the fixed point pauses, while someone is ready for that.
+    pause_at: Option<u64>,
+    paused: bool,
     /// Entries whose elements may be comparable. Filled only when a strategy asks.
     comparable: FxHashMap<(NonTerminalId, Option<StateId>), Vec<EntryId>>,
     indexed: usize,
@@ -163,6 +166,23 @@ impl Evaluator<'_> {
         self.solve_up_to(Rank::from_raw(u32::MAX)).map_err(Interrupt::into_stop)
     }
 
+    /// Runs `evaluation`, unless the summaries that it needs take the work past `deadline`. They then
+    /// stay unfinished, and nothing may read them before the next call of this function has succeeded.
+    pub fn pausing_at<T>(
+        &mut self,
+        deadline: u64,
+        evaluation: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        self.summaries.pause_at = Some(deadline);
+        let resumed = match std::mem::take(&mut self.summaries.paused) {
+            true => self.finish_summaries(),
+            false => Ok(()),
+        };
+        let result = resumed.and_then(|()| evaluation(self));
+        self.summaries.pause_at = None;
+        if self.summaries.paused { Ok(None) } else { result.map(Some) }
+    }
+
     /// Works off every entry of at most this rank.
     fn solve_up_to(&mut self, limit: Rank) -> Result<(), Interrupt> {
         if self.summaries.active.len() >= MAX_NESTING {
@@ -185,6 +205,10 @@ impl Evaluator<'_> {
                 if matches!(interrupt, Interrupt::Postponed) && self.summaries.active.is_empty() {
                     result = Ok(());
                 }
+            } else if self.summaries.pause_at.is_some_and(|deadline| self.beliefs.work >= deadline) {
+                // To the evaluations under way, a pause is like any other stop.
+                self.summaries.paused = true;
+                result = Err(Stop::Cancelled.into());
             }
         }
         (self.summaries.view, self.provisional) = (view, provisional);

@@ -86,6 +86,10 @@ pub struct TailGame {
     indexed: usize,
     clauses: Vec<Clause>,
     evicted: Vec<NodeId>,
+    /// The position whose summaries were paused. It goes on before anything else.
+    paused: Option<NodeId>,
+    /// The work allowed so far. A turn that overruns is paid for by the next ones.
+    allowance: u64,
 }
 
 impl TailGame {
@@ -104,6 +108,8 @@ impl TailGame {
             indexed: 0,
             clauses: Vec::new(),
             evicted: Vec::new(),
+            paused: None,
+            allowance: 0,
         };
         game.want(evaluator, (start, element));
         game.nodes[ROOT].decisive = true;
@@ -116,7 +122,8 @@ impl TailGame {
 
     /// Searches for the winner of the start term, for about `work` steps.
     pub fn advance(&mut self, evaluator: &mut Evaluator<'_>, work: u64) -> Result<Option<Player>, Stop> {
-        self.run(evaluator, ROOT, work)
+        self.allowance = self.allowance.saturating_add(work);
+        self.run(evaluator, ROOT, self.allowance)
     }
 
     /// Whether Eve wins any position. Only for use once Adam is known to win the root.
@@ -168,8 +175,7 @@ impl TailGame {
         node
     }
 
-    fn run(&mut self, evaluator: &mut Evaluator<'_>, goal: NodeId, work: u64) -> Result<Option<Player>, Stop> {
-        let until = evaluator.beliefs.work.saturating_add(work);
+    fn run(&mut self, evaluator: &mut Evaluator<'_>, goal: NodeId, until: u64) -> Result<Option<Player>, Stop> {
         let mut reported = self.nodes.len();
         let winner = loop {
             evaluator.budget.check()?;
@@ -180,8 +186,8 @@ impl TailGame {
                 self.notify(evaluator, won)?;
             } else if evaluator.beliefs.work >= until {
                 break None;
-            } else if let Some(node) = self.queue.pop() {
-                self.explore(evaluator, node)?;
+            } else if let Some(node) = self.paused.take().or_else(|| self.queue.pop()) {
+                self.explore(evaluator, node, until)?;
             } else {
                 break Some(Player::Adam);
             }
@@ -202,7 +208,7 @@ impl TailGame {
         node
     }
 
-    fn explore(&mut self, evaluator: &mut Evaluator<'_>, node: NodeId) -> Result<(), Stop> {
+    fn explore(&mut self, evaluator: &mut Evaluator<'_>, node: NodeId, until: u64) -> Result<(), Stop> {
         if self.nodes[node].status != Status::Queued {
             return Ok(());
         }
@@ -211,9 +217,13 @@ impl TailGame {
             self.antichains.remove(node, self.nodes[node].position);
             return Ok(());
         }
+        let (position, mut clauses) = (self.nodes[node].position, std::mem::take(&mut self.clauses));
+        let Some(won) = evaluator.pausing_at(until, |evaluator| evaluator.options(position, &mut clauses))? else {
+            self.paused = Some(node);
+            return Ok(());
+        };
         self.nodes[node].status = Status::Explored;
-        let mut clauses = std::mem::take(&mut self.clauses);
-        if evaluator.options(self.nodes[node].position, &mut clauses)? {
+        if won {
             self.win(node);
         }
         for clause in clauses.drain(..) {
