@@ -63,13 +63,15 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
         }
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let helpers = (verifier.threads.map_or_else(cores, usize::from) - 1).min(slots.len() - parts);
+    // Routes that wait for each other share a lane, and so a thread.
+    let lanes = |end: usize| (parts..end).filter(|&route| !question.waits(Route::new(route))).count();
+    let helpers = (verifier.threads.map_or_else(cores, usize::from) - 1).min(lanes(slots.len()));
     if helpers > 0 {
         runners.truncate(parts);
     }
     let outcomes: Vec<Outcome<Q::Witness>> = std::thread::scope(|scope| {
         let race = &race;
-        let share = |helper| (parts + helper..race.budgets.len()).step_by(helpers);
+        let share = |helper| (parts..race.budgets.len()).filter(move |&route| (lanes(route + 1) - 1) % helpers == helper);
         let others: Vec<_> = (0..helpers).map(share).map(|routes| scope.spawn(move || race.run(routes))).collect();
         let own = race.take_turns(runners);
         let others =
@@ -103,8 +105,17 @@ impl<'q, Q: Question> Race<'q, Q> {
         self.take_turns(self.runners(routes, &slots))
     }
 
+    /// The runner that has worked least, among those that do not wait.
+    fn next_turn(&self, runners: &[Runner<'_, 'q, Q::Witness>]) -> Option<usize> {
+        let waits = |runner: usize| {
+            let route = runners[runner].route;
+            runner > 0 && runners[runner - 1].route.index() + 1 == route.index() && self.question.waits(route)
+        };
+        (0..runners.len()).filter(|&runner| !waits(runner)).min_by_key(|&runner| runners[runner].spent)
+    }
+
     fn take_turns(&self, mut runners: Vec<Runner<'_, 'q, Q::Witness>>) -> Outcome<Q::Witness> {
-        while let Some(next) = (0..runners.len()).min_by_key(|&runner| runners[runner].spent) {
+        while let Some(next) = self.next_turn(&runners) {
             match self.turn(&mut runners[next]) {
                 Ok(Progress::Unfinished) => {}
                 Ok(Progress::Finished) | Err(Failure::Stopped(Stop::Cancelled)) => drop(runners.remove(next)),

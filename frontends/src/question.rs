@@ -32,6 +32,12 @@ pub trait Question: Sync {
         0
     }
 
+    /// Whether a route starts only once the one before it has ended without an answer, as a finer
+    /// abstraction follows a coarser one. Neither may be the first route of a part.
+    fn waits(&self, _route: Route) -> bool {
+        false
+    }
+
     /// Translates the question to the IR.
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>;
 }
