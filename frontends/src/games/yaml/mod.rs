@@ -4,6 +4,7 @@
 //! `007` and `1.10` stay names. Most scalars are also slices of the input, which gives their place.
 
 mod aliases;
+mod bulk;
 mod limits;
 mod shaped;
 mod tidy;
@@ -44,6 +45,13 @@ enum Content<'s> {
 /// Reads the one document in `source`.
 pub fn read<'s>(source: &'s Source, shape: Shape, budget: &Budget) -> Result<Value<'s>, Failure> {
     let survey = limits::survey(source, budget)?;
+    // Aliases and tabs would tie the list to the rest.
+    if !survey.has_aliases
+        && !survey.indents_with_tabs
+        && let Some(document) = read_around_bulk(source, shape, &survey.unreadable, budget)
+    {
+        return Ok(document);
+    }
     let attempt = |tab_width| {
         let tidied = Tidied::new(source, tab_width, &survey.unreadable);
         if survey.has_aliases {
@@ -63,6 +71,15 @@ pub fn read<'s>(source: &'s Source, shape: Shape, budget: &Budget) -> Result<Val
         }
     }
     result
+}
+
+/// Takes the short cut for a long list, if the parser then finds that list's key in its place and empty.
+fn read_around_bulk<'s>(source: &'s Source, shape: Shape, unreadable: &[Span], budget: &Budget) -> Option<Value<'s>> {
+    let bulk = bulk::find(source.text(), shape, budget)?;
+    let mut document = shaped::read(&Tidied::without(source, bulk.lines, unreadable), shape, budget).ok()?;
+    let Content::Record(fields) = &mut document.content else { return None };
+    let (_, list) = fields.iter_mut().find(|(key, list)| *key == bulk.key && list.span == bulk.list.span)?;
+    std::mem::replace(list, bulk.list).items().is_empty().then_some(document)
 }
 
 impl<'s> Value<'s> {

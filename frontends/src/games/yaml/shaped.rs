@@ -13,7 +13,7 @@ use super::{Content, Shape, Value};
 use crate::Failure;
 use crate::text::{InputError, Span};
 
-type Keys = &'static [(&'static str, Shape)];
+pub type Keys = &'static [(&'static str, Shape)];
 
 const KEY: Shape = Shape::Scalar("a key");
 

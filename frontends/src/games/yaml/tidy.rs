@@ -9,16 +9,13 @@ use crate::text::{Source, Span};
 pub struct Tidied<'s> {
     pub source: &'s Source,
     pub text: Cow<'s, str>,
-    /// From each of these offsets in `text` on, it is that many bytes ahead of the source.
-    shifts: Vec<(usize, usize)>,
+    /// From each of these offsets in `text` on, the source is that many bytes ahead.
+    shifts: Vec<(usize, isize)>,
 }
 
 impl<'s> Tidied<'s> {
     pub fn new(source: &'s Source, tab_width: usize, unreadable: &[Span]) -> Self {
-        let mut text = Cow::Borrowed(source.text());
-        for span in unreadable {
-            text.to_mut().replace_range(span.clone(), &" ".repeat(span.len()));
-        }
+        let mut text = blanked(source, unreadable);
         let mut shifts = Vec::new();
         if text.contains('\t') {
             let (mut expanded, mut ahead) = (String::with_capacity(text.len()), 0);
@@ -33,7 +30,7 @@ impl<'s> Tidied<'s> {
                     }
                 }
                 if expanded.len() - line_start > indentation.len() {
-                    ahead += expanded.len() - line_start - indentation.len();
+                    ahead -= (expanded.len() - line_start - indentation.len()).cast_signed();
                     shifts.push((expanded.len(), ahead));
                 }
                 expanded.push_str(&line[indentation.len()..]);
@@ -43,9 +40,16 @@ impl<'s> Tidied<'s> {
         Self { source, text, shifts }
     }
 
+    /// For a source with no tabs in its indentation: all but these lines.
+    pub fn without(source: &'s Source, lines: Span, unreadable: &[Span]) -> Self {
+        let text = blanked(source, unreadable);
+        let text = [&text[..lines.start], &text[lines.end..]].concat().into();
+        Self { source, text, shifts: vec![(lines.start, lines.len().cast_signed())] }
+    }
+
     pub fn original_offset(&self, offset: usize) -> usize {
         let passed = &self.shifts[..self.shifts.partition_point(|&(from, _)| from <= offset)];
-        (offset - passed.last().map_or(0, |&(_, ahead)| ahead)).min(self.source.text().len())
+        offset.saturating_add_signed(passed.last().map_or(0, |&(_, ahead)| ahead)).min(self.source.text().len())
     }
 
     /// Where a slice of `text` stands in the source.
@@ -54,4 +58,10 @@ impl<'s> Tidied<'s> {
         let start = self.original_offset(offset);
         (self.source.text().get(start..start + slice.len()) == Some(slice)).then_some(start..start + slice.len())
     }
+}
+
+fn blanked<'s>(source: &'s Source, spans: &[Span]) -> Cow<'s, str> {
+    let mut text = Cow::Borrowed(source.text());
+    spans.iter().for_each(|span| text.to_mut().replace_range(span.clone(), &" ".repeat(span.len())));
+    text
 }
