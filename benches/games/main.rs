@@ -12,7 +12,7 @@ use std::path::Path;
 
 use support::{Measured, heading, measure, row};
 
-const TIMEOUT: u32 = 10;
+const TIMEOUT: u32 = 3;
 const DEKKER: &str = "cuba/examples/pldi18.bm/09_Dekker/dekker.pds";
 
 fn main() {

@@ -1,5 +1,7 @@
 //! The model that pushdown games, 2-stack games and CUBA's systems share.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use u2_ir::{IndexVec, Player, index_type};
@@ -145,6 +147,20 @@ impl StackGame {
     /// What the reader accepted, but took for a likely slip.
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
+    }
+
+    /// Whether Eve owns every state.
+    pub(super) fn is_solitary(&self) -> bool {
+        self.owners.iter().all(|&owner| owner == Player::Eve)
+    }
+
+    /// Every symbol that can come to lie under another, and perhaps more.
+    pub(super) fn buried_symbols(&self) -> Vec<Symbol> {
+        if self.rules.iter().any(|rule| rule.pop.is_none() && !rule.push.is_empty()) {
+            return self.symbols.ids().collect();
+        }
+        let words = self.rules.iter().map(|rule| &rule.push[..]).chain(self.start.stacks.iter().map(Vec::as_slice));
+        words.flat_map(|word| word.iter().skip(1).copied()).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// Whether `state` is a goal that counts after `used` of `bound` switches, the tops aside.

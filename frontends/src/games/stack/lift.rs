@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use u2_ir::{Alternative, Budget, Index, IndexVec, Player, PositionId, Stop, Strategy, TermId, index_type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use u2_ir::{Alternative, Budget, Index, IndexVec, Move, Player, PositionId, Stop, Strategy, TermId, index_type};
 
-use super::game::{Label, Observed, RuleId, StackGame, State};
-use super::strategy::{StackId, StackStrategy, Stacks, Step, StrategyNode};
+use super::arena::{Arena, Configuration, Setting};
+use super::game::{RuleId, Symbol};
+use super::strategy::{StackStrategy, Step, StrategyNode};
 
 /// Listing a node takes room in the height of its stacks. Each this many symbols count as one node more.
 const SYMBOLS_PER_NODE: usize = 200;
@@ -22,6 +23,8 @@ const MOVES_PER_NODE: usize = 50;
 pub(super) struct Choices {
     alternatives: FxHashMap<TermId, Range<usize>>,
     rules: Vec<RuleId>,
+    /// Adam's pick of the symbol on top, in a program that has forgotten it. Letters are numbered as symbols.
+    pub uncovering: Option<TermId>,
 }
 
 impl Choices {
@@ -30,49 +33,38 @@ impl Choices {
         self.rules.extend_from_slice(rules);
     }
 
-    /// The moves at the next choice of a rule. All turns before it are Eve's guesses and look-ups.
-    fn moves(&self, strategy: &mut dyn Strategy, mut position: PositionId) -> Result<Vec<(RuleId, PositionId)>, Stop> {
+    /// A pick whose letters have the numbers of their rules.
+    pub fn record_pick(&mut self, pick: TermId) {
+        self.record(pick, &[]);
+    }
+
+    /// The moves at the next choice of a rule. The turns before it are Eve's guesses and look-ups, or uncover `top`.
+    fn moves(
+        &self,
+        strategy: &mut dyn Strategy,
+        mut position: PositionId,
+        top: Symbol,
+    ) -> Result<Vec<(RuleId, PositionId)>, Stop> {
         loop {
             let turn = strategy.turn(position)?.expect("Eve's play goes on until a goal");
             if let Some(range) = self.alternatives.get(&turn.choice) {
-                let rules = &self.rules[range.clone()];
-                return Ok(turn.moves.iter().map(|made| (rules[listed(made.alternative)], made.next)).collect());
+                let rule = |alternative| match alternative {
+                    Alternative::Listed(index) => self.rules[range.clone()][index],
+                    Alternative::Letter(letter) => RuleId::new(letter.index.index()),
+                };
+                return Ok(turn.moves.iter().map(|made| (rule(made.alternative), made.next)).collect());
             }
-            position = turn.moves[0].next;
+            let is_true = |made: &&Move| matches!(made.alternative, Alternative::Letter(letter) if letter.index.index() == top.index());
+            let made =
+                if Some(turn.choice) == self.uncovering { turn.moves.iter().find(is_true) } else { turn.moves.first() };
+            position = made.expect("the true top is among the picks").next;
         }
     }
-}
-
-pub(super) fn listed(alternative: Alternative) -> usize {
-    match alternative {
-        Alternative::Listed(index) => index,
-        Alternative::Letter(_) => unreachable!("the choice lists its alternatives"),
-    }
-}
-
-/// What a lowering tells the walk.
-pub(super) struct Lifter<'l, 'g> {
-    pub game: &'g StackGame,
-    pub choices: &'l Choices,
-    /// The bound on switches; `None` for a game on one stack.
-    pub bound: Option<usize>,
-    /// Moves the state of the trace condition.
-    pub observe: &'l dyn Fn(Observed, Label) -> Observed,
-    pub limit: usize,
 }
 
 index_type! {
     /// A node whose successors are all known, in the order in which that became so.
     Finished
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Configuration {
-    state: State,
-    switches: usize,
-    active: usize,
-    stacks: [StackId; 2],
-    observed: Observed,
 }
 
 struct Visit {
@@ -82,11 +74,11 @@ struct Visit {
     successors: Vec<Finished>,
 }
 
-struct Walk<'w, 'l, 'g> {
-    lifter: &'w Lifter<'l, 'g>,
+struct Walk<'w, 'g> {
+    arena: Arena<'g>,
+    choices: &'w Choices,
     /// With no opponent and no switches to use up, a loop may also be cut if it spends switches.
     spares_switches: bool,
-    stacks: Stacks,
     path: Vec<Visit>,
     depths: FxHashMap<Configuration, usize>,
     finished: IndexVec<Finished, Visit>,
@@ -95,76 +87,61 @@ struct Walk<'w, 'l, 'g> {
     symbols: usize,
 }
 
-impl<'g> Lifter<'_, 'g> {
-    /// The strategy from `position`, where the play starts on stack `active`.
-    pub fn lift(
-        &self,
-        strategy: &mut dyn Strategy,
-        position: PositionId,
-        active: usize,
-        budget: &Budget,
-    ) -> Result<StackStrategy<'g>, Stop> {
-        let game = self.game;
-        let spares_switches = !game.goal.exhausts_switches && game.owners.iter().all(|&owner| owner == Player::Eve);
-        let (stacks, path, depths, finished, shared) = Default::default();
-        let mut walk = Walk { lifter: self, spares_switches, stacks, path, depths, finished, shared, symbols: 0 };
-        let stacks =
-            game.start.stacks.each_ref().map(|stack| walk.stacks.push(stack.iter().copied(), StackId::NOTHING));
-        walk.enter(
-            Configuration { state: game.start.state, switches: 0, active, stacks, observed: Observed::START },
-            position,
-            strategy,
-        )?;
-
-        let mut moves_left = self.limit.saturating_mul(MOVES_PER_NODE);
-        while let Some(visit) = walk.path.last() {
-            budget.check()?;
-            match visit.moves.get(visit.successors.len()) {
-                Some(&(rule, position)) => {
-                    let next = walk.after(visit.configuration, rule);
-                    if let Some(&known) = walk.shared.get(&next) {
-                        walk.reach(known);
-                    } else if moves_left > 0 && walk.size() < self.limit {
-                        moves_left -= 1;
-                        walk.enter(next, position, strategy)?;
-                    } else {
-                        moves_left = 0;
-                        walk.leave();
-                    }
-                }
-                None => walk.leave(),
-            }
-        }
-        Ok(walk.into_strategy())
+/// Eve's strategy, if she wins. Where she picks the first stack, that must be the program's first turn.
+pub(super) fn lift<'g>(
+    setting: Setting<'g>,
+    choices: &Choices,
+    strategy: &mut dyn Strategy,
+    budget: &Budget,
+) -> Result<Option<StackStrategy<'g>>, Stop> {
+    if strategy.winner() == Player::Adam {
+        return Ok(None);
     }
+    let Setting { game, limit, .. } = setting;
+    let (mut position, mut active) = (strategy.start()?, game.start.active[0]);
+    if game.start.active.len() > 1 {
+        let made = strategy.turn(position)?.expect("Eve picks the first stack").moves[0];
+        let Alternative::Listed(first) = made.alternative else { unreachable!("the stacks are listed") };
+        (position, active) = (made.next, game.start.active[first]);
+    }
+    let spares_switches = game.is_solitary() && !game.goal.exhausts_switches;
+    let (path, depths, finished, shared) = Default::default();
+    let mut walk =
+        Walk { arena: Arena::new(setting), choices, spares_switches, path, depths, finished, shared, symbols: 0 };
+    let start = walk.arena.start(active);
+    walk.enter(start, position, strategy)?;
+
+    let mut moves_left = limit.saturating_mul(MOVES_PER_NODE);
+    while let Some(visit) = walk.path.last() {
+        budget.check()?;
+        let Some(&(rule, position)) = visit.moves.get(visit.successors.len()) else {
+            walk.leave();
+            continue;
+        };
+        let next = walk.arena.after(visit.configuration, rule);
+        if let Some(&known) = walk.shared.get(&next) {
+            walk.reach(known);
+        } else if moves_left > 0 && walk.size() < limit {
+            moves_left -= 1;
+            walk.enter(next, position, strategy)?;
+        } else {
+            walk.leave();
+        }
+    }
+    Ok(Some(walk.into_strategy(if setting.bound.is_some() { 2 } else { 1 })))
 }
 
-impl<'g> Walk<'_, '_, 'g> {
+impl<'g> Walk<'_, 'g> {
     fn size(&self) -> usize {
         (self.path.len() + self.finished.len()).max(self.symbols / SYMBOLS_PER_NODE)
     }
 
     fn height(&self, configuration: Configuration) -> usize {
-        configuration.stacks.iter().map(|&stack| self.stacks.height(stack)).sum()
+        configuration.stacks.iter().map(|&stack| self.arena.stacks.height(stack)).sum()
     }
 
     fn loop_key(&self, configuration: Configuration) -> Configuration {
         Configuration { switches: if self.spares_switches { 0 } else { configuration.switches }, ..configuration }
-    }
-
-    fn after(&mut self, mut configuration: Configuration, rule: RuleId) -> Configuration {
-        let rule = &self.lifter.game.rules[rule];
-        let stack = &mut configuration.stacks[configuration.active];
-        let (top, below) = self.stacks.pop(*stack);
-        *stack = self.stacks.push(rule.replacement(top), below);
-        let Configuration { switches, active, stacks, observed, .. } = configuration;
-        Configuration {
-            state: rule.to,
-            switches: switches + usize::from(rule.switches),
-            active: active ^ usize::from(rule.switches),
-            stacks,
-            observed: rule.label.map_or(observed, |label| (self.lifter.observe)(observed, label)),
-        }
     }
 
     fn enter(
@@ -173,12 +150,11 @@ impl<'g> Walk<'_, '_, 'g> {
         position: PositionId,
         strategy: &mut dyn Strategy,
     ) -> Result<(), Stop> {
-        let Lifter { game, bound, choices, .. } = *self.lifter;
         let mut earlier =
             self.depths.get(&self.loop_key(configuration)).map(|&depth| (depth, self.path[depth].configuration));
         // Where Eve picks the first thread, she need not switch to it.
         if let [start] = &self.path[..]
-            && game.start.active.len() > 1
+            && self.arena.game.start.active.len() > 1
             && configuration.switches > 0
         {
             earlier = Some((0, Configuration { active: configuration.active, ..start.configuration }));
@@ -190,10 +166,9 @@ impl<'g> Walk<'_, '_, 'g> {
                 self.symbols -= self.height(dropped.configuration);
             }
         }
-        let tops = configuration.stacks.map(|stack| self.stacks.pop(stack).0);
-        let is_goal = game.is_goal(configuration.state, configuration.switches, bound.unwrap_or(0))
-            && game.goal.tops.is_none_or(|wanted| wanted == tops);
-        let moves = if is_goal { Vec::new() } else { choices.moves(strategy, position)? };
+        let is_goal = self.arena.end(configuration).is_some();
+        let (top, _) = self.arena.stacks.pop(*configuration.stack());
+        let moves = if is_goal { Vec::new() } else { self.choices.moves(strategy, position, top)? };
         self.depths.insert(self.loop_key(configuration), self.path.len());
         self.symbols += self.height(configuration);
         self.path.push(Visit { configuration, moves, successors: Vec::new() });
@@ -216,8 +191,8 @@ impl<'g> Walk<'_, '_, 'g> {
     }
 
     /// Numbers the nodes from the start, which finished last. Those in loops that were cut drop out.
-    fn into_strategy(self) -> StackStrategy<'g> {
-        let game = self.lifter.game;
+    fn into_strategy(self, stack_count: usize) -> StackStrategy<'g> {
+        let game = self.arena.game;
         let mut numbers: IndexVec<Finished, Option<usize>> = vec![None; self.finished.len()].into();
         let (mut order, mut pending) = (Vec::new(), vec![Finished::new(self.finished.len() - 1)]);
         while let Some(node) = pending.pop() {
@@ -239,14 +214,20 @@ impl<'g> Walk<'_, '_, 'g> {
         };
         let node = |visit: &Visit| {
             let Configuration { state, switches, active, stacks, .. } = visit.configuration;
-            let mut listed = rustc_hash::FxHashSet::default();
+            let (switches, active) = (switches.into(), active.into());
+            let mut listed = FxHashSet::default();
             let moves = visit.moves.iter().zip(&visit.successors).filter(|&(_, &next)| listed.insert(next));
             let steps = moves.filter_map(|(&(rule, _), &next)| Some(step(rule, numbers[next]?))).collect();
             let cut = visit.successors.len() < visit.moves.len();
             StrategyNode { state: &game.states[state], owner: game.owners[state], switches, active, steps, cut, stacks }
         };
         let nodes: Vec<_> = order.into_iter().map(node).collect();
-        let stack_count = if self.lifter.bound.is_some() { 2 } else { 1 };
-        StackStrategy { truncated: nodes.iter().any(|node| node.cut), nodes, stack_count, game, stacks: self.stacks }
+        StackStrategy {
+            truncated: nodes.iter().any(|node| node.cut),
+            nodes,
+            stack_count,
+            game,
+            stacks: self.arena.stacks,
+        }
     }
 }

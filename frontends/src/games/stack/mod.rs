@@ -1,5 +1,6 @@
-//! Games on one stack or two: the model, its readers, the two lowerings and Eve's strategies.
+//! Games on one stack or two: the model, its readers, their lowerings and Eve's strategies.
 
+mod arena;
 mod bounded;
 mod cuba;
 mod game;
@@ -7,6 +8,8 @@ mod lift;
 mod picture;
 mod pushdown;
 mod strategy;
+mod trace;
+mod unfolding;
 mod yaml;
 
 pub use bounded::{ContextBounded, MAX_SWITCHES};

@@ -1,10 +1,9 @@
 //! Eve's strategy in a stack game, in the user's names.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-use u2_ir::{Index, Player, index_type};
+use u2_ir::Player;
 
-use super::game::{StackGame, Symbol};
+use super::arena::{StackId, Stacks};
+use super::game::StackGame;
 
 /// How Eve wins: a graph of configurations without a cycle.
 #[derive(Clone, Debug)]
@@ -54,45 +53,11 @@ pub struct Step<'g> {
 impl<'g> StackStrategy<'g> {
     /// The symbols on one of a node's stacks, from the top down to `$`.
     pub fn stack(&self, node: &StrategyNode<'_>, stack: usize) -> impl ExactSizeIterator<Item = &'g str> {
-        let mut rest = node.stacks[stack];
-        (0..self.stacks.height(rest)).map(move |_| {
-            let (top, below) = self.stacks.pop(rest);
-            rest = below;
-            self.game.symbols[top].as_str()
-        })
+        self.stacks.symbols(node.stacks[stack]).map(|symbol| self.game.symbols[symbol].as_str())
     }
 
     /// Whether Adam never has a real choice, so that each node is followed by the next in the list.
     pub fn is_run(&self) -> bool {
         self.nodes.iter().all(|node| node.steps.len() <= 1 && !(node.cut && node.owner == Player::Adam))
-    }
-}
-
-index_type! {
-    pub(super) StackId
-}
-
-impl StackId {
-    /// What lies under the bottom symbol.
-    pub(super) const NOTHING: Self = Self(u32::MAX);
-}
-
-/// Stacks as linked lists that share their tails. Equal stacks have equal ids.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Stacks(IndexSet<(Symbol, StackId, usize), FxBuildHasher>);
-
-impl Stacks {
-    /// `word`, top first, laid on `below`.
-    pub fn push(&mut self, word: impl DoubleEndedIterator<Item = Symbol>, below: StackId) -> StackId {
-        word.rfold(below, |below, top| StackId::new(self.0.insert_full((top, below, self.height(below) + 1)).0))
-    }
-
-    pub fn pop(&self, stack: StackId) -> (Symbol, StackId) {
-        let (top, below, _) = self.0[stack.index()];
-        (top, below)
-    }
-
-    pub fn height(&self, stack: StackId) -> usize {
-        self.0.get_index(stack.index()).map_or(0, |&(.., height)| height)
     }
 }

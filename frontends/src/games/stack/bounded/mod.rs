@@ -15,13 +15,14 @@ mod controls;
 mod grammar;
 mod objective;
 
-use u2_ir::{Budget, Player, Program, Stop, Strategy};
+use u2_ir::{Budget, Index, Player, Program, Stop, Strategy};
 
 use self::controls::Controls;
 use self::grammar::Lowered;
+use super::arena::Setting;
 use super::game::StackGame;
-use super::lift::{Lifter, listed};
 use super::strategy::StackStrategy;
+use super::{lift, unfolding};
 use crate::games::DEFAULT_STRATEGY_LIMIT;
 use crate::text::InputError;
 use crate::{Failure, Lowering, Question, Route};
@@ -35,11 +36,7 @@ pub(super) fn too_many_switches(bound: &str) -> InputError {
 
 /// Does Eve win a 2-stack game with at most so many context switches?
 #[derive(Clone, Copy, Debug)]
-pub struct ContextBounded<'g> {
-    game: &'g StackGame,
-    bound: usize,
-    limit: usize,
-}
+pub struct ContextBounded<'g>(Setting<'g>);
 
 impl<'g> ContextBounded<'g> {
     /// The question for a bound of at most [`MAX_SWITCHES`], whatever bound the file gives.
@@ -47,27 +44,38 @@ impl<'g> ContextBounded<'g> {
         if switches > MAX_SWITCHES {
             return Err(too_many_switches(&switches.to_string()));
         }
-        Ok(Self { game, bound: switches, limit: DEFAULT_STRATEGY_LIMIT })
+        Ok(Self(Setting { game, bound: Some(switches), trace: None, limit: DEFAULT_STRATEGY_LIMIT }))
     }
 
     /// Lists about this many positions of the strategy at most.
     #[must_use]
     pub fn strategy_limit(self, limit: usize) -> Self {
-        Self { limit, ..self }
+        Self(Setting { limit, ..self.0 })
     }
 }
 
 impl<'g> Question for ContextBounded<'g> {
     type Witness = StackStrategy<'g>;
 
-    fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
-        let controls = Controls::explore(self.game, self.bound, budget)?;
-        Ok(Box::new(BoundedLowering { question: *self, lowered: grammar::lower(controls, budget)? }))
+    fn routes(&self) -> usize {
+        unfolding::routes(self.0)
+    }
+
+    fn waits(&self, route: Route) -> bool {
+        unfolding::waits(route)
+    }
+
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
+        if route.index() > 0 {
+            return unfolding::lower(self.0, route);
+        }
+        let controls = Controls::explore(self.0.game, self.0.bound.unwrap_or(0), budget)?;
+        Ok(Box::new(BoundedLowering { setting: self.0, lowered: grammar::lower(controls, budget)? }))
     }
 }
 
 struct BoundedLowering<'g> {
-    question: ContextBounded<'g>,
+    setting: Setting<'g>,
     lowered: Lowered<'g>,
 }
 
@@ -81,19 +89,6 @@ impl<'g> Lowering<StackStrategy<'g>> for BoundedLowering<'g> {
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<StackStrategy<'g>>, Stop> {
-        if strategy.winner() == Player::Adam {
-            return Ok(None);
-        }
-        let ContextBounded { game, bound, limit } = self.question;
-        let start = strategy.start()?;
-        let first = strategy.turn(start)?.expect("Eve picks the first stack").moves[0];
-        let lifter = Lifter {
-            game,
-            choices: &self.lowered.choices,
-            bound: Some(bound),
-            observe: &|observed, _| observed,
-            limit,
-        };
-        lifter.lift(strategy, first.next, game.start.active[listed(first.alternative)], budget).map(Some)
+        lift::lift(self.setting, &self.lowered.choices, strategy, budget)
     }
 }

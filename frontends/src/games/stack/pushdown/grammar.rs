@@ -13,9 +13,9 @@ use u2_ir::{
     Budget, FamilyId, Grammar, GrammarBuilder, IndexVec, Layers, NonTerminalId, Player, Program, TermId, Urgency,
 };
 
-use super::Pushdown;
 use super::objective::{AT_GOAL, Edge, Path, look_up};
 use crate::Failure;
+use crate::games::stack::arena::Setting;
 use crate::games::stack::game::{Rule, State, Symbol};
 use crate::games::stack::lift::Choices;
 
@@ -29,7 +29,7 @@ pub enum Scope {
 }
 
 pub struct Lowered<'g> {
-    pub question: Pushdown<'g>,
+    pub setting: Setting<'g>,
     grammar: Grammar,
     start: TermId,
     pub objective: Path<'g>,
@@ -53,12 +53,12 @@ struct Builder<'g> {
     letters: FxHashMap<Edge, TermId>,
 }
 
-pub fn lower<'g>(question: Pushdown<'g>, scope: Scope, budget: &Budget) -> Result<Lowered<'g>, Failure> {
-    let game = question.game;
+pub fn lower<'g>(setting: Setting<'g>, scope: Scope, budget: &Budget) -> Result<Lowered<'g>, Failure> {
+    let game = setting.game;
     let mut grammar = GrammarBuilder::default();
     let look_ups = grammar.guarded_family(Player::Eve, Layers::only(Urgency::ONE));
     let moves = grammar.plain_family(Layers::only(Urgency::ONE));
-    let (objective, non_terminals) = (Path::new(question, scope, moves), vec![None; game.symbols.len()].into());
+    let (objective, non_terminals) = (Path::new(setting, scope, moves), vec![None; game.symbols.len()].into());
     let (choices, undefined, letters) = Default::default();
     let mut builder = Builder { grammar, objective, choices, non_terminals, undefined, moves, letters };
     let start = builder.call(Symbol::BOTTOM);
@@ -83,7 +83,7 @@ pub fn lower<'g>(question: Pushdown<'g>, scope: Scope, budget: &Budget) -> Resul
         builder.grammar.define(non_terminal, body);
     }
     let Builder { grammar, objective, choices, non_terminals, .. } = builder;
-    Ok(Lowered { question, grammar: grammar.finish()?, start, objective, choices, non_terminals })
+    Ok(Lowered { setting, grammar: grammar.finish()?, start, objective, choices, non_terminals })
 }
 
 impl Builder<'_> {

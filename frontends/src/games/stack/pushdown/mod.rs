@@ -6,15 +6,15 @@
 mod grammar;
 mod objective;
 mod summaries;
-mod trace;
 
-use u2_ir::{Budget, Player, Program, Stop, Strategy};
+use u2_ir::{Budget, Index, Player, Program, Stop, Strategy};
 
 use self::grammar::{Lowered, Scope};
 pub use self::summaries::{Place, Summaries, Summary};
+use super::arena::Setting;
 use super::game::StackGame;
-use super::lift::Lifter;
 use super::strategy::StackStrategy;
+use super::{lift, trace, unfolding};
 use crate::automata::Nfa;
 use crate::games::DEFAULT_STRATEGY_LIMIT;
 use crate::text::InputError;
@@ -22,11 +22,7 @@ use crate::{Failure, Lowering, Question, Route};
 
 /// Does Eve win a game on one stack?
 #[derive(Clone, Copy, Debug)]
-pub struct Pushdown<'g> {
-    game: &'g StackGame,
-    trace: Option<&'g Nfa>,
-    limit: usize,
-}
+pub struct Pushdown<'g>(Setting<'g>);
 
 impl<'g> Pushdown<'g> {
     /// The question for a game that has no switches.
@@ -38,7 +34,7 @@ impl<'g> Pushdown<'g> {
                 .source
                 .error(span, "a pushdown game has one stack, but this game switches between two")
                 .note("use `u2 mpdg` for it")),
-            None => Ok(Self { game, trace: None, limit: DEFAULT_STRATEGY_LIMIT }),
+            None => Ok(Self(Setting { game, bound: None, trace: None, limit: DEFAULT_STRATEGY_LIMIT })),
         }
     }
 
@@ -48,34 +44,46 @@ impl<'g> Pushdown<'g> {
             let message = format!("`{}` reads bits, but a trace automaton reads the labels of rules", automaton.name);
             return Err(InputError::in_file(&automaton.name, message));
         }
-        Ok(Self { trace: Some(automaton), ..self })
+        Ok(Self(Setting { trace: Some(automaton), ..self.0 }))
     }
 
     /// Lists about this many positions of the strategy at most.
     #[must_use]
     pub fn strategy_limit(self, limit: usize) -> Self {
-        Self { limit, ..self }
+        Self(Setting { limit, ..self.0 })
     }
 
     /// The same question, with the procedure summaries for its witness, whoever wins.
     pub fn summaries(self) -> Summaries<'g> {
-        Summaries(self)
+        Summaries(self.0)
     }
 
     /// What has no effect on this question, or likely not the one intended.
     pub fn warnings(&self) -> Vec<InputError> {
-        let source = &self.game.source;
-        let bound = self.game.switches.iter().filter(|&&(bound, _)| bound > 0);
-        let unused = bound.map(|(_, span)| source.error(span.clone(), "`switches` has no effect in a pushdown game"));
-        unused.chain(self.trace.into_iter().flat_map(|automaton| trace::warnings(self.game, automaton))).collect()
+        let Setting { game, trace, .. } = self.0;
+        let bound = game.switches.iter().filter(|&&(bound, _)| bound > 0);
+        let unused =
+            bound.map(|(_, span)| game.source.error(span.clone(), "`switches` has no effect in a pushdown game"));
+        unused.chain(trace.into_iter().flat_map(|automaton| trace::warnings(game, automaton))).collect()
     }
 }
 
 impl<'g> Question for Pushdown<'g> {
     type Witness = StackStrategy<'g>;
 
-    fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
-        Ok(Box::new(grammar::lower(*self, Scope::Winner, budget)?))
+    fn routes(&self) -> usize {
+        unfolding::routes(self.0)
+    }
+
+    fn waits(&self, route: Route) -> bool {
+        unfolding::waits(route)
+    }
+
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
+        if route.index() > 0 {
+            return unfolding::lower(self.0, route);
+        }
+        Ok(Box::new(grammar::lower(self.0, Scope::Winner, budget)?))
     }
 }
 
@@ -89,14 +97,6 @@ impl<'g> Lowering<StackStrategy<'g>> for Lowered<'g> {
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<StackStrategy<'g>>, Stop> {
-        if strategy.winner() == Player::Adam {
-            return Ok(None);
-        }
-        let Pushdown { game, limit, .. } = self.question;
-        let observe = |observed, label| self.objective.monitor.step(observed, label);
-        let start = strategy.start()?;
-        Lifter { game, choices: &self.choices, bound: None, observe: &observe, limit }
-            .lift(strategy, start, 0, budget)
-            .map(Some)
+        lift::lift(self.setting, &self.choices, strategy, budget)
     }
 }

@@ -2,10 +2,10 @@
 
 use u2_ir::{Enabled, FamilyId, Index, IndexVec, Letter, LetterIndex, Objective, StateId, Stop, Urgency};
 
-use super::Pushdown;
 use super::grammar::Scope;
-use super::trace::Monitor;
+use crate::games::stack::arena::Setting;
 use crate::games::stack::game::{Label, Observed, StackGame, State};
+use crate::games::stack::trace::Monitor;
 
 /// The letter of a look-up once the play has ended.
 pub const AT_GOAL: LetterIndex = LetterIndex::from_raw(0);
@@ -34,7 +34,7 @@ pub struct Path<'g> {
 }
 
 impl<'g> Path<'g> {
-    pub fn new(Pushdown { game, trace, .. }: Pushdown<'g>, scope: Scope, moves: FamilyId) -> Self {
+    pub fn new(Setting { game, trace, .. }: Setting<'g>, scope: Scope, moves: FamilyId) -> Self {
         Self { game, monitor: Monitor::new(game, trace), edges: IndexVec::default(), scope, moves }
     }
 

@@ -2,14 +2,14 @@
 
 use u2_ir::{Budget, Player, Program, Stop, Strategy};
 
-use super::Pushdown;
 use super::grammar::{self, Lowered, Scope};
+use crate::games::stack::arena::Setting;
 use crate::games::stack::game::{Observed, State};
 use crate::{Failure, Lowering, Question, Route};
 
 /// Does Eve win a game on one stack? The witness is each summary in which she can enforce anything.
 #[derive(Clone, Copy, Debug)]
-pub struct Summaries<'g>(pub(super) Pushdown<'g>);
+pub struct Summaries<'g>(pub(super) Setting<'g>);
 
 /// What Eve can enforce from a state and a top symbol, until that symbol is popped or the play is won.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl<'g> Lowering<Vec<Summary<'g>>> for Lowered<'g> {
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<Vec<Summary<'g>>>, Stop> {
-        let (game, path) = (self.question.game, &self.objective);
+        let (game, path) = (self.setting.game, &self.objective);
         let place = |(state, observed): (State, Observed)| Place {
             state: &game.states[state],
             goal: game.goal.states[state],

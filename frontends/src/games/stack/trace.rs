@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, Stop};
 
+use super::game::{Label, Observed, StackGame};
 use crate::automata::{Nfa, State};
-use crate::games::stack::game::{Label, Observed, StackGame};
 use crate::text::InputError;
 
 /// More warnings would only bury the first, and each looks through all letters.
