@@ -71,7 +71,8 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
     }
     let outcomes: Vec<Outcome<Q::Witness>> = std::thread::scope(|scope| {
         let race = &race;
-        let share = |helper| (parts..race.budgets.len()).filter(move |&route| (lanes(route + 1) - 1) % helpers == helper);
+        let share =
+            |helper| (parts..race.budgets.len()).filter(move |&route| (lanes(route + 1) - 1) % helpers == helper);
         let others: Vec<_> = (0..helpers).map(share).map(|routes| scope.spawn(move || race.run(routes))).collect();
         let own = race.take_turns(runners);
         let others =

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use support::{Measured, heading, measure, row};
 
-const TIMEOUT: u32 = 3;
+const TIMEOUT: u32 = 10;
 const DEKKER: &str = "cuba/examples/pldi18.bm/09_Dekker/dekker.pds";
 
 fn main() {
@@ -66,7 +66,6 @@ fn dekker(folder: &Path) {
     for bound in [2, 4, 5, 6, 8, 12].map(|bound: usize| bound.to_string()) {
         let run =
             |target| measure(["mpdg", &path, "--init", "0|0,0", "--target", target, "--switches", &bound], TIMEOUT);
-        // State 59 occurs in rules, so it takes the solver and not a look at the file to exclude it.
         let [state, tops] = ["128", "18|29,20"].map(run);
         row(&[
             bound,

@@ -1,0 +1,45 @@
+//! Games: each lowering against a direct algorithm, the readers, the output and the shipped models.
+
+mod bounded;
+mod cuba;
+mod explicit;
+mod models;
+mod observation;
+mod pushdown;
+mod random;
+#[path = "../support/mod.rs"]
+mod support;
+mod yaml;
+
+use u2::{Verdict, Verifier};
+use u2_frontends::games::StackGame;
+use u2_frontends::text::Source;
+use u2_frontends::{Failure, Lowering, Question, Route};
+use u2_ir::{Budget, Index, Stop};
+
+fn read_game(text: &str) -> StackGame {
+    StackGame::read_yaml(&Source::new("game.yaml", text), &Budget::default())
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+fn decide<Q: Question>(question: &Q) -> Verdict<Q::Witness> {
+    Verifier::new().decide(question).expect("no limit is set")
+}
+
+/// What one lowering says by itself, if anything. In a race, the quickest would hide the others.
+fn decide_by<Q: Question>(question: &Q, route: usize) -> Option<Verdict<Q::Witness>> {
+    struct Only<'q, Q>(&'q Q, Route);
+
+    impl<Q: Question> Question for Only<'_, Q> {
+        type Witness = Q::Witness;
+
+        fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Q::Witness> + '_>, Failure> {
+            self.0.lower(self.1, budget)
+        }
+    }
+
+    match Verifier::new().decide(&Only(question, Route::new(route))) {
+        Err(Failure::Stopped(Stop::Cancelled)) => None,
+        verdict => Some(verdict.expect("no limit is set")),
+    }
+}
