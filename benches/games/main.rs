@@ -121,7 +121,7 @@ fn programs() {
 
 fn observed() {
     heading("Imperfect information", &[&["states", "traps (%)"][..], &SPREAD].concat());
-    for (states, traps) in [(30, 8), (100, 4), (300, 3), (1000, 3)] {
+    for (states, traps) in [(30, 14), (100, 12), (300, 10)] {
         let run = |seed| {
             measure(
                 ["iig", &save(&format!("observed-{states}-{seed}"), &families::observed(states, traps, seed))],
