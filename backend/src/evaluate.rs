@@ -110,14 +110,14 @@ impl<'p> Evaluator<'p> {
     }
 
     fn evaluate(&mut self, term: TermId, belief: BeliefId, worth_keeping: bool) -> Result<BeliefId, Interrupt> {
-        let (level, form) = (self.beliefs.level(belief), self.beliefs.form(belief));
+        let level = self.beliefs.level(belief);
         let node = self.grammar.term(term);
         match node {
             _ if belief == BeliefId::BOTTOM => return Ok(belief),
             Term::Skip => return Ok(belief),
             Term::Err => return Ok(BeliefId::BOTTOM),
             Term::Letter(letter) => return Ok(self.read_letter(letter, belief)?),
-            Term::Call(called) if form == Form::One && self.grammar.level(term) == level => {
+            Term::Call(called) if self.grammar.level(term) == level && self.has_summary(term, belief) => {
                 return self.summary(called, belief);
             }
             _ => {}
@@ -189,7 +189,7 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    fn choose<T>(
+    pub fn choose<T>(
         &mut self,
         player: Player,
         options: impl IntoIterator<Item = T>,

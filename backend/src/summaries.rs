@@ -5,6 +5,9 @@
 //! many, so this ends. Lower ranks are finished first, so an entry reads unfinished values only
 //! within its own component.
 //!
+//! While a component grows, a call from a wide choice of Eve's has an entry too, so that callers
+//! which arrive with the same choice share one pass over its elements.
+//!
 //! Every value is kept with the time at which it arose. Strategies need that to make progress.
 
 use std::cmp::Reverse;
@@ -14,7 +17,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, Urgency, index_type};
 
-use crate::beliefs::{BeliefId, BeliefList};
+use crate::beliefs::{BeliefId, BeliefList, Form};
 use crate::evaluate::Evaluator;
 
 index_type! {
@@ -78,6 +81,8 @@ struct Entry {
     value: BeliefId,
     latest: Option<VersionId>,
     queued: bool,
+    /// An entry for a wide choice is not brought up to date while nobody reads it.
+    stale: bool,
     readers: SmallVec<[EntryId; 4]>,
 }
 
@@ -93,7 +98,8 @@ type Priority = (Reverse<Rank>, Reverse<u32>, EntryId);
 #[derive(Default)]
 pub struct Summaries {
     pub view: View,
-    ids: FxHashMap<(NonTerminalId, BeliefId), EntryId>,
+    /// A table for each non-terminal keeps a pass over a set within the cache.
+    ids: IndexVec<NonTerminalId, FxHashMap<BeliefId, EntryId>>,
     entries: IndexVec<EntryId, Entry>,
     versions: IndexVec<VersionId, Version>,
     worklist: BinaryHeap<Priority>,
@@ -126,7 +132,20 @@ impl Summaries {
 }
 
 impl Evaluator<'_> {
-    /// The belief after a call from one element of the non-terminal's level, in the present view.
+    /// Whether a call from this belief of its level has an entry.
+    #[inline]
+    pub fn has_summary(&self, call: TermId, belief: BeliefId) -> bool {
+        const WIDE: usize = 16;
+        match self.beliefs.form(belief) {
+            Form::One => true,
+            Form::Any => {
+                self.summaries.view == View::Growing(self.grammar.rank(call)) && self.beliefs.width(belief) >= WIDE
+            }
+            Form::All | Form::Mixed => false,
+        }
+    }
+
+    /// The belief after a call that [has an entry](Self::has_summary), in the present view.
     pub fn summary(&mut self, called: NonTerminalId, element: BeliefId) -> Result<BeliefId, Interrupt> {
         self.beliefs.work += 2;
         let rank = self.grammar.rank(self.grammar.call(called));
@@ -140,10 +159,18 @@ impl Evaluator<'_> {
 
         let table = &mut self.summaries;
         let fresh = EntryId::new(table.entries.len());
-        let entry = *table.ids.entry((called, element)).or_insert(fresh);
+        let entry = *table.ids.grow_to(called, FxHashMap::default).entry(element).or_insert(fresh);
         if entry == fresh {
             let (value, readers) = (BeliefId::BOTTOM, SmallVec::new());
-            table.entries.push(Entry { non_terminal: called, element, value, latest: None, queued: false, readers });
+            table.entries.push(Entry {
+                non_terminal: called,
+                element,
+                value,
+                latest: None,
+                queued: false,
+                stale: false,
+                readers,
+            });
             table.enqueue(entry, rank, table.active.last().map_or(0, |&(_, sweep)| sweep));
             self.budget.add_explored(1);
             if is_final {
@@ -151,6 +178,10 @@ impl Evaluator<'_> {
             }
         }
         let table = &mut self.summaries;
+        if table.entries[entry].stale {
+            table.entries[entry].stale = false;
+            table.enqueue(entry, rank, table.active.last().map_or(0, |&(_, sweep)| sweep));
+        }
         let entry = &mut table.entries[entry];
         if !is_final
             && let Some(&(reader, _)) = table.active.last()
@@ -219,7 +250,15 @@ impl Evaluator<'_> {
         self.beliefs.check()?;
         self.forget_provisional();
         let Entry { non_terminal, element, value: old, .. } = self.summaries.entries[id];
-        let new = self.apply(self.grammar.body(non_terminal), element)?;
+        let new = if self.beliefs.form(element) == Form::One {
+            self.apply(self.grammar.body(non_terminal), element)?
+        } else if self.summaries.entries[id].readers.is_empty() {
+            self.summaries.entries[id].stale = true;
+            return Ok(());
+        } else {
+            let options = self.beliefs.options(element);
+            self.choose(Player::Eve, options, |this, option| this.summary(non_terminal, option))?
+        };
         if self.beliefs.leq(new, old) {
             return Ok(());
         }
@@ -281,12 +320,14 @@ impl Evaluator<'_> {
     fn entries_below(&mut self, called: NonTerminalId, element: BeliefId) -> Vec<EntryId> {
         let (table, beliefs) = (&mut self.summaries, &self.beliefs);
         if beliefs.is_incomparable(beliefs.level(element), beliefs.element(element)) {
-            return table.ids.get(&(called, element)).copied().into_iter().collect();
+            return table.ids.get(called.index()).and_then(|ids| ids.get(&element)).copied().into_iter().collect();
         }
         let state = |element| (beliefs.level(element) > Urgency::ONE).then(|| beliefs.element(element).state);
         for id in table.entries.ids().skip(table.indexed) {
             let entry = &table.entries[id];
-            table.comparable.entry((entry.non_terminal, state(entry.element))).or_default().push(id);
+            if beliefs.form(entry.element) == Form::One {
+                table.comparable.entry((entry.non_terminal, state(entry.element))).or_default().push(id);
+            }
         }
         table.indexed = table.entries.len();
         let candidates = table.comparable.get(&(called, state(element))).into_iter().flatten().copied();
