@@ -3,7 +3,10 @@
 use fastrand::Rng;
 use serde_json::json;
 use u2::Verifier;
+use u2_backend::Solver;
 use u2_frontends::games::ContextBounded;
+use u2_frontends::{Question, Route};
+use u2_ir::Budget;
 
 use crate::explicit::Game;
 use crate::random::{self, Recipe};
@@ -85,4 +88,39 @@ fn the_greatest_bound_is_solved_and_the_next_refused() {
         |bound| u2(&["mpdg", "models/games/race.pds", "--init", "0|0,0", "--target", "1|3,3", "--switches", bound]);
     assert_eq!(run("64").status, 0);
     assert_eq!(run("65").transcript(), "error: a bound of 65 is past the limit of 64 switches\n[status 2]");
+}
+
+#[test]
+fn a_solver_that_is_paused_all_the_time_finds_the_same_winner() {
+    let mut pauses = 0;
+    for seed in seeds(100) {
+        let (game, text) = random_game(&mut Rng::with_seed(seed));
+        let (parsed, budget) = (read_game(&text), Budget::default());
+        let question = ContextBounded::new(&parsed, 5).unwrap();
+        let lowering = question.lower(Route::from_raw(0), &budget).unwrap();
+        let mut solver = Solver::new(lowering.program(), lowering.search(), &budget);
+        while solver.advance(5).unwrap().is_none() {
+            pauses += 1;
+        }
+        let strategy = lowering.lift(&mut solver.strategy().unwrap(), &budget).unwrap();
+        assert_eq!(strategy.is_some(), decide(&question).answer, "{text}");
+        strategy.inspect(|strategy| Game { bound: 5, ..game }.replay(strategy));
+    }
+    assert!(pauses > 1000, "{pauses}");
+}
+
+#[test]
+fn a_race_gives_one_answer_on_any_number_of_threads() {
+    let mut won_by_unfolding = 0;
+    for (model, answer) in [("race", true), ("race-fixed", false)] {
+        for threads in ["1", "2", "5"] {
+            let model = format!("models/games/{model}.pds");
+            let flags =
+                ["--init", "0|0,0", "--target", "1|3,3", "--switches", "40", "--json", "--stats", "--threads", threads];
+            let json = u2(&[&["mpdg", &model][..], &flags].concat()).json();
+            assert_eq!([&json["answer"], &json["ir"]["eve_wins"]], [answer; 2]);
+            won_by_unfolding += usize::from(json["stats"]["route"] != 0);
+        }
+    }
+    assert!(won_by_unfolding > 0);
 }

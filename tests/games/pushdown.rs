@@ -205,3 +205,44 @@ fn a_label_that_the_automaton_lacks_is_pointed_out() {
     let folder = Folder::with(&[("game.yaml", game), ("trace.nfa", "initial: 0\nfinal: 0\n0 open 0")]);
     insta::assert_snapshot!(folder.u2(&["pdg", "game.yaml", "--trace", "trace.nfa"]).transcript());
 }
+
+/// With this many states to return in, the solver shares its passes over them.
+#[test]
+fn wide_summaries_of_one_player_are_the_reachable_returns() {
+    const STATES: usize = 40;
+    const TOPS: usize = 4;
+    for seed in seeds(6) {
+        let mut rng = Rng::with_seed(seed);
+        let rule = |number: usize| {
+            let push: Vec<usize> = (0..rng.usize(..3)).map(|_| rng.usize(..TOPS)).collect();
+            (number % STATES, number / STATES % TOPS, push, rng.usize(..STATES))
+        };
+        let rules: Vec<_> = (0..STATES * TOPS * 3 / 2).map(rule).collect();
+        let mut text = format!("eve: {:?}\ninitial: 0\ngoal: []\nrules:\n", Vec::from_iter(0..STATES));
+        for (from, pop, push, to) in &rules {
+            writeln!(text, "- {{from: {from}, pop: {pop}, push: {push:?}, to: {to}}}").unwrap();
+        }
+
+        let mut returns = vec![vec![BTreeSet::<usize>::new(); TOPS]; STATES];
+        let mut before = Vec::new();
+        while std::mem::replace(&mut before, returns.clone()) != returns {
+            for (from, pop, push, to) in &rules {
+                let pass = |states: BTreeSet<usize>, &top: &usize| {
+                    states.iter().flat_map(|&state| returns[state][top].clone()).collect()
+                };
+                let ends = push.iter().fold([*to].into(), pass);
+                returns[*from][*pop].extend(ends);
+            }
+        }
+        assert!(returns.iter().flatten().any(|states| states.len() >= 20));
+
+        let game = read_game(&text);
+        let mut found = vec![vec![BTreeSet::new(); TOPS]; STATES];
+        for summary in decide(&Pushdown::new(&game).unwrap().summaries()).witness.unwrap() {
+            let number = |name: &str| name.parse::<usize>().unwrap();
+            found[number(summary.from.state)][number(summary.top)] =
+                summary.outcomes.iter().map(|set| number(set[0].state)).collect();
+        }
+        assert_eq!(found, returns);
+    }
+}

@@ -102,6 +102,7 @@ fn bad_input() {
         ("switches: 1\n", ""),
         ("    to: done\n", "    to: done\n---\neve: []\n"),
         ("  - from: middle\n    switch: true\n    to: done", "  - from: middle\n\tswitch: true\n\tto: dnoe"),
+        ("goal: ", "goal:\u{a0}"),
         (GAME, ""),
     ];
     let mut transcripts = changes.map(|(old, new)| run(GAME.replace(old, new), &["mpdg", "-q"]).transcript()).to_vec();

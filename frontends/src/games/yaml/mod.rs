@@ -44,6 +44,9 @@ enum Content<'s> {
 
 /// Reads the one document in `source`.
 pub fn read<'s>(source: &'s Source, shape: Shape, budget: &Budget) -> Result<Value<'s>, Failure> {
+    if source.text().trim().is_empty() {
+        return Err(source.error(0..0, format!("`{}` is empty", source.name())).into());
+    }
     let survey = limits::survey(source, budget)?;
     // Aliases and tabs would tie the list to the rest.
     if !survey.has_aliases
@@ -70,7 +73,17 @@ pub fn read<'s>(source: &'s Source, shape: Shape, budget: &Budget) -> Result<Val
             further => result = further,
         }
     }
-    result
+    result.map_err(|failure| match failure {
+        Failure::Input(error) if is_near_no_break_space(&error, source) => {
+            error.note("this line holds a no-break space, which is not a blank to YAML").into()
+        }
+        other => other,
+    })
+}
+
+fn is_near_no_break_space(error: &InputError, source: &Source) -> bool {
+    let line = error.location().and_then(|place| source.text().lines().nth(place.line - 1));
+    line.is_some_and(|line| line.contains('\u{a0}'))
 }
 
 /// Takes the short cut for a long list, if the parser then finds that list's key in its place and empty.
