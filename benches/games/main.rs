@@ -57,7 +57,7 @@ fn corpus(folder: &Path) {
         files.entry(name.to_owned()).or_default().push(run);
     }
     heading("Published systems", &[&["file"][..], &SPREAD].concat());
-    files.iter().for_each(|(name, runs)| spread(&[name.clone()], runs));
+    files.iter().for_each(|(name, runs)| spread(std::slice::from_ref(name), runs));
 }
 
 fn dekker(folder: &Path) {
@@ -95,12 +95,12 @@ fn small() {
 
 fn by_bound() {
     two_stack_heading("Two-player games by bound");
-    (0..=4).for_each(|bound| two_stacks(20, 4, bound, 20));
+    [0, 1, 2, 3, 4, 6, 8].into_iter().for_each(|bound| two_stacks(20, 4, bound, 20));
 }
 
 fn by_size() {
     two_stack_heading("Two-player games by size");
-    [10, 15, 25].into_iter().for_each(|states| two_stacks(states, 4, 4, 10));
+    [10, 15, 25, 40].into_iter().for_each(|states| two_stacks(states, 4, 4, 10));
 }
 
 fn programs() {

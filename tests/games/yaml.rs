@@ -59,6 +59,18 @@ fn other_ways_to_save_a_game_give_the_same_strategy() {
 }
 
 #[test]
+fn a_game_in_json_is_recognised() {
+    let stacks = json!({"eve": ["p"], "initial": "p", "goal": ["p"], "rules": []});
+    let observed = json!({"actions": ["a"], "initial": "p", "goal": ["p"], "observations": {"o": ["p"]}, "rules": []});
+    for (command, game) in [("pdg", stacks), ("iig", observed)] {
+        for text in [format!("{game}"), format!("{game:#}")] {
+            let folder = Folder::with(&[("game", &text)]);
+            assert_eq!([command, "draw"].map(|command| folder.u2(&[command, "game"]).status), [0, 0], "{text}");
+        }
+    }
+}
+
+#[test]
 fn names_stay_as_they_are_spelt() {
     for [start, middle, done] in [
         ["no", "No", "false"],

@@ -70,9 +70,12 @@ impl Kind {
             Self::UrgencyProgram
         } else if key("alphabet") && key("states") {
             Self::Alpaga
-        } else if key("observations") || key("actions") {
+        } else if key("observations")
+            || key("actions")
+            || first.starts_with('{') && any(&|line| line.contains("actions"))
+        {
             Self::ObservationGame
-        } else if key("eve") || key("adam") {
+        } else if key("eve") || key("adam") || first.starts_with('{') && any(&|line| line.contains("rules")) {
             Self::StackGame
         } else if first.parse::<u64>().is_ok() && any(&|line| opens(line, "pda")) {
             Self::Cuba

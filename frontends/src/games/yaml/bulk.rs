@@ -70,7 +70,7 @@ pub fn find<'s>(text: &'s str, document: Shape, budget: &Budget) -> Option<Bulk<
         }
     }
     let span = key_start..key_start + key.len();
-    (items.len() >= FEWEST_ITEMS).then(|| Bulk {
+    (items.len() >= FEWEST_ITEMS).then_some(Bulk {
         key,
         list: Value { span, content: Content::List(items) },
         lines: start..end,

@@ -75,15 +75,16 @@ pub fn read<'s>(source: &'s Source, shape: Shape, budget: &Budget) -> Result<Val
     }
     result.map_err(|failure| match failure {
         Failure::Input(error) if is_near_no_break_space(&error, source) => {
-            error.note("this line holds a no-break space, which is not a blank to YAML").into()
+            error.note("this line or the one before holds a no-break space, which is not a blank to YAML").into()
         }
         other => other,
     })
 }
 
 fn is_near_no_break_space(error: &InputError, source: &Source) -> bool {
-    let line = error.location().and_then(|place| source.text().lines().nth(place.line - 1));
-    line.is_some_and(|line| line.contains('\u{a0}'))
+    let nearby =
+        error.location().map(|place| source.text().lines().take(place.line).skip(place.line.saturating_sub(2)));
+    nearby.into_iter().flatten().any(|line| line.contains('\u{a0}'))
 }
 
 /// Takes the short cut for a long list, if the parser then finds that list's key in its place and empty.
