@@ -178,7 +178,10 @@ impl Objective for Unfolding<'_> {
     }
 
     fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
-        if self.seen.borrow().configurations.len() > self.room.get() {
+        if self.seen.borrow().configurations.len() >= self.room.get() {
+            // The race keeps a lowering after it has left, so give the memory back now.
+            self.room.set(0);
+            self.seen.replace(Seen::new(self.setting, 0));
             return Err(Stop::Cancelled);
         } else if family == self.look_up {
             let seen = self.seen.borrow();
