@@ -100,7 +100,8 @@ fn by_bound() {
 
 fn by_size() {
     two_stack_heading("Two-player games by size");
-    [10, 15, 25, 40].into_iter().for_each(|states| two_stacks(states, 4, 4, 10));
+    let sizes = [(10, 10), (15, 10), (20, 100), (25, 10), (40, 10)];
+    sizes.into_iter().for_each(|(states, games)| two_stacks(states, 4, 4, games));
 }
 
 fn programs() {
