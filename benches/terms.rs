@@ -9,22 +9,43 @@ use fastrand::Rng;
 use support::{Measured, heading, row};
 
 const LETTERS: [&str; 3] = ["a", "b", "c"];
-const SEEDS: u64 = 10;
+const SEEDS: u64 = 7;
 
 fn main() {
     heading(
         "The preorder",
-        &["urgency", "states", "non-terminals", "question", "yes", "no", "gave up", "median s", "most s", "most MB"],
+        &[
+            "urgency",
+            "states",
+            "non-terminals",
+            "Adam's",
+            "question",
+            "yes",
+            "no",
+            "gave up",
+            "median s",
+            "most s",
+            "most MB",
+        ],
     );
-    for (urgency, states, count) in [(1, 50, 100), (2, 5, 10), (2, 8, 10), (3, 3, 10)] {
-        for question in ["random", "unfolding", "less urgent"] {
-            let run = |seed| measure("leq", &program(seed, urgency, states, count, question), &["S", "T"]);
+    let families = [
+        (1, 50, 100, 0),
+        (1, 50, 100, 10),
+        (1, 50, 100, 33),
+        (1, 20, 100, 33),
+        (2, 5, 10, 33),
+        (2, 8, 10, 33),
+        (3, 3, 10, 33),
+    ];
+    for (urgency, states, count, adams) in families {
+        for question in ["random", "unfolding"] {
+            let run = |seed| measure("leq", &program(seed, urgency, states, count, adams, question), &["S", "T"], 2);
             let mut runs: Vec<Measured> = (0..SEEDS).map(run).collect();
             runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
             let answers =
                 [Some(true), Some(false), None].map(|answer| runs.iter().filter(|run| run.answer() == answer).count());
             let memory = runs.iter().map(Measured::peak_megabytes).fold(0.0, f64::max);
-            let mut cells: Vec<String> = [urgency, states, count].map(|number| number.to_string()).into();
+            let mut cells: Vec<String> = [urgency, states, count, adams].map(|number| number.to_string()).into();
             cells.push(question.to_owned());
             cells.extend(answers.map(|number| number.to_string()));
             cells.extend([
@@ -43,7 +64,7 @@ fn main() {
             "letters a b;\n{}X300000 = skip;\nstart X0;\nobjective = _*;\n",
             (0..300_000).map(definition).collect::<String>()
         );
-        let run = measure("solve", &text, &[]);
+        let run = measure("solve", &text, &[], 60);
         assert_eq!(run.answer(), Some(true));
         row(&[
             format!("`{}`", body.replace('|', "\\|")),
@@ -53,20 +74,20 @@ fn main() {
     }
 }
 
-fn measure(command: &str, text: &str, arguments: &[&str]) -> Measured {
+fn measure(command: &str, text: &str, arguments: &[&str], timeout: u32) -> Measured {
     let file = tempfile::NamedTempFile::new().expect("a scratch file");
     std::fs::write(file.path(), text).expect("a scratch file");
-    support::measure([command, &file.path().display().to_string()].iter().chain(arguments), 10)
+    support::measure([command, &file.path().display().to_string()].iter().chain(arguments), timeout)
 }
 
 /// A random recursive grammar with a random complete objective. Each non-terminal chooses among two
-/// or three sequences of up to three symbols; one in three is Adam's, and each of Eve's has a way out.
-fn program(seed: u64, top: usize, states: usize, count: usize, question: &str) -> String {
+/// or three sequences of up to three symbols; `adams` in a hundred are Adam's, and each of Eve's has a way out.
+fn program(seed: u64, top: usize, states: usize, count: usize, adams: usize, question: &str) -> String {
     let rng = &mut Rng::with_seed(seed);
     let mut text = format!("letters {};\n", LETTERS.join(" "));
     let mut bodies = Vec::new();
     for own in 0..count {
-        let (eve, urgency) = (own == 0 || rng.usize(..3) > 0, if own == 0 { top } else { rng.usize(1..=top) });
+        let (eve, urgency) = (own == 0 || rng.usize(..100) >= adams, if own == 0 { top } else { rng.usize(1..=top) });
         let mut alternatives = Vec::new();
         for alternative in 0..rng.usize(2..=3) {
             let may_call = !eve || alternative > 0;
@@ -85,8 +106,7 @@ fn program(seed: u64, top: usize, states: usize, count: usize, question: &str) -
     }
     text += &match question {
         "random" => "S = X0;\nT = X1;\n".to_owned(),
-        "unfolding" => format!("S = X0 . X1;\nT = {} . {};\n", bodies[0], bodies[1]),
-        _ => format!("S = X0 . (a |{top} b);\nT = X0 . (a |1 b |1 c);\n"),
+        _ => format!("S = X0 . X1;\nT = {} . {};\n", bodies[0], bodies[1]),
     };
     let finals: String =
         (0..states).filter(|&state| state == 1 || state > 1 && rng.bool()).map(|state| format!(" s{state}")).collect();

@@ -161,12 +161,13 @@ impl<'p> Evaluator<'p> {
             {
                 Ok(self.image(player, family, belief)?)
             }
+            _ if form == Form::Mixed && term_level == level => self.substitute_mixed(term, belief),
             _ if form != Form::One => {
                 let options = self.beliefs.options(belief);
-                self.choose(form.chooser(), options, |this, option| this.evaluate(term, option, true))
+                self.choose(term, form.chooser(), options, |this, option| this.evaluate(term, option, true))
             }
             Term::Choice { player, alternatives, .. } => {
-                self.choose(player, alternatives, |this, &alternative| this.apply(alternative, belief))
+                self.choose(term, player, alternatives, |this, &alternative| this.apply(alternative, belief))
             }
             Term::Pick { player, family } => {
                 let mut picked = SmallVec::<[Element; 8]>::new();
@@ -189,8 +190,33 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// Eve's single elements go first. Whatever their outcome dominates adds nothing to the whole,
+    /// so it is taken out of each factor before the conjunctions are multiplied out.
+    fn substitute_mixed(&mut self, term: TermId, mixed: BeliefId) -> Result<BeliefId, Interrupt> {
+        let parts = self.beliefs.options(mixed);
+        let has_singles = self.beliefs.form(parts[0]) != Form::All;
+        let known = if has_singles { self.evaluate(term, parts[0], true)? } else { BeliefId::BOTTOM };
+        let mut factors: FxHashMap<BeliefId, BeliefId> = FxHashMap::default();
+        self.choose(term, Player::Eve, parts, |this, part| {
+            if known == BeliefId::BOTTOM || this.beliefs.form(part) != Form::All {
+                return this.evaluate(term, part, true);
+            }
+            let elements = this.beliefs.options(part);
+            this.choose(term, Player::Adam, elements, |this, element| {
+                if let Some(&factor) = factors.get(&element) {
+                    return Ok(factor);
+                }
+                let outcome = this.evaluate(term, element, true)?;
+                let factor = this.beliefs.beyond(outcome, known)?;
+                factors.insert(element, factor);
+                Ok(factor)
+            })
+        })
+    }
+
     pub fn choose<T>(
         &mut self,
+        term: TermId,
         player: Player,
         options: impl IntoIterator<Item = T>,
         mut outcome: impl FnMut(&mut Self, T) -> Result<BeliefId, Interrupt>,
@@ -203,7 +229,10 @@ impl<'p> Evaluator<'p> {
                 belief => outcomes.push(belief),
             }
         }
-        Ok(self.beliefs.choice(player, &mut outcomes)?)
+        Ok(match self.summaries.bound_for(self.grammar.rank(term)) {
+            Some(bound) => self.beliefs.bounded_choice(player, &mut outcomes, bound),
+            None => self.beliefs.choice(player, &mut outcomes),
+        }?)
     }
 
     /// Replaces each element of a plain set; `None` is ⊥.

@@ -8,6 +8,9 @@
 //! While a component grows, a call from a wide choice of Eve's has an entry too, so that callers
 //! which arrive with the same choice share one pass over its elements.
 //!
+//! Narrow clauses are found before wide ones, most of which they absorb: an evaluation leaves out
+//! products past a bound, and is repeated under a wider bound if it left any out.
+//!
 //! Every value is kept with the time at which it arose. Strategies need that to make progress.
 
 use std::cmp::Reverse;
@@ -17,7 +20,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, Urgency, index_type};
 
-use crate::beliefs::{BeliefId, BeliefList, Form};
+use crate::beliefs::{BeliefId, BeliefList, Form, WidthBound};
 use crate::evaluate::Evaluator;
 
 index_type! {
@@ -80,7 +83,8 @@ struct Entry {
     element: BeliefId,
     value: BeliefId,
     latest: Option<VersionId>,
-    queued: bool,
+    /// The narrowest bound under which it waits for an evaluation.
+    queued: Option<u32>,
     /// An entry for a wide choice is not brought up to date while nobody reads it.
     stale: bool,
     readers: SmallVec<[EntryId; 4]>,
@@ -91,9 +95,15 @@ struct Version {
     previous: Option<VersionId>,
 }
 
-/// The lowest rank first. Within a rank, sweeps from the newest entry to the oldest, so that callees
-/// precede their callers and a change that runs the other way waits for the next sweep.
-type Priority = (Reverse<Rank>, Reverse<u32>, EntryId);
+/// The lowest rank first, and then the narrowest bound. Then sweeps from the newest entry to the oldest,
+/// so that callees precede their callers and a change that runs the other way waits for the next sweep.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Task {
+    rank: Rank,
+    widest: u32,
+    sweep: u32,
+    entry: Reverse<EntryId>,
+}
 
 #[derive(Default)]
 pub struct Summaries {
@@ -102,9 +112,9 @@ pub struct Summaries {
     ids: IndexVec<NonTerminalId, FxHashMap<BeliefId, EntryId>>,
     entries: IndexVec<EntryId, Entry>,
     versions: IndexVec<VersionId, Version>,
-    worklist: BinaryHeap<Priority>,
-    /// The entries under evaluation, outermost first, each with its sweep.
-    active: Vec<(EntryId, u32)>,
+    worklist: BinaryHeap<Reverse<Task>>,
+    /// The entries under evaluation, outermost first, each with its bound.
+    active: Vec<(Task, WidthBound)>,
     /// The work after which the fixed point pauses, while someone is ready for that.
     pause_at: Option<u64>,
     paused: bool,
@@ -118,10 +128,24 @@ impl Summaries {
         self.entries.len()
     }
 
-    fn enqueue(&mut self, entry: EntryId, rank: Rank, sweep: u32) {
-        if !std::mem::replace(&mut self.entries[entry].queued, true) {
-            self.worklist.push((Reverse(rank), Reverse(sweep), entry));
+    fn enqueue(&mut self, task: Task) {
+        let queued = &mut self.entries[task.entry.0].queued;
+        if queued.is_none_or(|widest| task.widest < widest) {
+            *queued = Some(task.widest);
+            self.worklist.push(Reverse(task));
         }
+    }
+
+    /// Queues an entry that has just been asked for, in the present sweep.
+    fn enqueue_first(&mut self, entry: EntryId, rank: Rank) {
+        let sweep = self.active.last().map_or(0, |(task, _)| task.sweep);
+        self.enqueue(Task { rank, widest: 1, sweep, entry: Reverse(entry) });
+    }
+
+    /// The bound on a term's clauses, if its value is provisional anyway.
+    #[inline]
+    pub fn bound_for(&mut self, rank: Rank) -> Option<&mut WidthBound> {
+        self.active.last_mut().filter(|(task, _)| task.rank == rank).map(|(_, bound)| bound)
     }
 
     /// The versions of an entry that arose before `limit`, the newest first.
@@ -167,11 +191,11 @@ impl Evaluator<'_> {
                 element,
                 value,
                 latest: None,
-                queued: false,
+                queued: None,
                 stale: false,
                 readers,
             });
-            table.enqueue(entry, rank, table.active.last().map_or(0, |&(_, sweep)| sweep));
+            table.enqueue_first(entry, rank);
             self.budget.add_explored(1);
             if is_final {
                 self.solve_up_to(rank)?;
@@ -180,11 +204,11 @@ impl Evaluator<'_> {
         let table = &mut self.summaries;
         if table.entries[entry].stale {
             table.entries[entry].stale = false;
-            table.enqueue(entry, rank, table.active.last().map_or(0, |&(_, sweep)| sweep));
+            table.enqueue_first(entry, rank);
         }
         let entry = &mut table.entries[entry];
         if !is_final
-            && let Some(&(reader, _)) = table.active.last()
+            && let Some(&(Task { entry: Reverse(reader), .. }, _)) = table.active.last()
             && entry.readers.last() != Some(&reader)
         {
             entry.readers.push(reader);
@@ -221,18 +245,22 @@ impl Evaluator<'_> {
         }
         let (view, provisional) = (self.summaries.view, std::mem::take(&mut self.provisional));
         let mut result = Ok(());
-        while let Some(&(Reverse(rank), Reverse(sweep), entry)) = self.summaries.worklist.peek()
-            && rank <= limit
+        while let Some(&Reverse(task)) = self.summaries.worklist.peek()
+            && task.rank <= limit
             && result.is_ok()
         {
             self.summaries.worklist.pop();
-            self.summaries.entries[entry].queued = false;
-            self.summaries.view = View::Growing(rank);
-            self.summaries.active.push((entry, sweep));
-            result = self.update(entry, rank, sweep);
-            self.summaries.active.pop();
+            if self.summaries.entries[task.entry.0].queued.take_if(|widest| *widest == task.widest).is_none() {
+                continue;
+            }
+            self.summaries.view = View::Growing(task.rank);
+            self.summaries.active.push((task, WidthBound::new(task.widest)));
+            result = self.update(task);
+            if self.summaries.active.pop().is_some_and(|(_, bound)| bound.was_exceeded) {
+                self.summaries.enqueue(Task { widest: task.widest.saturating_add((task.widest / 2).max(1)), ..task });
+            }
             if let Err(interrupt) = result {
-                self.summaries.enqueue(entry, rank, sweep);
+                self.summaries.enqueue(task);
                 if matches!(interrupt, Interrupt::Postponed) && self.summaries.active.is_empty() {
                     result = Ok(());
                 }
@@ -246,9 +274,10 @@ impl Evaluator<'_> {
         result
     }
 
-    fn update(&mut self, id: EntryId, rank: Rank, sweep: u32) -> Result<(), Interrupt> {
+    fn update(&mut self, task: Task) -> Result<(), Interrupt> {
         self.beliefs.check()?;
         self.forget_provisional();
+        let id = task.entry.0;
         let Entry { non_terminal, element, value: old, .. } = self.summaries.entries[id];
         let new = if self.beliefs.form(element) == Form::One {
             self.apply(self.grammar.body(non_terminal), element)?
@@ -257,7 +286,9 @@ impl Evaluator<'_> {
             return Ok(());
         } else {
             let options = self.beliefs.options(element);
-            self.choose(Player::Eve, options, |this, option| this.summary(non_terminal, option))?
+            self.choose(self.grammar.call(non_terminal), Player::Eve, options, |this, option| {
+                this.summary(non_terminal, option)
+            })?
         };
         if self.beliefs.leq(new, old) {
             return Ok(());
@@ -273,7 +304,8 @@ impl Evaluator<'_> {
         entry.value = value;
         entry.latest = Some(table.versions.push(Version { value, previous: entry.latest }));
         for reader in std::mem::take(&mut entry.readers) {
-            table.enqueue(reader, rank, sweep.saturating_add(u32::from(reader >= id)));
+            let sweep = task.sweep.saturating_add(u32::from(reader >= id));
+            table.enqueue(Task { sweep, entry: Reverse(reader), ..task });
         }
         Ok(())
     }

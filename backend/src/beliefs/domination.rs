@@ -28,6 +28,7 @@ impl Beliefs<'_> {
             (Form::One | Form::Any, Form::One | Form::Any) if plain => {
                 return is_subset(self.words(lower), self.words(higher));
             }
+            (Form::All, Form::Any) if plain => return intersects(self.words(lower), self.words(higher)),
             _ => {}
         }
         self.cached_leq(lower, higher)
@@ -57,21 +58,33 @@ impl Beliefs<'_> {
     fn compare(&self, lower: BeliefId, higher: BeliefId) -> bool {
         let level = self.level(lower);
         let (a, b) = (self.words(lower), self.words(higher));
-        let conjunctions = |a: &[u64], b: &[u64]| self.each_has(level, b, a, |y, x| self.element_leq(level, x, y));
         match (self.form(lower), self.form(higher)) {
             (Form::Mixed, Form::Mixed) => {
-                self.mixed_clauses(lower).all(|x| self.mixed_clauses(higher).any(|y| self.leq(x, y)))
+                let conjunctions = &b[1..];
+                self.parts(lower)
+                    .all(|part| conjunctions.binary_search(&u64::from(part.0)).is_ok() || self.compare(part, higher))
             }
-            (Form::Mixed, _) => self.mixed_clauses(lower).all(|clause| self.leq(clause, higher)),
-            (Form::One | Form::All, Form::Mixed) => self.mixed_clauses(higher).any(|clause| self.leq(lower, clause)),
-            (Form::One | Form::All, Form::One | Form::All) => conjunctions(a, b),
-            (Form::One | Form::Any, Form::One | Form::Any) => {
-                self.each_has(level, a, b, |x, y| self.element_leq(level, x, y))
+            (Form::Mixed, _) => self.parts(lower).all(|part| self.leq(part, higher)),
+            (Form::One | Form::All, Form::Mixed) => self.parts(higher).any(|part| self.leq(lower, part)),
+            (Form::Any, Form::Mixed) => {
+                self.leq(lower, BeliefId(b[0] as u32))
+                    || elements(level, a)
+                        .all(|x| self.parts(higher).any(|part| self.dominates(part, &[word(level, x)])))
             }
-            (Form::All, Form::Any) => elements(level, b).any(|y| conjunctions(a, &[word(level, y)])),
-            (Form::Any, Form::All) => elements(level, a).all(|x| conjunctions(&[word(level, x)], b)),
-            (Form::Any, Form::Mixed) => elements(level, a)
-                .all(|x| self.mixed_clauses(higher).any(|clause| conjunctions(&[word(level, x)], self.words(clause)))),
+            (Form::Any, Form::All) => elements(level, a).all(|x| self.dominates(higher, &[word(level, x)])),
+            (Form::Any, Form::One | Form::Any) => self.each_has(level, a, b, |x, y| self.element_leq(level, x, y)),
+            (Form::One | Form::All, _) => self.dominates(higher, a),
+        }
+    }
+
+    /// Whether a plain set dominates the conjunction of these words.
+    fn dominates(&self, set: BeliefId, conjunction: &[u64]) -> bool {
+        let (level, words) = (self.level(set), self.words(set));
+        match self.form(set) {
+            Form::Any if level == Urgency::ONE && !self.ordered => intersects(conjunction, words),
+            Form::Any => elements(level, conjunction)
+                .any(|x| self.each_has(level, &[word(level, x)], words, |x, y| self.element_leq(level, x, y))),
+            _ => self.each_has(level, words, conjunction, |y, x| self.element_leq(level, x, y)),
         }
     }
 
@@ -124,4 +137,12 @@ fn is_subset(small: &[u64], mut large: &[u64]) -> bool {
             large = large.get(1..).unwrap_or_default();
             covered
         })
+}
+
+#[inline]
+fn intersects(small: &[u64], mut large: &[u64]) -> bool {
+    small.iter().any(|&word| {
+        large = skip_below(large, high(word));
+        large.first().is_some_and(|&other| high(other) == high(word) && (word & other) as u32 != 0)
+    })
 }

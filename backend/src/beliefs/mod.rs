@@ -8,8 +8,9 @@
 //! a sorted run of 64-bit words. Above level 1 a word is one element. At level 1 it is the number
 //! of a block of 32 states and their bits, so that both sparse and dense sets are compact.
 
-mod combine;
+mod choice;
 mod domination;
+mod sets;
 mod signature;
 
 use std::cell::RefCell;
@@ -20,6 +21,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use u2_ir::{Budget, Index, IndexVec, Objective, Player, StateId, Stop, Urgency, index_type};
 
+pub use choice::WidthBound;
 pub use signature::Signature;
 
 index_type! {
@@ -49,7 +51,7 @@ pub enum Form {
     Any,
     /// Adam's choice among elements.
     All,
-    /// Eve's choice among beliefs of the forms `One` and `All`, whose ids are the words.
+    /// Eve's choice among *parts*, whose ids are the words: at most one set of hers, and then sets of Adam's.
     Mixed,
 }
 
@@ -87,7 +89,7 @@ pub struct Beliefs<'p> {
     /// The objective's greatest state, and its belief.
     greatest: Option<(StateId, BeliefId)>,
     comparisons: RefCell<Vec<u64>>,
-    scratch: combine::Scratch,
+    scratch: sets::Scratch,
     /// Elementary steps so far.
     pub work: u64,
     /// The work at which [`check`](Self::check) fails.
@@ -107,7 +109,7 @@ impl<'p> Beliefs<'p> {
             of_state: IndexVec::default(),
             greatest: None,
             comparisons: RefCell::default(),
-            scratch: combine::Scratch::default(),
+            scratch: sets::Scratch::default(),
             work: 0,
             allowance: u64::MAX,
         };
@@ -215,10 +217,10 @@ impl<'p> Beliefs<'p> {
         Some(if self.form(set) == Form::One { set } else { self.one(self.level(set), element) })
     }
 
-    /// What the outermost choice is among: the elements of a set, or the clauses of a mixed belief.
+    /// What the outermost choice is among: the elements of a set, or the parts of a mixed belief.
     pub fn options(&mut self, belief: BeliefId) -> BeliefList {
         if self.form(belief) == Form::Mixed {
-            return self.mixed_clauses(belief).collect();
+            return self.parts(belief).collect();
         }
         let mut cursor = Cursor::default();
         std::iter::from_fn(|| self.next_one(belief, &mut cursor)).collect()
@@ -226,10 +228,14 @@ impl<'p> Beliefs<'p> {
 
     /// Eve's options, each of the form `One` or `All`.
     pub fn clauses(&mut self, belief: BeliefId) -> BeliefList {
-        if self.form(belief) == Form::All { [belief].into_iter().collect() } else { self.options(belief) }
+        match self.form(belief) {
+            Form::One | Form::All => [belief].into_iter().collect(),
+            Form::Any => self.options(belief),
+            Form::Mixed => self.options(belief).into_iter().flat_map(|part| self.clauses(part)).collect(),
+        }
     }
 
-    fn mixed_clauses(&self, mixed: BeliefId) -> impl Iterator<Item = BeliefId> + Clone {
+    fn parts(&self, mixed: BeliefId) -> impl Iterator<Item = BeliefId> + Clone {
         self.words(mixed).iter().map(|&word| BeliefId(word as u32))
     }
 
@@ -247,7 +253,7 @@ impl<'p> Beliefs<'p> {
         match self.form(belief) {
             Form::One | Form::All => self.elements(belief).all(value),
             Form::Any => self.elements(belief).any(value),
-            Form::Mixed => self.mixed_clauses(belief).any(|clause| self.elements(clause).all(&mut *value)),
+            Form::Mixed => self.parts(belief).any(|part| self.holds(part, value)),
         }
     }
 

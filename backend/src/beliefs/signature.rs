@@ -34,7 +34,7 @@ impl Beliefs<'_> {
             return Signature::TRUE;
         }
         if form == Form::Mixed {
-            let clauses = self.mixed_clauses(belief).map(|clause| self.signature(clause, chooser));
+            let clauses = self.parts(belief).map(|clause| self.signature(clause, chooser));
             return clauses.fold(Signature::FALSE, Signature::or);
         }
         let mut classes = [0_u64; 4];

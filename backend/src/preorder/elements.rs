@@ -108,3 +108,26 @@ impl Elements {
 fn wrapped(beliefs: &mut Beliefs<'_>, level: Urgency, inner: BeliefId) -> BeliefId {
     beliefs.one(level, Element { state: StateId::new(0), inner })
 }
+
+#[cfg(test)]
+mod tests {
+    use u2_ir::{Budget, Row, Table};
+
+    use super::*;
+
+    fn count(level: usize, states: usize) -> usize {
+        let table = Table::new(Vec::new().into(), vec![Row::default()].into());
+        let mut beliefs = Beliefs::new(&table, &Budget::default());
+        let mut elements = Elements::new(Urgency::new(level).unwrap(), states);
+        std::iter::from_fn(|| elements.current(&mut beliefs).unwrap().inspect(|_| elements.advance())).count()
+    }
+
+    /// The sizes of the free distributive lattices: the Dedekind numbers less two.
+    #[test]
+    fn every_element_is_listed_once() {
+        assert_eq!(count(1, 5), 5);
+        assert_eq!([1, 2, 3, 4, 5].map(|states| count(2, states)), [1, 4, 18, 166, 7579]);
+        // The four beliefs over two states form a diamond, which generates a lattice of six.
+        assert_eq!(count(3, 2), 6);
+    }
+}

@@ -1,8 +1,8 @@
-//! Making beliefs: sets, disjunctions and conjunctions, each reduced to an antichain.
+//! Plain sets: one player's choice among elements, reduced to an antichain.
 
 use u2_ir::{Player, StateId, Stop, Urgency};
 
-use super::{BeliefId, BeliefList, Beliefs, Element, Form, elements, first_element, high, state_word, word};
+use super::{BeliefId, Beliefs, Element, Form, elements, first_element, high, state_word, word};
 
 /// Buffers that are empty between calls.
 #[derive(Default)]
@@ -65,32 +65,7 @@ impl Beliefs<'_> {
         self.finish_elements(level, player)
     }
 
-    /// The choice of `player` among beliefs of one level. Adam needs at least one.
-    pub fn choice(&mut self, player: Player, options: &mut BeliefList) -> Result<BeliefId, Stop> {
-        options.sort_unstable();
-        options.dedup();
-        if options.first() == Some(&BeliefId::BOTTOM) {
-            if player == Player::Adam {
-                return Ok(BeliefId::BOTTOM);
-            }
-            options.remove(0);
-        }
-        let is_plain = |belief: BeliefId| self.form(belief) == Form::One || self.form(belief) == set_form(player);
-        match (&options[..], player) {
-            ([], Player::Eve) => Ok(BeliefId::BOTTOM),
-            ([], Player::Adam) => panic!("the objective left Adam without a letter"),
-            (&[only], _) => Ok(only),
-            _ if options.iter().all(|&option| is_plain(option)) => self.union(player, options),
-            (_, Player::Eve) => {
-                let clauses = options.iter().flat_map(|&option| self.clauses(option)).collect();
-                let clauses = self.maximal(clauses)?;
-                self.of_clauses(clauses)
-            }
-            (_, Player::Adam) => self.distribute(options),
-        }
-    }
-
-    fn union(&mut self, player: Player, sets: &[BeliefId]) -> Result<BeliefId, Stop> {
+    pub(super) fn union(&mut self, player: Player, sets: &[BeliefId]) -> Result<BeliefId, Stop> {
         let level = self.level(sets[0]);
         for &set in sets {
             let header = self.headers[set];
@@ -103,62 +78,6 @@ impl Beliefs<'_> {
             }
         }
         if level == Urgency::ONE { Ok(self.finish_states(player)) } else { self.finish_elements(level, player) }
-    }
-
-    /// Adam's choice among disjunctions, multiplied out one at a time, the narrow ones first.
-    fn distribute(&mut self, options: &[BeliefId]) -> Result<BeliefId, Stop> {
-        let (mut plain, mut factors): (BeliefList, BeliefList) =
-            options.iter().copied().partition(|&option| matches!(self.form(option), Form::One | Form::All));
-        factors.sort_by_key(|&factor| self.width(factor));
-        let first = if plain.is_empty() { factors.remove(0) } else { self.choice(Player::Adam, &mut plain)? };
-        let mut clauses = self.clauses(first).into_vec();
-        for factor in factors {
-            let others = self.clauses(factor);
-            let mut products = Vec::new();
-            for clause in clauses {
-                self.check()?;
-                if others.iter().any(|&other| self.leq(clause, other)) {
-                    products.push(clause);
-                    continue;
-                }
-                for &other in &others {
-                    products.push(self.union(Player::Adam, &[clause, other])?);
-                }
-            }
-            clauses = self.maximal(products)?;
-        }
-        self.of_clauses(clauses)
-    }
-
-    /// The clauses that no other dominates.
-    fn maximal(&mut self, mut clauses: Vec<BeliefId>) -> Result<Vec<BeliefId>, Stop> {
-        // A short clause tends to dominate a long one, so few that are kept have to go again.
-        clauses.sort_by_cached_key(|&clause| (self.width(clause), clause));
-        clauses.dedup();
-        let mut kept: Vec<(u64, BeliefId)> = Vec::new();
-        for clause in clauses {
-            self.check()?;
-            self.work += kept.len() as u64;
-            let sketch = self.headers[clause].sketch;
-            if !kept.iter().any(|&(other_sketch, other)| other_sketch & !sketch == 0 && self.leq(clause, other)) {
-                kept.retain(|&(other_sketch, other)| sketch & !other_sketch != 0 || !self.leq(other, clause));
-                kept.push((sketch, clause));
-            }
-        }
-        Ok(kept.into_iter().map(|(_, clause)| clause).collect())
-    }
-
-    /// Eve's choice among one or more clauses that form an antichain.
-    fn of_clauses(&mut self, mut clauses: Vec<BeliefId>) -> Result<BeliefId, Stop> {
-        if let [only] = clauses[..] {
-            return Ok(only);
-        }
-        if clauses.iter().all(|&clause| self.form(clause) == Form::One) {
-            return self.union(Player::Eve, &clauses);
-        }
-        clauses.sort_unstable();
-        let words: Vec<u64> = clauses.iter().map(|clause| u64::from(clause.0)).collect();
-        Ok(self.intern(self.level(clauses[0]), Form::Mixed, &words))
     }
 
     /// The set of the states collected in the scratch blocks.
@@ -234,6 +153,6 @@ impl Beliefs<'_> {
     }
 }
 
-fn set_form(player: Player) -> Form {
+pub(super) fn set_form(player: Player) -> Form {
     if player == Player::Eve { Form::Any } else { Form::All }
 }
