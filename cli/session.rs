@@ -160,6 +160,14 @@ impl<'a> Session<'a> {
         Ok(result.ok())
     }
 
+    /// The answer to a question that only leads to a warning. `None` at a limit.
+    pub fn answer_aside(&self, question: &impl Question) -> Result<Option<bool>, Failure> {
+        match self.verifier().witness(false).decide(question) {
+            Err(Failure::Stopped(_)) => Ok(None),
+            result => result.map(|verdict| Some(verdict.answer)),
+        }
+    }
+
     fn verifier(&self) -> Verifier {
         let verifier = Verifier::new().budget(self.budget().clone()).witness(self.wants_witness());
         self.flags.limits.threads.into_iter().fold(verifier, Verifier::threads)

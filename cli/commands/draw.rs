@@ -7,7 +7,7 @@ use u2_frontends::automata::Nfa;
 use u2_frontends::picture::{Node, NodeId, Outline, Picture, PictureFormat};
 use u2_frontends::terms::{ObjectiveChoice, Position, UrgencyProgram, Winner};
 use u2_frontends::text::{InputError, Kind, Source};
-use u2_frontends::{Failure, games};
+use u2_frontends::{Failure, games, hyper};
 
 use crate::arguments::Limits;
 use crate::report::Status;
@@ -72,7 +72,7 @@ impl Draw {
             | Kind::ExplicitSystem
             | Kind::RecursiveProgram
             | Kind::PropertyAutomaton
-            | Kind::Formula => Err(InputError::in_file(source.name(), "this kind of file has no picture").into()),
+            | Kind::Formula => hyper::picture(source, &budget),
         }
     }
 

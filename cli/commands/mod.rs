@@ -4,7 +4,7 @@ mod automata;
 mod batch;
 mod draw;
 mod games;
-
+mod hyper;
 mod install;
 mod terms;
 
@@ -20,6 +20,7 @@ pub enum Command {
     Sim(automata::Sim),
 
     // Hyperproperties
+    Hyper(hyper::Hyper),
 
     // Games
     Mpdg(games::mpdg::Mpdg),
@@ -48,6 +49,7 @@ impl Command {
             Self::Sim(command) => command.run(),
 
             // Hyperproperties
+            Self::Hyper(command) => command.run(),
 
             // Games
             Self::Mpdg(command) => command.run(),

@@ -95,6 +95,11 @@ impl InputError {
         self.0.file.as_deref()
     }
 
+    /// What the first label underlines.
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.0.labels.first().map(|(_, span, _)| span.clone())
+    }
+
     /// Where the first label starts.
     pub fn location(&self) -> Option<Location> {
         self.0.labels.first().map(|(source, span, _)| locate(source, span.start))

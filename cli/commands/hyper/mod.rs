@@ -1,0 +1,149 @@
+//! `u2 hyper`.
+
+mod witness;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use u2_frontends::Failure;
+use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, Property};
+use u2_frontends::text::{InputError, Kind, Source};
+
+use crate::arguments::Common;
+use crate::render;
+use crate::report::{Report, Status};
+use crate::session::{self, Session};
+
+const MODELS: [Kind; 4] = [Kind::Kripke, Kind::Smv, Kind::ExplicitSystem, Kind::RecursiveProgram];
+const PROPERTIES: [Kind; 2] = [Kind::PropertyAutomaton, Kind::Formula];
+
+/// Does a hyperproperty hold of a model or a recursive program?
+#[derive(Args)]
+#[command(
+    override_usage = "u2 hyper [OPTIONS] MODEL... PROPERTY\n       u2 hyper [OPTIONS] MODEL... --formula TEXT",
+    after_help = "Examples:\n  u2 hyper model.kripke property.dfa\n  u2 hyper model.smv --formula 'forall A. exists B. G (low[A] <-> low[B])'"
+)]
+pub struct Hyper {
+    /// One model for all quantifiers or one for each, and then a `.dfa` or a formula
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The formula itself, in place of its file
+    #[arg(long, value_name = "TEXT")]
+    formula: Option<String>,
+    /// Read a formula over finite traces of equal length
+    #[arg(long)]
+    finite: bool,
+    /// The models' format (kripke, smv, explicit, rec), the property's (dfa, u2, ah-a, ah-b, ah-c, qb-1, qb-2), or both
+    #[arg(long, value_name = "FORMAT[,FORMAT]", value_delimiter = ',', value_parser = format)]
+    format: Vec<Format>,
+    /// List at most this many steps of a witness
+    #[arg(long, value_name = "N", default_value = "10000")]
+    limit: NonZeroUsize,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Model(Kind),
+    Automaton,
+    Formula(Dialect),
+}
+
+fn format(text: &str) -> Result<Format, &'static str> {
+    let model =
+        ["kripke", "smv", "explicit", "rec"].into_iter().zip(MODELS).find(|(name, _)| name.eq_ignore_ascii_case(text));
+    let found =
+        model.map(|(_, kind)| Format::Model(kind)).or(text.eq_ignore_ascii_case("dfa").then_some(Format::Automaton));
+    found
+        .or(text.parse().ok().map(Format::Formula))
+        .ok_or("expected kripke, smv, explicit, rec, dfa, u2, ah-a, ah-b, ah-c, qb-1 or qb-2")
+}
+
+impl Hyper {
+    pub fn run(self) -> Status {
+        session::run("hyper", &self.common, |session| {
+            let (models, property) = self.load(session)?;
+            let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, self.finite, session.budget())?
+                .limit(self.limit.get());
+            check.warnings().into_iter().for_each(|warning| session.warn(warning));
+            let verdict = session.decide(&check)?;
+            if !verdict.statistics.eve_wins && matches!(check.meaning(), Meaning::EveryCallTree | Meaning::SomeCallTree)
+            {
+                self.warn_if_vacuous(session, &models[0])?;
+            }
+
+            let (key, words) = meaning(check.meaning());
+            let mut report =
+                Report::new(verdict.answer, format!("{}, {words}", if verdict.answer { "holds" } else { "fails" }));
+            report.fields.insert("meaning".to_owned(), key.into());
+            report.fields.insert("dialect".to_owned(), property.dialect().map(|dialect| dialect.to_string()).into());
+            if let Some(traces) = &verdict.witness {
+                report.details = witness::text(traces, verdict.answer, key == "infinite");
+                report.witness = witness::json(traces);
+                report.picture = session.wants_picture().then(|| witness::picture(traces));
+            }
+            Ok(report)
+        })
+    }
+
+    fn load(&self, session: &mut Session<'_>) -> Result<(Vec<Model>, Property), Failure> {
+        let (paths, property_path) = self.files.split_at(self.files.len() - usize::from(self.formula.is_none()));
+        if paths.is_empty() {
+            return Err(InputError::new("`u2 hyper` needs a model and then a property")
+                .note("or a model and `--formula TEXT`")
+                .into());
+        }
+        let budget = session.budget().clone();
+        let kind =
+            self.format.iter().find_map(|format| if let &Format::Model(kind) = format { Some(kind) } else { None });
+        let mut load =
+            |path: &PathBuf| session.load(path, "a model", &MODELS, |source| Model::read(source, kind, &budget));
+        let models: Vec<Model> = paths.iter().map(&mut load).collect::<Result<_, _>>()?;
+
+        let dialect = self
+            .format
+            .iter()
+            .find_map(|format| if let &Format::Formula(dialect) = format { Some(dialect) } else { None });
+        let is_automaton = self.format.contains(&Format::Automaton);
+        let read = |source: &Source| {
+            if is_automaton { Property::read_automaton(source) } else { Property::read(source, dialect) }
+        };
+        let property = match &self.formula {
+            Some(text) => read(&Source::new("--formula", text))?,
+            None => session.load(&property_path[0], "a property", &PROPERTIES, read)?,
+        };
+        models
+            .iter()
+            .flat_map(Model::warnings)
+            .chain(property.warnings())
+            .for_each(|warning| session.warn(warning.clone()));
+        Ok((models, property))
+    }
+
+    fn warn_if_vacuous(&self, session: &mut Session<'_>, program: &Model) -> Result<(), Failure> {
+        let some_run = Property::read(&Source::new("termination", "exists A. true"), None)?;
+        let check = ModelCheck::new(&[program], &some_run, true, session.budget())?;
+        if session.answer_aside(&check)? == Some(false) {
+            let name = render::file(&self.files[0]);
+            session.warn(InputError::in_file(
+                &name,
+                format!("`{name}` has no terminating run, so the verdict is vacuous"),
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The meaning for JSON and for people.
+fn meaning(meaning: Meaning) -> (&'static str, &'static str) {
+    match meaning {
+        Meaning::InfiniteSafety => ("infinite", "read over infinite traces (a safety body)"),
+        Meaning::InfiniteCoSafety => ("infinite", "read over infinite traces (a co-safety body)"),
+        Meaning::EveryCallTree => ("call trees", "read over the finite traces of every call tree"),
+        Meaning::SomeCallTree => ("call trees", "read over the finite traces of some call tree"),
+        _ if meaning.is_universal() => ("finite", "read over the finite traces of every length"),
+        _ => ("finite", "read over the finite traces of some length"),
+    }
+}

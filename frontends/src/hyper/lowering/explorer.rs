@@ -1,0 +1,168 @@
+//! The models' steps and the monitor's, each computed once.
+
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use u2_ir::{Budget, Index, IndexVec, index_type};
+
+use crate::Failure;
+use crate::hyper::models::{Model, RunState, System};
+use crate::hyper::property::{Monitor, Residual, TraceId};
+use crate::hyper::value::Value;
+use crate::text::InputError;
+
+index_type! {
+    /// The values that the property sees of one trace in one state.
+    pub Observation
+}
+index_type! {
+    /// Successors that look alike to the property.
+    pub GroupId
+}
+index_type! {
+    SystemId
+}
+
+/// This many states near the start are always generated, so that a fault there shows whatever the property.
+const STATES_CHECKED: usize = 200;
+
+/// A state's successors, by what they show.
+pub type Options = Rc<[(Observation, GroupId)]>;
+
+pub struct Explorer<'a> {
+    pub monitor: Monitor<'a>,
+    budget: Budget,
+    systems: IndexVec<SystemId, Generated<'a>>,
+    traces: IndexVec<TraceId, Viewed>,
+    groups: IndexSet<Box<[RunState]>, FxBuildHasher>,
+    advanced: FxHashMap<(Residual, TraceId, Observation), Residual>,
+}
+
+struct Generated<'a> {
+    model: &'a Model,
+    system: Box<dyn System + 'a>,
+    successors: FxHashMap<Option<RunState>, Rc<[RunState]>>,
+}
+
+/// A model as one trace sees it.
+struct Viewed {
+    system: SystemId,
+    observations: IndexSet<Vec<Value>, FxBuildHasher>,
+    observed: IndexVec<RunState, Option<Observation>>,
+    options: FxHashMap<Option<RunState>, Options>,
+}
+
+impl Generated<'_> {
+    fn successors(&mut self, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
+        if let Some(known) = self.successors.get(&state) {
+            return Ok(Rc::clone(known));
+        }
+        let mut found = self.system.successors(state)?;
+        found.sort_unstable();
+        found.dedup();
+        Ok(Rc::clone(self.successors.entry(state).or_insert(found.into())))
+    }
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(models: &IndexVec<TraceId, &'a Model>, monitor: Monitor<'a>, budget: &Budget) -> Self {
+        let mut systems: IndexVec<SystemId, Generated<'a>> = IndexVec::default();
+        let mut view = |&model: &&'a Model| {
+            let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
+            let system = known.unwrap_or_else(|| {
+                systems.push(Generated { model, system: model.system(budget), successors: FxHashMap::default() })
+            });
+            Viewed {
+                system,
+                observations: IndexSet::default(),
+                observed: IndexVec::default(),
+                options: FxHashMap::default(),
+            }
+        };
+        let traces = models.iter().map(&mut view).collect();
+        Self {
+            monitor,
+            budget: budget.clone(),
+            systems,
+            traces,
+            groups: IndexSet::default(),
+            advanced: FxHashMap::default(),
+        }
+    }
+
+    pub fn system(&mut self, trace: TraceId) -> &mut (dyn System + 'a) {
+        &mut *self.systems[self.traces[trace].system].system
+    }
+
+    /// Whether a run of the trace can get stuck or end outside the final states. Prefixes stand for
+    /// infinite traces only if none gets stuck, so there a reachable dead end is an error.
+    pub fn can_fail(&mut self, trace: TraceId, infinite: bool) -> Result<bool, Failure> {
+        let generated = &mut self.systems[self.traces[trace].system];
+        let model = generated.model;
+        let limit = if infinite && !model.is_total() { usize::MAX } else { STATES_CHECKED };
+        let mut reached: IndexSet<RunState, FxBuildHasher> = generated.successors(None)?.iter().copied().collect();
+        let (mut explored, mut steps) = (0, 0);
+        while let Some(&state) = reached.get_index(explored).filter(|_| explored.max(steps / 50) < limit) {
+            self.budget.check()?;
+            let successors = generated.successors(Some(state))?;
+            if successors.is_empty() && infinite {
+                let message = format!(
+                    "a reachable state has no successor: {}",
+                    generated.system.snapshot(None, state, &[])?.summary()
+                );
+                let error = generated.system.span(state).map_or_else(
+                    || InputError::in_file(model.source.name(), &message),
+                    |span| model.source.error(span, &message),
+                );
+                return Err(error.note("no infinite trace goes through it, and that could change the verdict; give it a successor, or use --finite").into());
+            }
+            (explored, steps) = (explored + 1, steps + successors.len());
+            reached.extend(successors.iter());
+        }
+        Ok(if infinite { reached.is_empty() } else { !model.is_total() || model.has_non_final_state() })
+    }
+
+    pub fn options(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Options, Failure> {
+        let viewed = &mut self.traces[trace];
+        if let Some(known) = viewed.options.get(&state) {
+            return Ok(Rc::clone(known));
+        }
+        let generated = &mut self.systems[viewed.system];
+        let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
+        for &next in generated.successors(state)?.iter() {
+            self.budget.check()?;
+            let observation = match *viewed.observed.grow_to(next, || None) {
+                Some(known) => known,
+                None => Observation::new(
+                    viewed.observations.insert_full(generated.system.observe(next, &self.monitor.slots[trace])?).0,
+                ),
+            };
+            viewed.observed[next] = Some(observation);
+            alike.entry(observation).or_default().push(next);
+        }
+        let options = alike
+            .into_iter()
+            .map(|(observation, states)| (observation, GroupId::new(self.groups.insert_full(states.into()).0)));
+        Ok(Rc::clone(viewed.options.entry(state).or_insert(options.collect())))
+    }
+
+    pub fn group(&self, group: GroupId) -> &[RunState] {
+        &self.groups[group.index()]
+    }
+
+    pub fn advance(&mut self, state: Residual, trace: TraceId, observation: Observation) -> Result<Residual, Failure> {
+        if let Some(&known) = self.advanced.get(&(state, trace, observation)) {
+            return Ok(known);
+        }
+        let viewed = &self.traces[trace];
+        let next = self.monitor.advance(
+            state,
+            trace,
+            &viewed.observations[observation.index()],
+            &self.systems[viewed.system].model.vocabulary,
+        )?;
+        self.advanced.insert((state, trace, observation), next);
+        Ok(next)
+    }
+}

@@ -1,0 +1,55 @@
+//! The declarations of SMV models and of recursive programs, as parsed.
+
+use super::{ExprId, Name};
+use crate::text::Span;
+
+pub enum SmvItem {
+    /// The section's keyword is `VAR`, `IVAR` or `FROZENVAR`.
+    Variable(&'static str, Name, SmvType),
+    Assignment(Assigned, Name, ExprId),
+    Definition(Name, ExprId),
+    /// The keyword is `INIT`, `INVAR` or `TRANS`.
+    Constraint(&'static str, ExprId),
+    Constants(Vec<Name>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assigned {
+    Init,
+    Next,
+    Always,
+}
+
+pub struct SmvType {
+    /// The index range of each dimension, the innermost first.
+    pub dimensions: Vec<ExprId>,
+    /// A range or an enumeration; `None` for `boolean`.
+    pub element: Option<ExprId>,
+}
+
+pub enum ProgramItem {
+    /// A name, its range unless it is Boolean, and its initial value.
+    Variables(Vec<(Name, Option<(ExprId, ExprId)>, Option<ExprId>)>),
+    Function(Function),
+}
+
+pub struct Function {
+    pub name: Name,
+    pub body: Vec<Statement>,
+}
+
+pub struct Statement {
+    /// Of an `if`, only its head.
+    pub span: Span,
+    pub action: Action,
+}
+
+pub enum Action {
+    Assign(Name, ExprId),
+    Emit(Name),
+    Assume(ExprId),
+    Skip,
+    Call(Name),
+    /// Each test of a chain of `else if`s with its place and its block, and the last `else` block.
+    If(Vec<(Span, ExprId, Vec<Statement>)>, Vec<Statement>),
+}
