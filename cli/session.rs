@@ -160,11 +160,11 @@ impl<'a> Session<'a> {
         Ok(result.ok())
     }
 
-    /// The answer to a question that only leads to a warning. `None` at a limit.
-    pub fn answer_aside(&self, question: &impl Question) -> Result<Option<bool>, Failure> {
-        match self.verifier().witness(false).decide(question) {
+    /// Decides a question whose answer the result can do without. `None` at a limit.
+    pub fn decide_aside<Q: Question>(&self, question: &Q) -> Result<Option<Verdict<Q::Witness>>, Failure> {
+        match self.verifier().decide(question) {
             Err(Failure::Stopped(_)) => Ok(None),
-            result => result.map(|verdict| Some(verdict.answer)),
+            result => result.map(Some),
         }
     }
 

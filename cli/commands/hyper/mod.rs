@@ -6,8 +6,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use u2::Verdict;
 use u2_frontends::Failure;
-use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, Property};
+use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, Property, Traces};
 use u2_frontends::text::{InputError, Kind, Source};
 
 use crate::arguments::Common;
@@ -68,7 +69,8 @@ impl Hyper {
             let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, self.finite, session.budget())?
                 .limit(self.limit.get());
             check.warnings().into_iter().for_each(|warning| session.warn(warning));
-            let verdict = session.decide(&check)?;
+            let mut verdict = session.decide(&check)?;
+            prefer_shallow_tree(session, &check, &mut verdict)?;
             if !verdict.statistics.eve_wins && matches!(check.meaning(), Meaning::EveryCallTree | Meaning::SomeCallTree)
             {
                 self.warn_if_vacuous(session, &models[0])?;
@@ -124,8 +126,8 @@ impl Hyper {
 
     fn warn_if_vacuous(&self, session: &mut Session<'_>, program: &Model) -> Result<(), Failure> {
         let some_run = Property::read(&Source::new("termination", "exists A. true"), None)?;
-        let check = ModelCheck::new(&[program], &some_run, true, session.budget())?;
-        if session.answer_aside(&check)? == Some(false) {
+        let check = ModelCheck::new(&[program], &some_run, true, session.budget())?.limit(1);
+        if session.decide_aside(&check)?.is_some_and(|verdict| !verdict.answer) {
             let name = render::file(&self.files[0]);
             session.warn(InputError::in_file(
                 &name,
@@ -134,6 +136,24 @@ impl Hyper {
         }
         Ok(())
     }
+}
+
+/// The solver's first call tree may be deeper than need be. Where the problem is small, shallower ones are tried.
+fn prefer_shallow_tree(
+    session: &Session<'_>,
+    check: &ModelCheck<'_>,
+    verdict: &mut Verdict<Traces>,
+) -> Result<(), Failure> {
+    const DEPTHS_TRIED: usize = 8;
+    const SMALL: usize = 100_000;
+    let deepest = verdict.witness.iter().flat_map(|witness| &witness.calls).map(|call| call.depth).max().unwrap_or(0);
+    for depth in (0..deepest.min(DEPTHS_TRIED)).filter(|_| verdict.statistics.beliefs < SMALL) {
+        if let Some(shallower) = session.decide_aside(&check.up_to_depth(depth))?.and_then(|found| found.witness) {
+            verdict.witness = Some(shallower);
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// The meaning for JSON and for people.

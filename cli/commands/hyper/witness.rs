@@ -20,7 +20,7 @@ pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
         (1, _) => format!("this trace {verb}s it in {steps}"),
         _ => format!("these traces {verb} it in {steps}"),
     };
-    let columns: Vec<Vec<String>> = traces.iter().flat_map(|trace| columns(trace, !calls.is_empty())).collect();
+    let columns: Vec<Vec<String>> = traces.iter().flat_map(|trace| columns(trace, traces, !calls.is_empty())).collect();
     let row = |lead: &[String], place: usize| {
         lead.iter().cloned().chain(columns.iter().map(|column| column[place].clone())).collect::<Vec<_>>()
     };
@@ -44,7 +44,7 @@ pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
 }
 
 /// A trace's columns, each with its heading first.
-fn columns(trace: &Trace, is_program: bool) -> Vec<Vec<String>> {
+fn columns(trace: &Trace, all: &[Trace], is_program: bool) -> Vec<Vec<String>> {
     let column = |heading: String, cell: &dyn Fn(&Snapshot) -> String| {
         [heading].into_iter().chain(trace.steps.iter().map(cell)).collect()
     };
@@ -53,7 +53,7 @@ fn columns(trace: &Trace, is_program: bool) -> Vec<Vec<String>> {
     };
     let mut columns: Vec<Vec<String>> =
         is_program.then(|| column(trace.name.clone(), &statement)).into_iter().collect();
-    for place in shown(trace) {
+    for place in shown(trace, all) {
         columns.push(column(format!("{}[{}]", first.values[place].0, trace.name), &|step| {
             step.values[place].1.to_string()
         }));
@@ -61,12 +61,14 @@ fn columns(trace: &Trace, is_program: bool) -> Vec<Vec<String>> {
     columns
 }
 
-/// The places of the values that the property mentions or that change.
-fn shown(trace: &Trace) -> impl Iterator<Item = usize> {
+/// The places of the values that the property mentions, or that are not the same in all steps of all traces.
+fn shown(trace: &Trace, all: &[Trace]) -> impl Iterator<Item = usize> {
     let first = trace.steps.first().map_or(&[][..], |first| &first.values);
-    (0..first.len()).filter(|&place| {
-        trace.mentioned.contains(&first[place].0) || trace.steps.iter().any(|step| step.values[place] != first[place])
-    })
+    let varies = move |place: usize| {
+        let mut others = all.iter().flat_map(|other| &other.steps).filter_map(|step| step.values.get(place));
+        others.any(|(name, value)| *name == first[place].0 && *value != first[place].1)
+    };
+    (0..first.len()).filter(move |&place| trace.mentioned.contains(&first[place].0) || varies(place))
 }
 
 fn statement(step: &Snapshot) -> String {
@@ -123,8 +125,11 @@ pub fn picture(witness: &Traces) -> Picture {
     }
     for trace in witness.traces.iter().filter(|_| witness.calls.is_empty()) {
         let mut previous = picture.node(Node { label: trace.name.clone(), shaded: true, ..Node::default() });
-        let places: Vec<usize> =
-            if trace.steps.iter().any(|step| step.name.is_some()) { Vec::new() } else { shown(trace).collect() };
+        let places: Vec<usize> = if trace.steps.iter().any(|step| step.name.is_some()) {
+            Vec::new()
+        } else {
+            shown(trace, &witness.traces).collect()
+        };
         for step in &trace.steps {
             let values = places.iter().map(|&place| format!("{} = {}", step.values[place].0, step.values[place].1));
             let label = if step.name.is_some() { step.summary() } else { values.collect::<Vec<_>>().join("\n") };

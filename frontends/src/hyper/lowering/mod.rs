@@ -30,6 +30,7 @@ pub struct ModelCheck<'a> {
     models: u2_ir::IndexVec<TraceId, &'a Model>,
     meaning: Meaning,
     limit: usize,
+    deepest: Option<usize>,
 }
 
 /// What the quantifiers range over.
@@ -108,13 +109,19 @@ impl<'a> ModelCheck<'a> {
             (_, None, length) if length.as_ref().map_or(first_is_universal, |length| length.0) => Meaning::EveryLength,
             _ => Meaning::SomeLength,
         };
-        Ok(Self { property, models, meaning, limit: usize::MAX })
+        Ok(Self { property, models, meaning, limit: usize::MAX, deepest: None })
     }
 
     /// Lists at most this many steps of a witness.
     #[must_use]
     pub fn limit(self, steps: usize) -> Self {
         Self { limit: steps, ..self }
+    }
+
+    /// Asks only about a program's call trees of at most this depth, where `main` has depth 0.
+    #[must_use]
+    pub fn up_to_depth(&self, depth: usize) -> Self {
+        Self { models: self.models.clone(), deepest: Some(depth), ..*self }
     }
 
     /// What the quantifiers range over.
@@ -149,6 +156,7 @@ impl Question for ModelCheck<'_> {
             self.meaning.is_universal(),
             &can_fail,
             self.models[TraceId::new(0)].program(),
+            self.deepest,
         )?;
         Ok(Box::new(Game::new(self, plan, explorer)))
     }

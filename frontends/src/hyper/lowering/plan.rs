@@ -55,6 +55,7 @@ impl Plan {
         eve_is_universal: bool,
         can_fail: &[bool],
         program: Option<&Program>,
+        deepest: Option<usize>,
     ) -> Result<Self, InvalidGrammar> {
         let blocks: Vec<&[Quantifier]> = quantifiers.chunk_by(|a, b| a.is_universal == b.is_universal).collect();
         let urgency = |number| Urgency::new(number).expect("quantifiers are fewer than urgencies");
@@ -99,7 +100,7 @@ impl Plan {
             }
             Some(program) => {
                 roles.push(Role::Enter);
-                functions(&mut builder, program, &round, top)
+                functions(&mut builder, program, &round, top, deepest)
             }
         };
         Ok(Self { grammar: builder.finish()?, start, seats, layers, roles })
@@ -110,23 +111,36 @@ impl Plan {
     }
 }
 
-/// Defines a non-terminal for each function, and returns the call of `main`.
-fn functions(builder: &mut GrammarBuilder, program: &Program, round: &[TermId], top: Urgency) -> TermId {
+/// Defines a non-terminal for each function, and returns the call of `main`. Under a bound on the
+/// depth of calls, each depth has non-terminals of its own.
+fn functions(
+    builder: &mut GrammarBuilder,
+    program: &Program,
+    round: &[TermId],
+    top: Urgency,
+    deepest: Option<usize>,
+) -> TermId {
     let entries = builder.plain_family(top.up_to().fold(Layers::only(top), Layers::and));
     let leave = builder.letter(entries, LetterIndex::new(0));
-    let declared: IndexVec<FunctionId, NonTerminalId> =
-        program.names.iter().map(|name| builder.declare(name)).collect();
-    for (id, function) in program.functions.enumerated() {
-        let mut alternatives = Vec::new();
-        for &way in &function.ways {
-            let mut parts = vec![builder.letter(entries, LetterIndex::new(way.index() + 1))];
-            parts.extend(round.repeat(program.ways[way].length));
-            parts.push(leave);
-            parts.extend(program.ways[way].calls.iter().map(|&called| builder.call(declared[called])));
-            alternatives.push(builder.concat(&parts));
+    let mut callees: IndexVec<FunctionId, TermId> = vec![TermId::ERR; program.functions.len()].into();
+    for _ in 0..=deepest.unwrap_or(0) {
+        let declared: IndexVec<FunctionId, NonTerminalId> =
+            program.names.iter().map(|name| builder.declare(name)).collect();
+        let calls: IndexVec<FunctionId, TermId> = declared.iter().map(|&function| builder.call(function)).collect();
+        let callable = if deepest.is_some() { &callees } else { &calls };
+        for (id, function) in program.functions.enumerated() {
+            let mut alternatives = Vec::new();
+            for &way in &function.ways {
+                let mut parts = vec![builder.letter(entries, LetterIndex::new(way.index() + 1))];
+                parts.extend(round.repeat(program.ways[way].length));
+                parts.push(leave);
+                parts.extend(program.ways[way].calls.iter().map(|&called| callable[called]));
+                alternatives.push(builder.concat(&parts));
+            }
+            let body = builder.choice(Player::Eve, top, &alternatives);
+            builder.define(declared[id], body);
         }
-        let body = builder.choice(Player::Eve, top, &alternatives);
-        builder.define(declared[id], body);
+        callees = calls;
     }
-    builder.call(declared[program.main])
+    callees[program.main]
 }

@@ -112,7 +112,9 @@ impl SmvScope<'_> {
             None => return Ok(self.code.add(Op::Variable(name), self.vocabulary.domains[name].type_of(), span)),
             Some(Definition::Read(body)) => body,
             Some(Definition::Reading) => {
-                return Err(tree.source.error(span, format!("`{}` is defined by itself", &self.vocabulary.names[name])));
+                return Err(tree
+                    .source
+                    .error(span, format!("`{}` is defined by itself", &self.vocabulary.names[name])));
             }
             Some(Definition::Unread(body)) => {
                 self.definitions.insert(name, Definition::Reading);
