@@ -2,15 +2,15 @@
 
 use fastrand::Rng;
 use u2::Verifier;
+use u2_frontends::Question;
 use u2_frontends::automata::{
     Attack, Cfg, GrammarInclusion, Inclusion, Nfa, Side, Simulation, SimulationWitness, SpoilerNode,
 };
 use u2_frontends::text::Source;
-use u2_frontends::{Failure, Lowering, Question, Route};
-use u2_ir::{Budget, Index};
+use u2_ir::Budget;
 
 use crate::direct::{self, Automaton, Grammar, LETTERS, Relation, States};
-use crate::support::{assert_balanced, emitted_winner, seeds};
+use crate::support::{Only, assert_balanced, emitted_winner, seeds};
 
 pub fn nfa(text: &str) -> Nfa {
     Nfa::read(&Source::new("case", text), None, &Budget::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
@@ -27,17 +27,6 @@ pub fn letters(word: &[String]) -> Vec<usize> {
 
 fn state(name: &str) -> usize {
     name[1..].parse().expect("a known state")
-}
-
-/// One route of a question, on its own.
-struct Only<'a, Q>(&'a Q, usize);
-
-impl<Q: Question> Question for Only<'_, Q> {
-    type Witness = Q::Witness;
-
-    fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<Q::Witness> + '_>, Failure> {
-        self.0.lower(Route::new(self.1), budget)
-    }
 }
 
 #[test]

@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use u2::Verifier;
 use u2_frontends::automata::{Cfg, Format, GrammarInclusion, Inclusion, Nfa, Simulation};
-use u2_frontends::games::{ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame};
+use u2_frontends::games::{
+    ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame,
+};
 use u2_frontends::hyper::{Model, ModelCheck, Property};
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::{Kind, Source};
@@ -43,13 +45,23 @@ pub const READERS: [(&str, Reader); 16] = [
             return decide(&ImperfectInformation::new(&ObservationGame::read_yaml(source, budget)?), budget);
         }
         let game = StackGame::read_yaml(source, budget)?;
-        if game.switches().is_some() { decide(&ContextBounded::new(&game, 2)?, budget) } else { decide(&Pushdown::new(&game)?, budget) }
+        if game.switches().is_some() {
+            decide(&ContextBounded::new(&game, 2)?, budget)
+        } else {
+            decide(&Pushdown::new(&game)?, budget)
+        }
     }),
     ("pds", |source, budget| {
-        let game = CubaSystem::read(source, budget)?.game(&Source::new("init", "0|0,0"), &Source::new("target", "1"), FirstThread::Any)?;
+        let game = CubaSystem::read(source, budget)?.game(
+            &Source::new("init", "0|0,0"),
+            &Source::new("target", "1"),
+            FirstThread::Any,
+        )?;
         decide(&ContextBounded::new(&game, 1)?, budget)
     }),
-    ("gii", |source, budget| decide(&ImperfectInformation::new(&ObservationGame::read_alpaga(source, true, budget)?), budget)),
+    ("gii", |source, budget| {
+        decide(&ImperfectInformation::new(&ObservationGame::read_alpaga(source, true, budget)?), budget)
+    }),
 ];
 
 /// Whether the bytes got a verdict within the time.
@@ -82,13 +94,18 @@ fn automaton(source: &Source, format: Format, budget: &Budget) -> Result<bool, F
 }
 
 fn model(source: &Source, kind: Kind, budget: &Budget) -> Result<bool, Failure> {
-    let (model, property) = (Model::read(source, Some(kind), budget)?, Property::read(&Source::new("property", "exists A. X X true"), None)?);
+    let (model, property) = (
+        Model::read(source, Some(kind), budget)?,
+        Property::read(&Source::new("property", "exists A. X X true"), None)?,
+    );
     decide(&ModelCheck::new(&[&model], &property, source.text().len().is_multiple_of(2), budget)?.limit(50), budget)
 }
 
 fn property(property: &Property, budget: &Budget) -> Result<bool, Failure> {
-    const MODEL: &str = "MODULE main VAR out : boolean; high : boolean; n : 0..2; mode : {on, off}; DEFINE busy := n = 1;";
+    const MODEL: &str =
+        "MODULE main VAR out : boolean; high : boolean; n : 0..2; mode : {on, off}; DEFINE busy := n = 1;";
     let model = Model::read(&Source::new("model", MODEL), None, budget)?;
-    let check = ModelCheck::new(&[&model], property, false, budget).or_else(|_| ModelCheck::new(&[&model], property, true, budget))?;
+    let check = ModelCheck::new(&[&model], property, false, budget)
+        .or_else(|_| ModelCheck::new(&[&model], property, true, budget))?;
     decide(&check.limit(50), budget)
 }

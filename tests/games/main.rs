@@ -14,8 +14,8 @@ mod yaml;
 use u2::{Verdict, Verifier};
 use u2_frontends::games::StackGame;
 use u2_frontends::text::Source;
-use u2_frontends::{Failure, Lowering, Question, Route};
-use u2_ir::{Budget, Index, Stop};
+use u2_frontends::{Failure, Question};
+use u2_ir::{Budget, Stop};
 
 fn read_game(text: &str) -> StackGame {
     StackGame::read_yaml(&Source::new("game.yaml", text), &Budget::default())
@@ -28,17 +28,7 @@ fn decide<Q: Question>(question: &Q) -> Verdict<Q::Witness> {
 
 /// What one lowering says by itself, if anything. In a race, the quickest would hide the others.
 fn decide_by<Q: Question>(question: &Q, route: usize) -> Option<Verdict<Q::Witness>> {
-    struct Only<'q, Q>(&'q Q, Route);
-
-    impl<Q: Question> Question for Only<'_, Q> {
-        type Witness = Q::Witness;
-
-        fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Q::Witness> + '_>, Failure> {
-            self.0.lower(self.1, budget)
-        }
-    }
-
-    match Verifier::new().decide(&Only(question, Route::new(route))) {
+    match Verifier::new().decide(&support::Only(question, route)) {
         Err(Failure::Stopped(Stop::Cancelled)) => None,
         verdict => Some(verdict.expect("no limit is set")),
     }

@@ -7,10 +7,10 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use u2::Verifier;
-use u2_frontends::Question;
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::Source;
-use u2_ir::Budget;
+use u2_frontends::{Failure, Lowering, Question, Route};
+use u2_ir::{Budget, Index};
 
 /// How a run of `u2` ended.
 #[derive(Debug)]
@@ -96,4 +96,15 @@ pub fn emitted_winner(question: &impl Question) -> bool {
 /// The seeds of a random test. `U2_TEST_SCALE=20` makes it twenty times as many.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("U2_TEST_SCALE").map_or(1, |scale| scale.parse().expect("U2_TEST_SCALE is a number"))
+}
+
+/// One route of a question, on its own.
+pub struct Only<'a, Q>(pub &'a Q, pub usize);
+
+impl<Q: Question> Question for Only<'_, Q> {
+    type Witness = Q::Witness;
+
+    fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<Q::Witness> + '_>, Failure> {
+        self.0.lower(Route::new(self.1), budget)
+    }
 }

@@ -52,17 +52,17 @@ impl Kind {
         let opens =
             |line: &str, word: &str| line.strip_prefix(word).is_some_and(|rest| rest.starts_with([' ', '\t', '(']));
         let has_arrow = any(&|line| line.contains("->"));
-        let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !first.contains("->") {
+        let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !is_rule(first) {
             Self::Automaton
         } else if any(&|line| line.contains("--body--")) {
             Self::ExplicitSystem
-        } else if opens(first, "module") && !first.contains("->") {
+        } else if opens(first, "module") && !is_rule(first) {
             Self::Smv
         } else if key("quantifiers") {
             Self::PropertyAutomaton
         } else if (opens(first, "forall") || opens(first, "exists")) && first.contains('.') {
             Self::Formula
-        } else if any(&|line| opens(line, "fn") && line.contains('(') && !line.contains("->")) {
+        } else if any(&defines_function) || opens(first, "var") && first.contains(';') && !is_rule(first) {
             Self::RecursiveProgram
         } else if any(&|line| {
             line.starts_with("objective") && line.contains(['{', ';']) || opens(line, "letters") && line.contains(';')
@@ -91,7 +91,7 @@ impl Kind {
             line.split_once("->").is_some_and(|(left, _)| left.contains(',') && !left.starts_with('"'))
         }) {
             Self::Automaton
-        } else if first.split_once("->").is_some_and(|(left, _)| left.split_whitespace().count() == 1) {
+        } else if is_rule(first) {
             Self::Grammar
         } else {
             return None;
@@ -114,6 +114,18 @@ impl Kind {
             _ => return None,
         })
     }
+}
+
+/// Whether the line begins like a grammar's rule.
+fn is_rule(line: &str) -> bool {
+    ["->", "→"].iter().any(|arrow| line.split_once(arrow).is_some_and(|(left, _)| left.split_whitespace().count() == 1))
+}
+
+/// Whether the line has `fn name()` at the start of a statement.
+fn defines_function(line: &str) -> bool {
+    line.split([';', '}']).any(|statement| {
+        statement.trim_start().strip_prefix("fn ").is_some_and(|rest| rest.replace(' ', "").contains("()"))
+    })
 }
 
 impl fmt::Display for Kind {

@@ -32,7 +32,7 @@ pub type Options = Rc<[(Observation, GroupId)]>;
 
 pub struct Explorer<'a> {
     pub monitor: Monitor<'a>,
-    budget: Budget,
+    pub budget: Budget,
     systems: IndexVec<SystemId, Generated<'a>>,
     traces: IndexVec<TraceId, Viewed>,
     groups: IndexSet<Box<[RunState]>, FxBuildHasher>,
@@ -51,6 +51,8 @@ struct Viewed {
     observations: IndexSet<Vec<Value>, FxBuildHasher>,
     observed: IndexVec<RunState, Option<Observation>>,
     options: FxHashMap<Option<RunState>, Options>,
+    /// The state that stands for each of those merged with it; empty if none is.
+    representatives: FxHashMap<RunState, RunState>,
 }
 
 impl Generated<'_> {
@@ -78,6 +80,7 @@ impl<'a> Explorer<'a> {
                 observations: IndexSet::default(),
                 observed: IndexVec::default(),
                 options: FxHashMap::default(),
+                representatives: FxHashMap::default(),
             }
         };
         let traces = models.iter().map(&mut view).collect();
@@ -123,28 +126,59 @@ impl<'a> Explorer<'a> {
         Ok(if infinite { reached.is_empty() } else { !model.is_total() || model.has_non_final_state() })
     }
 
-    pub fn options(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Options, Failure> {
+    pub fn successors(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
+        self.budget.check()?;
+        self.systems[self.traces[trace].system].successors(state)
+    }
+
+    pub fn observation(&mut self, trace: TraceId, state: RunState) -> Result<Observation, Failure> {
         let viewed = &mut self.traces[trace];
-        if let Some(known) = viewed.options.get(&state) {
+        if let Some(known) = *viewed.observed.grow_to(state, || None) {
+            return Ok(known);
+        }
+        self.budget.check()?;
+        let values = self.systems[viewed.system].system.observe(state, &self.monitor.slots[trace])?;
+        Ok(*viewed.observed[state].insert(Observation::new(viewed.observations.insert_full(values).0)))
+    }
+
+    /// Lets one state stand for all that the trace cannot tell from it.
+    pub fn merge_bisimilar(&mut self, trace: TraceId) -> Result<(), Failure> {
+        self.traces[trace].representatives = super::quotient::representatives(self, trace)?;
+        Ok(())
+    }
+
+    /// The successor of `state` that `picked` stands for.
+    pub fn real_successor(
+        &mut self,
+        trace: TraceId,
+        state: Option<RunState>,
+        picked: RunState,
+    ) -> Result<RunState, Failure> {
+        let successors = self.successors(trace, state)?;
+        let found = successors.iter().find(|&&next| self.representative(trace, next) == picked);
+        Ok(*found.expect("bisimilar states have bisimilar successors"))
+    }
+
+    fn representative(&self, trace: TraceId, state: RunState) -> RunState {
+        self.traces[trace].representatives.get(&state).copied().unwrap_or(state)
+    }
+
+    pub fn options(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Options, Failure> {
+        if let Some(known) = self.traces[trace].options.get(&state) {
             return Ok(Rc::clone(known));
         }
-        let generated = &mut self.systems[viewed.system];
+        let mut successors: Vec<RunState> =
+            self.successors(trace, state)?.iter().map(|&next| self.representative(trace, next)).collect();
+        successors.sort_unstable();
+        successors.dedup();
         let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
-        for &next in generated.successors(state)?.iter() {
-            self.budget.check()?;
-            let observation = match *viewed.observed.grow_to(next, || None) {
-                Some(known) => known,
-                None => Observation::new(
-                    viewed.observations.insert_full(generated.system.observe(next, &self.monitor.slots[trace])?).0,
-                ),
-            };
-            viewed.observed[next] = Some(observation);
-            alike.entry(observation).or_default().push(next);
+        for next in successors {
+            alike.entry(self.observation(trace, next)?).or_default().push(next);
         }
         let options = alike
             .into_iter()
             .map(|(observation, states)| (observation, GroupId::new(self.groups.insert_full(states.into()).0)));
-        Ok(Rc::clone(viewed.options.entry(state).or_insert(options.collect())))
+        Ok(Rc::clone(self.traces[trace].options.entry(state).or_insert(options.collect())))
     }
 
     pub fn group(&self, group: GroupId) -> &[RunState] {

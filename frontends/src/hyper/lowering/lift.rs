@@ -65,6 +65,9 @@ impl Game<'_> {
             match (turn.moves[0].alternative, program) {
                 (Alternative::Letter(letter), _) => {
                     if let (Role::Go(trace), Some(state)) = (self.plan.roles[letter.family], named_by(letter.index)) {
+                        let state = self.with_tables(|tables| {
+                            tables.explorer.real_successor(trace, current[trace.index()], state)
+                        })?;
                         runs[trace.index()].push((current[trace.index()].replace(state), state));
                     }
                 }

@@ -12,8 +12,9 @@ mod explorer;
 mod lift;
 mod objective;
 mod plan;
+mod quotient;
 
-use u2_ir::{Budget, Index};
+use u2_ir::{Budget, Index, Stop};
 
 use super::models::Model;
 use super::property::{Class, Monitor, Property, TraceId};
@@ -146,9 +147,24 @@ impl<'a> ModelCheck<'a> {
 impl Question for ModelCheck<'_> {
     type Witness = Traces;
 
-    fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+    /// The second route merges bisimilar states.
+    fn routes(&self) -> usize {
+        if self.models[TraceId::new(0)].program().is_some() { 1 } else { 2 }
+    }
+
+    fn handicap(&self, route: Route) -> u64 {
+        1_000_000 * route.index() as u64
+    }
+
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
         let monitor = Monitor::new(self.property, &self.models, self.meaning.is_infinite(), budget)?;
         let mut explorer = Explorer::new(&self.models, monitor, budget);
+        for trace in self.models.ids().filter(|_| route.index() == 1) {
+            // Only the first route reports faults. It may answer before it meets one, and a race must not decide that.
+            explorer
+                .merge_bisimilar(trace)
+                .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled })?;
+        }
         let can_fail = |trace: usize| explorer.can_fail(TraceId::new(trace), self.meaning.is_infinite());
         let can_fail: Vec<bool> = (0..self.models.len()).map(can_fail).collect::<Result<_, _>>()?;
         let plan = Plan::new(

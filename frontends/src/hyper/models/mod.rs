@@ -116,7 +116,7 @@ pub trait System {
         None
     }
 
-    /// Where the state is written in the file.
+    /// Where to point if the state has no successor.
     fn span(&self, _state: RunState) -> Option<Span> {
         None
     }

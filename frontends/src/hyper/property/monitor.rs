@@ -140,7 +140,7 @@ impl<'p> Monitor<'p> {
             {
                 return Err(self.fault("two guards of one state overlap"));
             }
-            _ => return Err(self.fault("the property divides by zero or overflows")),
+            _ => return Err(self.fault("a guard or an atom divides by zero or overflows")),
         };
         self.states.insert(rest, state);
         Ok(state)

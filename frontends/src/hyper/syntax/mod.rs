@@ -6,7 +6,7 @@
 mod items;
 mod precedence;
 
-use lalrpop_util::lalrpop_mod;
+use lalrpop_util::{ParseError, lalrpop_mod};
 use u2_ir::{IndexVec, index_type};
 
 use super::value::{Binary, Type, Unary};
@@ -110,23 +110,30 @@ impl Tree {
             ));
         }
         self.check_nesting(&tokens)?;
-        grammar::ExpressionParser::new()
-            .parse(self, tokens.into_iter().map(Ok))
-            .map_err(|error| syntax_error(&self.source, error))
+        grammar::ExpressionParser::new().parse(self, tokens.into_iter().map(Ok)).map_err(|error| self.explain(error))
     }
 
     pub fn smv(&mut self, tokens: Tokens) -> Result<Vec<SmvItem>, InputError> {
         self.check_nesting(&tokens)?;
-        grammar::SmvParser::new()
-            .parse(self, tokens.into_iter().map(Ok))
-            .map_err(|error| syntax_error(&self.source, error))
+        grammar::SmvParser::new().parse(self, tokens.into_iter().map(Ok)).map_err(|error| self.explain(error))
     }
 
     pub fn program(&mut self, tokens: Tokens) -> Result<Vec<ProgramItem>, InputError> {
         self.check_nesting(&tokens)?;
-        grammar::ProgramParser::new()
-            .parse(self, tokens.into_iter().map(Ok))
-            .map_err(|error| syntax_error(&self.source, error))
+        grammar::ProgramParser::new().parse(self, tokens.into_iter().map(Ok)).map_err(|error| self.explain(error))
+    }
+
+    /// The many ways to begin an expression are not listed one by one.
+    fn explain(&self, mut error: ParseError<usize, Token, InputError>) -> InputError {
+        if let ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } =
+            &mut error
+            && expected.iter().any(|token| token == "PrefixOperator")
+        {
+            expected
+                .retain(|token| token.starts_with('"') && !["\"(\"", "\"{\"", "\"case\""].contains(&token.as_str()));
+            expected.insert(0, "Expression".to_owned());
+        }
+        syntax_error(&self.source, error)
     }
 
     fn check_nesting(&self, tokens: &Tokens) -> Result<(), InputError> {

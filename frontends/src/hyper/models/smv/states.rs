@@ -11,7 +11,7 @@ use crate::Failure;
 use crate::hyper::models::code::{CodeId, Evaluator, Frame, NoValue};
 use crate::hyper::models::{Observable, RunState, Snapshot, System, Vocabulary};
 use crate::hyper::value::Value;
-use crate::text::InputError;
+use crate::text::{InputError, Span};
 
 /// The number of each variable's value in its type.
 type Packed = Box<[u32]>;
@@ -189,6 +189,11 @@ impl System for States<'_> {
             }
         };
         names.iter().map(value).collect()
+    }
+
+    /// A state is not written anywhere, but only a constraint can leave it without a successor.
+    fn span(&self, _: RunState) -> Option<Span> {
+        self.smv.next.constraints.first().map(|&(constraint, _)| self.smv.code[constraint].span.clone())
     }
 
     fn snapshot(&mut self, _: Option<RunState>, state: RunState, also: &[Observable]) -> Result<Snapshot, Failure> {

@@ -1,0 +1,116 @@
+//! Help, JSON, output files and pictures.
+
+use serde_json::json;
+
+use crate::support::{Folder, run_in, u2};
+use crate::{borrowed, files_in, listed, root};
+
+const COMMANDS: [&str; 15] = [
+    "incl",
+    "equiv",
+    "sim",
+    "hyper",
+    "mpdg",
+    "pdg",
+    "iig",
+    "solve",
+    "leq",
+    "norm",
+    "play",
+    "draw",
+    "batch",
+    "completions",
+    "man",
+];
+
+#[test]
+fn every_command_has_an_example_a_completion_and_a_section_in_the_man_page() {
+    let (completions, page) = (u2(&["completions", "bash"]).stdout, u2(&["man"]).stdout);
+    for command in COMMANDS {
+        let help = u2(&[command, "--help"]);
+        assert!(
+            help.status == 0
+                && help
+                    .stdout
+                    .split("Example")
+                    .nth(1)
+                    .is_some_and(|example| example.contains(&format!("u2 {command} "))),
+            "{command}"
+        );
+        assert!(
+            completions.contains(&format!("u2,{command})"))
+                && page.contains(&format!(".SH \"U2 {}\"", command.to_uppercase())),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn errors_in_json_have_their_place() {
+    let folder = Folder::with(&[("bad.nfa", "initial: é\nfinal: é\né a \"b\n")]);
+    let error = folder.u2(&["incl", "bad.nfa", "bad.nfa", "--json"]).json();
+    assert_eq!(
+        [&error["schema"], &error["error"]["file"], &error["error"]["line"], &error["error"]["column"]],
+        [&json!(1), &json!("bad.nfa"), &json!(3), &json!(5)]
+    );
+    let usage = folder.u2(&["incl", "bad.nfa", "--json", "--timeout", "soon"]);
+    assert!(usage.status == 2 && usage.json()["error"]["message"].as_str().unwrap().contains("--timeout"));
+}
+
+#[test]
+fn the_shared_flags_work_on_every_deciding_command() {
+    let folder = Folder::with(&[]);
+    let picture = folder.path().join("witness.svg");
+    for (command, answer) in listed("models/cases.tsv") {
+        let run = |flags: &[&str]| run_in(&root().join("models"), &[&borrowed(&command)[..], flags].concat(), b"");
+        let quiet = run(&["--quiet"]);
+        assert_eq!((quiet.status, quiet.stdout.as_str()), (i32::from(!answer), ""), "{command:?}");
+        let bare = run(&["--json", "--no-witness", "--stats"]).json();
+        assert_eq!(
+            [&bare["problem"], &bare["answer"], &bare["witness"]],
+            [&json!(command[0]), &json!(answer), &json!(null)]
+        );
+        assert!(
+            bare["stats"]["terms"].is_u64()
+                && ["read", "lower", "solve", "witness"].iter().all(|phase| bare["seconds"][phase].is_f64())
+        );
+        let has_witness = !run(&["--json", "--draw", picture.to_str().unwrap()]).json()["witness"].is_null();
+        assert_eq!(std::fs::remove_file(&picture).is_ok(), has_witness, "{command:?}");
+    }
+}
+
+#[test]
+fn every_model_has_a_picture() {
+    let folder = Folder::with(&[]);
+    for model in files_in("models").iter().filter(|model| {
+        model.extension().is_some_and(|found| !["tsv", "cfg", "hltl"].map(AsRef::as_ref).contains(&found))
+    }) {
+        let run = folder.u2(&["draw", model.to_str().unwrap(), "-o", "model.dot"]);
+        assert!(run.status == 0 && folder.read("model.dot").contains(" -> "), "{}: {}", model.display(), run.stderr);
+    }
+}
+
+#[test]
+fn names_stay_text_in_pictures() {
+    let folder = Folder::with(&[("a.nfa", "initial: \"<b>&amp;\"\nfinal:\n\"<b>&amp;\" \"\\\"\\\\N\" \"x\u{1}\"\n")]);
+    assert_eq!(
+        [folder.u2(&["draw", "a.nfa", "-o", "a.svg"]).status, folder.u2(&["draw", "a.nfa", "-o", "a.dot"]).status],
+        [0, 0]
+    );
+    assert!([">&lt;b&gt;&amp;amp;<", ">\"\\N<", ">x\\u{1}<"].iter().all(|text| folder.read("a.svg").contains(text)));
+    assert!(["\"<b>&amp;amp;\"", "\"\\\"\\\\N\""].iter().all(|text| folder.read("a.dot").contains(text)));
+}
+
+#[test]
+fn a_failed_run_leaves_its_output_file_alone() {
+    let folder = Folder::with(&[
+        ("out.svg", "precious"),
+        ("out.u2", "precious"),
+        ("bad.nfa", "initial"),
+        ("endless.smv", crate::ENDLESS_MODEL),
+    ]);
+    assert_eq!(folder.u2(&["draw", "bad.nfa", "-o", "out.svg"]).status, 2);
+    assert_eq!(folder.u2(&[&crate::ENDLESS[..], &["--emit-ir", "out.u2", "--timeout", "0.2"]].concat()).status, 3);
+    assert_eq!([folder.read("out.svg"), folder.read("out.u2")], ["precious"; 2]);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 4);
+}

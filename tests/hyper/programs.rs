@@ -1,0 +1,248 @@
+//! Recursive programs against the enumeration of their call trees.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use u2::Verifier;
+use u2_frontends::hyper::{Datum, ModelCheck};
+use u2_ir::Budget;
+
+use crate::direct::{Dfa, Label, quantify};
+use crate::support::{Folder, assert_balanced, seeds};
+use crate::{emitted_winner, holds, read, refusal, verdicts};
+
+const NAMES: [&str; 3] = ["main", "f", "g"];
+
+/// The variable is `p` and the event `q`. A condition of `None` is `*`; otherwise it asks for this value of `p`.
+#[derive(Clone, Debug)]
+enum Statement {
+    Set(Option<bool>),
+    Flip,
+    Emit,
+    Assume(bool),
+    If(Option<bool>, Block, Block),
+    Call(usize),
+}
+
+type Block = Vec<Statement>;
+
+fn random_block(rng: &mut Rng, depth: usize, may_call: bool) -> Block {
+    let condition = |rng: &mut Rng| [None, Some(true), Some(false)][rng.usize(..3)];
+    let simple = |rng: &mut Rng| match rng.usize(..8) {
+        0..=2 => Statement::Set(condition(rng)),
+        3 => Statement::Flip,
+        4 => Statement::Assume(rng.bool()),
+        5 if depth > 0 => Statement::If(condition(rng), random_block(rng, 0, false), random_block(rng, 0, false)),
+        _ => Statement::Emit,
+    };
+    let mut block: Block = (0..rng.usize(..=1 + depth)).map(|_| simple(rng)).collect();
+    if depth > 0 && rng.usize(..4) > 0 {
+        block.push(Statement::If(condition(rng), random_block(rng, 0, false), random_block(rng, 0, may_call)));
+    }
+    let calls = if may_call { [[1, 2, 1, 0], [0, 0, 0, 1]][depth][rng.usize(..4)] } else { 0 };
+    block.into_iter().chain((0..calls).map(|_| Statement::Call(rng.usize(1..3)))).collect()
+}
+
+fn text(block: &Block) -> String {
+    let condition = |wanted: &Option<bool>| wanted.map_or("*", |wanted| if wanted { "p" } else { "!p" });
+    let statement = |statement: &Statement| match statement {
+        Statement::Set(value) => format!("p = {}; ", value.map_or("*".to_owned(), |value| value.to_string())),
+        Statement::Flip => "p = !p; ".to_owned(),
+        Statement::Emit => "emit q; ".to_owned(),
+        Statement::Assume(wanted) => format!("assume({}); ", condition(&Some(*wanted))),
+        Statement::If(test, yes, no) => format!("if ({}) {{ {}}} else {{ {}}} ", condition(test), text(yes), text(no)),
+        Statement::Call(called) => format!("{}(); ", NAMES[*called]),
+    };
+    block.iter().map(statement).collect()
+}
+
+/// Every path through a block, as straight-line code. A test becomes an `assume`, or for `*` an empty `if`.
+fn paths(block: &[Statement]) -> Vec<Block> {
+    let Some((first, rest)) = block.split_first() else { return vec![Vec::new()] };
+    let Statement::If(test, yes, no) = first else {
+        return paths(rest).into_iter().map(|path| [vec![first.clone()], path].concat()).collect();
+    };
+    let branch = |(taken, inner): (bool, &Block)| {
+        let test =
+            test.map_or(Statement::If(None, Vec::new(), Vec::new()), |wanted| Statement::Assume(wanted == taken));
+        paths(&[inner, rest].concat()).into_iter().map(move |path| [vec![test.clone()], path].concat())
+    };
+    [(true, yes), (false, no)].into_iter().flat_map(branch).collect()
+}
+
+/// For each sequence of calls, its paths without them, padded to one length.
+type Ways = BTreeMap<Vec<usize>, Vec<Block>>;
+
+fn ways(body: &Block) -> Ways {
+    let mut ways = Ways::new();
+    for mut path in paths(body) {
+        let calls = path
+            .iter()
+            .filter_map(|statement| if let Statement::Call(called) = statement { Some(*called) } else { None })
+            .collect::<Vec<_>>();
+        path.truncate(path.len() - calls.len());
+        ways.entry(calls).or_default().push(path);
+    }
+    for paths in ways.values_mut() {
+        let longest = paths.iter().map(Vec::len).max().unwrap();
+        paths.iter_mut().for_each(|path| path.resize(longest, Statement::If(None, Vec::new(), Vec::new())));
+    }
+    ways
+}
+
+/// A call tree: each call's function and calls, in the order in which they are made.
+type Tree = Vec<(usize, Vec<usize>)>;
+
+fn trees(functions: &[Ways], function: usize, depth: usize) -> Vec<Tree> {
+    let with_calls = |calls: &Vec<usize>| {
+        calls.iter().fold(vec![vec![(function, calls.clone())]], |starts: Vec<Tree>, &called| {
+            let subtrees = depth.checked_sub(1).map_or(Vec::new(), |depth| trees(functions, called, depth));
+            starts.iter().flat_map(|start| subtrees.iter().map(move |subtree| [&start[..], subtree].concat())).collect()
+        })
+    };
+    functions[function].keys().flat_map(with_calls).collect()
+}
+
+/// The runs of a call tree; `None` if they are too many to quantify over.
+fn runs(functions: &[Ways], tree: &Tree) -> Option<BTreeSet<Vec<Label>>> {
+    let execute = |runs: BTreeSet<Vec<Label>>, statement: &Statement| {
+        let longer = |run: Vec<Label>| {
+            let p = run.last().map_or(0, |label| label & 1);
+            let labels = match statement {
+                Statement::Set(value) => value.map_or(vec![0, 1], |value| vec![value.into()]),
+                Statement::Flip => vec![1 - p],
+                Statement::Emit => vec![p | 2],
+                Statement::Assume(wanted) if usize::from(*wanted) != p => Vec::new(),
+                _ => vec![p],
+            };
+            labels.into_iter().map(move |label| [&run[..], &[label]].concat())
+        };
+        runs.into_iter().flat_map(longer).collect()
+    };
+    tree.iter().try_fold(BTreeSet::from([Vec::new()]), |runs, (function, calls)| {
+        Some(
+            functions[*function][calls]
+                .iter()
+                .flat_map(|path| path.iter().fold(runs.clone(), execute))
+                .collect::<BTreeSet<_>>(),
+        )
+        .filter(|runs| runs.len() <= 16)
+    })
+}
+
+#[test]
+fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
+    const DEPTH: usize = 2;
+    let (mut answers, mut tried) = (Vec::new(), 0);
+    for seed in seeds(600) {
+        let rng = &mut Rng::with_seed(seed);
+        let (bodies, dfa) = ([(); 3].map(|()| random_block(rng, 1, true)), Dfa::random(rng, 3));
+        let source = NAMES
+            .iter()
+            .zip(&bodies)
+            .map(|(name, body)| format!("fn {name}() {{ {}}}\n", text(body)))
+            .collect::<String>()
+            + "var p;\nfn unused() { emit q; }";
+        let functions = bodies.each_ref().map(ways);
+        let decides = |runs: BTreeSet<Vec<Label>>, chosen: &[Vec<Label>]| {
+            quantify(&dfa.prefix, &[runs], chosen, &|traces| dfa.accepts(traces)) != dfa.prefix[0]
+        };
+        tried += 1;
+        let Some(shallow) = trees(&functions, 0, DEPTH)
+            .iter()
+            .map(|tree| Some(decides(runs(&functions, tree)?, &[])))
+            .collect::<Option<Vec<bool>>>()
+        else {
+            continue;
+        };
+
+        let (models, property) = read(&[&source], &dfa.text()).unwrap();
+        let check = ModelCheck::new(&[&models[0]], &property, false, &Budget::default()).unwrap();
+        assert_eq!(
+            Verifier::new().decide(&check.up_to_depth(DEPTH)).unwrap().answer != dfa.prefix[0],
+            shallow.contains(&true),
+            "seed {seed}"
+        );
+        let verdict = Verifier::new().decide(&check).unwrap();
+        assert_eq!(verdict.witness.is_some(), verdict.answer != dfa.prefix[0]);
+        assert!(verdict.witness.is_some() || !shallow.contains(&true), "seed {seed}");
+        assert!(seed % 4 > 0 || emitted_winner(&source, &dfa.text()) == verdict.witness.is_some(), "seed {seed}");
+        answers.push(verdict.answer);
+
+        let Some(witness) = verdict.witness else { continue };
+        let function = |place: usize| NAMES.iter().position(|&name| name == witness.calls[place].function).unwrap();
+        let depth = |place: usize| witness.calls[place].depth;
+        let callees = |caller: usize| {
+            (caller + 1..witness.calls.len())
+                .take_while(|&place| depth(place) > depth(caller))
+                .filter(|&place| depth(place) == depth(caller) + 1)
+                .map(function)
+                .collect()
+        };
+        let Some(runs) =
+            runs(&functions, &(0..witness.calls.len()).map(|place| (function(place), callees(place))).collect())
+        else {
+            continue;
+        };
+        let emits = |step: &u2_frontends::hyper::Snapshot| {
+            step.statement.as_ref().is_some_and(|statement| statement.text == "emit q;")
+        };
+        let label = |step: &u2_frontends::hyper::Snapshot| {
+            usize::from(step.values[0].1 == Datum::Bool(true)) + 2 * usize::from(emits(step))
+        };
+        let chosen: Vec<Vec<Label>> =
+            witness.traces.iter().map(|trace| trace.steps.iter().map(label).collect()).collect();
+        assert!(
+            !chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen),
+            "seed {seed}"
+        );
+    }
+    assert!(answers.len() * 4 > tried * 3);
+    assert_balanced(&answers);
+}
+
+#[test]
+fn thirty_tests_in_a_row_stay_small() {
+    let program = format!("var x; fn main() {{ {} }}", "if (*) { x = !x; } else { emit e; skip; } ".repeat(30));
+    let verdict = verdicts(&[&program], "forall A. exists B. G (x[A] = x[B])", false).unwrap().remove(0);
+    assert!(
+        verdict.answer && verdict.statistics.terms < 100 && verdict.statistics.beliefs < 20_000,
+        "{:?}",
+        verdict.statistics
+    );
+}
+
+#[test]
+fn integers_initial_values_and_else_if() {
+    let program = "var n: -1..7 = 2 + 1, on = true; // three\nVAR k: 2..4;\n\
+        fn main() { IF (n == 1) { emit one; } else if (n = 3 && on) { n = n * 2 % 4 + k; emit three; } else { emit other; } k = *; }";
+    assert!(holds(program, "forall A. F (three[A] & n[A] = 4) & G !(one[A] | other[A])"));
+    assert!(holds(program, "exists A. F k[A] = 4") && !holds(program, "exists A. F k[A] = 5"));
+}
+
+#[test]
+fn bad_programs_are_explained() {
+    let cases = [
+        "var x;\nfn main() {\n  f();\n  x = true;\n}\nfn f() { }",
+        "fn main() {\n  if (*) { main(); }\n  emit done;\n}",
+        "var secret;\nfn main() { secrt = true; }",
+        "fn main() { wrok(); }\nfn work() { }",
+        "fn start() { }",
+        "var n: 0..2;\nfn main() { up(); }\nfn up() {\n  n = n + 1;\n  if (*) { up(); }\n}",
+        "var n: 0..2 = 3;\nfn main() { }",
+        "var n: 0..2;\nfn main() { if (n) { } }",
+        "var x;\nfn main() { x = * & x; }",
+        "var x;\nfn main() { x = true }",
+    ];
+    insta::assert_snapshot!(cases.map(|program| refusal(program, "forall A. true")).join("\n"));
+}
+
+#[test]
+fn endless_functions_and_vacuous_verdicts_are_pointed_out() {
+    let programs =
+        ["fn main() { if (*) { spin(); } }\nfn spin() { skip; spin(); }", "var x;\nfn main() { assume(x); }"];
+    let run = |program| {
+        Folder::with(&[("p.rec", program)]).u2(&["hyper", "p.rec", "--formula", "forall A. G true"]).transcript()
+    };
+    insta::assert_snapshot!(programs.map(run).join("\n"));
+}

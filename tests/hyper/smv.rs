@@ -1,0 +1,209 @@
+//! SMV models and explicit systems: which states they have.
+
+use fastrand::Rng;
+
+use crate::direct::{Dfa, Kripke};
+use crate::support::{assert_balanced, seeds};
+use crate::{holds, refusal, verdicts};
+
+/// The same system in each format and style. Dead ends need constraints, or a list.
+fn written(model: &Kripke, style: usize) -> String {
+    let states = 0..model.labels.len();
+    let list = |states: &[usize], separator| states.iter().map(usize::to_string).collect::<Vec<_>>().join(separator);
+    let any = |name: &str, states: &[usize]| {
+        states.iter().map(|state| format!("{name} = {state} | ")).collect::<String>() + "FALSE"
+    };
+    let holding = |atom: usize| {
+        any("s", &states.clone().filter(|&state| model.labels[state] >> atom & 1 == 1).collect::<Vec<_>>())
+    };
+    let head = format!("MODULE main\nVAR s : 0..{};\nDEFINE p := {}; q := {};\n", states.len(), holding(0), holding(1));
+    let each = |line: &dyn Fn(usize, &[usize]) -> String| {
+        states.clone().map(|state| line(state, &model.successors[state])).collect::<String>()
+    };
+    let explicit = |label: &dyn Fn(bool, bool) -> String| {
+        each(&|state, next| {
+            format!(
+                "State: {state} {}\n{}\n",
+                label(model.labels[state] & 1 == 1, model.labels[state] & 2 == 2),
+                list(next, " ")
+            )
+        })
+    };
+    let initial = list(&model.initial, " ");
+    match style {
+        0 => format!(
+            "{head}INIT {}\nTRANS {} FALSE",
+            any("s", &model.initial),
+            each(&|state, next| format!("s = {state} & ({}) | ", any("next(s)", next)))
+        ),
+        1 => format!(
+            "aps \"p\" \"q\"\ninit {initial}\n--BODY--\n{}",
+            explicit(&|p, q| format!("[{} {}]", &p.to_string()[..1], &q.to_string()[..1]))
+        ),
+        2 => format!(
+            "AP: \"p\" \"q\" Init: {initial} --BODY-- {}--END--",
+            explicit(&|p, q| format!("{{{} {}}}", if p { "0" } else { "" }, if q { "1" } else { "" }))
+        ),
+        3 => format!(
+            "Variables: (\"p\" Bool) (\"q\" Bool)\nInit: {initial}\n--BODY--\n{}--END--",
+            explicit(&|p, q| format!("{{(\"p\" {p}) (\"q\" {q})}}"))
+        ),
+        4 => format!(
+            "{head}ASSIGN init(s) := {{{}}};\nnext(s) := case {} esac;",
+            list(&model.initial, ", "),
+            each(&|state, next| format!("s = {state} : {{{}}};\n", list(next, ", ")))
+        ),
+        _ => {
+            let steps = each(&|state, next| {
+                format!(
+                    "TRANS s = {state} -> i < {} & next(s) = (i = 0 ? {} : {})\n",
+                    next.len(),
+                    next[0],
+                    next[next.len() - 1]
+                )
+            });
+            format!("{head}IVAR i : 0..2;\nINIT s in {{{}}}\n{steps}", list(&model.initial, ", "))
+        }
+    }
+}
+
+#[test]
+fn every_format_describes_the_same_runs() {
+    let mut answers = Vec::new();
+    for seed in seeds(400) {
+        let (rng, style) = (&mut Rng::with_seed(seed), seed as usize % 6);
+        let model = Kripke { finals: None, ..Kripke::random(rng, 4, style >= 4) };
+        let property = Dfa::random(rng, 3).text();
+        answers.push(holds(&model.text(), &property));
+        assert_eq!(answers.last(), Some(&holds(&written(&model, style), &property)), "seed {seed}");
+    }
+    assert_balanced(&answers);
+}
+
+#[test]
+fn operators_bind_and_compute_as_in_nusmv() {
+    let truths = [
+        "1 + 7 mod 4 = 4",
+        "2 * 7 mod 4 = 2",
+        "7 mod 4 * 2 = 6",
+        "-7 mod 4 = -3 & -7 / 2 = -3",
+        "7 - 2 - 1 = 4",
+        "!(!FALSE = FALSE)",
+        "FALSE -> FALSE -> FALSE",
+        "TRUE | FALSE & FALSE",
+        "FALSE -> FALSE <-> FALSE",
+        "(TRUE | FALSE ? 1 : 2) = 1",
+        "(FALSE ? 1 : TRUE ? 2 : 3) = 2",
+        "toInt(TRUE) = 1 & toBool(5)",
+        "2 in 1..3 & !(4 in {1, 2} union 3)",
+        "case FALSE : 1; TRUE : 2 esac = 2",
+        "!(FALSE & 1 / 0 = 1)",
+    ];
+    for truth in truths {
+        assert!(holds(&format!("MODULE main VAR x : boolean; DEFINE ok := {truth};"), "forall A. ok[A]"), "{truth}");
+    }
+}
+
+#[test]
+fn declarations_mean_what_they_say() {
+    let cases = [
+        ("VAR x : 0..2; ASSIGN init(x) := 0;", "exists A. x[A] = 0 & X x[A] = 2 & X X x[A] = 1"),
+        ("VAR x : 0..2; ASSIGN next(x) := x;", "exists A. exists B. x[A] = 0 & x[B] = 2"),
+        ("FROZENVAR x : boolean;", "forall A. G (x[A] <-> X x[A])"),
+        ("IVAR i : boolean; VAR x : boolean; ASSIGN next(x) := i;", "forall A. G (i[A] <-> X x[A])"),
+        ("IVAR i : boolean; VAR x : boolean; TRANS i = x", "forall A. G (i[A] <-> x[A])"),
+        ("VAR x : 0..3; y : 0..3; ASSIGN init(x) := y; next(x) := next(y);", "forall A. G x[A] = y[A]"),
+        ("VAR x : 0..3; y : 0..3; ASSIGN init(x) := y; init(y) := x;", "forall A. x[A] = y[A]"),
+        ("VAR x : 0..3; y : 1..4; ASSIGN y := x + 1;", "forall A. G y[A] > x[A]"),
+        ("VAR x : 0..9; INVAR x mod 2 = 0", "forall A. G x[A] != 3"),
+        ("VAR x : 0..2000000000; INIT x = 5 TRANS next(x) = (x + 1) mod 9", "forall A. X x[A] = 6"),
+        ("VAR x : 0..2000000000; ASSIGN init(x) := 0; next(x) := x + 1;", "exists A. F x[A] = 300"),
+        ("VAR x : 0..9; ASSIGN init(x) := {1, 2} + {0, 4};", "forall A. x[A] = 1 | x[A] = 2 | x[A] = 5 | x[A] = 6"),
+        (
+            "VAR a : array 1..2 of array 0..1 of boolean; i : 0..1; ASSIGN init(a[2][1]) := TRUE; DEFINE at := a[2][i];",
+            "forall A. i[A] = 1 -> at[A]",
+        ),
+        (
+            "VAR N[0][1] : -2..2; p.q-r : {1, 3, off}; ASSIGN init(N[0][1]) := -2; init(p.q-r) := off;",
+            "forall A. N[0][1][A] = -2 & p.q-r[A] = off",
+        ),
+        (
+            "var größe : Boolean; assign Init(größe) := true; NEXT(größe) := CASE größe : False; true : TRUE; ESAC;",
+            "forall A. größe[A] & X !größe[A]",
+        ),
+        (
+            "VAR define : boolean; x : 0..1; DEFINE x := 5; b := a; a := define;",
+            "forall A. G (x[A] < 2 & b[A] = define[A])",
+        ),
+    ];
+    for (model, formula) in cases {
+        assert!(holds(&format!("MODULE main {model}"), formula), "{model}");
+    }
+}
+
+#[test]
+fn symbols_of_two_models_are_compared_by_name() {
+    let models = ["{on, off}", "{idle, off, on}"].map(|values| format!("MODULE main VAR s : {values};"));
+    let answer = |formula| verdicts(&[&models[0], &models[1]], formula, false).unwrap()[0].answer;
+    assert!(answer("forall A. exists B. G s[A] = s[B]") && !answer("exists A. exists B. s[A] = s[B] & s[B] = idle"));
+}
+
+#[test]
+fn only_a_reachable_dead_end_is_refused() {
+    let model = |successors| format!("initial: a\na {{p}} -> {successors}\nb {{}} ->\n");
+    assert!(holds(&model("a"), "forall A. G p[A]"));
+    assert!(!verdicts(&[&model("a b")], "forall A. G p[A]", true).unwrap()[0].answer);
+    insta::assert_snapshot!(refusal(&model("a b"), "forall A. G p[A]"));
+}
+
+#[test]
+fn bad_models_are_explained() {
+    let smv = [
+        "VAR x : 0..2;\nASSIGN init(x) := 0;\n  next(x) := x + 1;",
+        "VAR x : 0..2;\nASSIGN init(x) := 0;\n  next(x) := case x = 0 : 1; x = 1 : 2; esac;",
+        "VAR x : 0..2;\nINIT x = 0\nTRANS next(x) = x + 1",
+        "VAR x : 0..1;\nASSIGN init(x) := TRUE;",
+        "VAR count : 0..3;\nASSIGN next(count) := count-1;",
+        "VAR x : boolean;\nASSIGN init(x) := TRUE; init(x) := FALSE;",
+        "VAR x : boolean;\nDEFINE a := b; b := !a;",
+        "VAR x : boolean;\nFAIRNESS x",
+        "VAR x : unsigned word[8];",
+        "VAR x : worker(1);",
+        "VAR x : boolean;\nMODULE other",
+        "VAR x : boolean\nASSIGN",
+    ];
+    let others = [
+        "initial: idle\nidle {p} -> bsy\nbusy {} -> idle\n",
+        "inital: s\ns {p} -> s\n",
+        "initial: s\ns {p} -> s\ns {} -> s\n",
+        "initial: s\ns {p} -> s\nt p -> s\n",
+        "AP: \"p\"\nInit: 0\n--BODY--\nState: 0 {0}\n1\n--END--",
+        "Variables: (\"p\" Bool) (\"n\" Int)\nInit: 0\n--BODY--\nState: 0 {\"p\"}\n0\n--END--",
+    ];
+    let models = smv.map(|text| format!("MODULE main\n{text}")).into_iter().chain(others.map(str::to_owned));
+    insta::assert_snapshot!(models.map(|model| refusal(&model, "forall A. G true")).collect::<Vec<_>>().join("\n"));
+}
+
+#[test]
+fn guards_overlap_only_if_some_values_satisfy_both() {
+    let model = "MODULE main VAR x : 0..3; wide : 0..99999; out : boolean; ASSIGN wide := 5;";
+    let property = |first, second| {
+        format!(
+            "quantifiers: forall A forall B\ninitial: ok\nfinal: ok also\nok -> ok : {first}\nok -> also : {second}\nalso -> ok : true\n"
+        )
+    };
+    assert!(holds(model, &property("x[A] = x[B]", "x[A] < x[B] | x[A] > x[B]")));
+    assert!(
+        holds(model, &property("x[A] >= 0", "x[A] > 3")) && !holds(model, &property("wide[A] > 700", "wide[A] < 3"))
+    );
+    let bad = [
+        property("out[A] | out[B]", "!out[A]"),
+        property("x[A] > 1", "x[A] + x[B] = 6"),
+        property("wide[A] >= 700", "wide[A] <= 700"),
+        property("otu[A]", "false"),
+        property("G out[A]", "false"),
+        property("true", "false").replace("final: ok", "final: okk"),
+        property("true", "false").replace("forall B", "exist B"),
+    ];
+    insta::assert_snapshot!(bad.map(|property| refusal(model, &property)).join("\n"));
+}
