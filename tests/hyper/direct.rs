@@ -150,11 +150,9 @@ impl Dfa {
     }
 
     pub fn accepts(&self, traces: &[Vec<Label>]) -> bool {
-        self.is_accepting(
-            (0..traces[0].len()).fold(Some(0), |state, step| {
-                self.step(state, &traces.iter().map(|trace| trace[step]).collect::<Vec<_>>())
-            }),
-        )
+        self.is_accepting((0..traces[0].len()).try_fold(0, |state, step| {
+            self.step(Some(state), &traces.iter().map(|trace| trace[step]).collect::<Vec<_>>())
+        }))
     }
 }
 

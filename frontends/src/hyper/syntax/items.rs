@@ -28,9 +28,15 @@ pub struct SmvType {
 }
 
 pub enum ProgramItem {
-    /// A name, its range unless it is Boolean, and its initial value.
-    Variables(Vec<(Name, Option<(ExprId, ExprId)>, Option<ExprId>)>),
+    Variables(Vec<Global>),
     Function(Function),
+}
+
+pub struct Global {
+    pub name: Name,
+    /// `None` for a Boolean.
+    pub range: Option<(ExprId, ExprId)>,
+    pub initial: Option<ExprId>,
 }
 
 pub struct Function {

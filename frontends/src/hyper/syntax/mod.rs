@@ -11,7 +11,7 @@ use u2_ir::{IndexVec, index_type};
 
 use super::value::{Binary, Type, Unary};
 use crate::text::{InputError, MAX_NESTING, Source, Span, nesting_error, syntax_error};
-pub use items::{Action, Assigned, Function, ProgramItem, SmvItem, SmvType, Statement};
+pub use items::{Action, Assigned, Function, Global, ProgramItem, SmvItem, SmvType, Statement};
 pub use precedence::{Grouping, Infix, Prefix};
 
 lalrpop_mod!(

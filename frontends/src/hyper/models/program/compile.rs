@@ -59,7 +59,7 @@ pub fn compile(
     let mut compiler = Compiler { tree, vocabulary, program, function: main, way_ids: FxHashMap::default() };
     for item in items {
         if let ProgramItem::Variables(declared) = item {
-            declared.iter().try_for_each(|(name, range, initial)| compiler.declare(name, *range, *initial))?;
+            declared.iter().try_for_each(|global| compiler.declare(&global.name, global.range, global.initial))?;
         }
     }
     for (id, function) in compiler.program.names.ids().zip(&functions) {

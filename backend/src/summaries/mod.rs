@@ -13,14 +13,16 @@
 //!
 //! Every value is kept with the time at which it arose. Strategies need that to make progress.
 
+mod history;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, Urgency, index_type};
+use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, index_type};
 
-use crate::beliefs::{BeliefId, BeliefList, Form, WidthBound};
+use crate::beliefs::{BeliefId, Form, WidthBound};
 use crate::evaluate::Evaluator;
 
 index_type! {
@@ -147,12 +149,6 @@ impl Summaries {
     pub fn bound_for(&mut self, rank: Rank) -> Option<&mut WidthBound> {
         self.active.last_mut().filter(|(task, _)| task.rank == rank).map(|(_, bound)| bound)
     }
-
-    /// The versions of an entry that arose before `limit`, the newest first.
-    fn history(&self, entry: EntryId, limit: VersionId) -> impl Iterator<Item = (VersionId, BeliefId)> {
-        let versions = std::iter::successors(self.entries[entry].latest, |&version| self.versions[version].previous);
-        versions.filter(move |&version| version < limit).map(|version| (version, self.versions[version].value))
-    }
 }
 
 impl Evaluator<'_> {
@@ -175,10 +171,7 @@ impl Evaluator<'_> {
         let rank = self.grammar.rank(self.grammar.call(called));
         let is_final = self.summaries.view.is_final_for(rank);
         if let (View::Before(_, limit), false) = (self.summaries.view, is_final) {
-            let entries = self.entries_below(called, element);
-            let latest = entries.into_iter().filter_map(|entry| self.summaries.history(entry, limit).next());
-            let mut values: BeliefList = latest.map(|(_, value)| value).collect();
-            return Ok(self.beliefs.choice(Player::Eve, &mut values)?);
+            return Ok(self.summary_before(called, element, limit)?);
         }
 
         let table = &mut self.summaries;
@@ -315,54 +308,5 @@ impl Evaluator<'_> {
         const KEPT_CAPACITY: usize = 256;
         self.provisional.clear();
         self.provisional.shrink_to(KEPT_CAPACITY);
-    }
-
-    /// The belief after `term` in an earlier view of the summaries.
-    ///
-    /// An element that had no entry then is served by those below it. That makes each view
-    /// monotone in the element, so a play may arrive at a better element than the one foreseen.
-    pub fn after_in(&mut self, view: View, term: TermId, belief: BeliefId) -> Result<BeliefId, Stop> {
-        self.forget_provisional();
-        self.summaries.view = view;
-        let result = self.apply(term, belief);
-        self.summaries.view = View::Final;
-        result.map_err(Interrupt::into_stop)
-    }
-
-    /// What a call from `element` was known to achieve in `view`: for each entry that serves it,
-    /// its values from the newest to the oldest.
-    pub fn histories(
-        &mut self,
-        view: View,
-        called: NonTerminalId,
-        element: BeliefId,
-    ) -> Result<Vec<Vec<(VersionId, BeliefId)>>, Stop> {
-        let call = self.grammar.call(called);
-        let limit = match view {
-            View::Before(rank, limit) if rank == self.grammar.rank(call) => limit,
-            _ => {
-                self.after(call, element)?;
-                VersionId::new(self.summaries.versions.len())
-            }
-        };
-        let entries = self.entries_below(called, element);
-        Ok(entries.into_iter().map(|entry| self.summaries.history(entry, limit).collect()).collect())
-    }
-
-    fn entries_below(&mut self, called: NonTerminalId, element: BeliefId) -> Vec<EntryId> {
-        let (table, beliefs) = (&mut self.summaries, &self.beliefs);
-        if beliefs.is_incomparable(beliefs.level(element), beliefs.element(element)) {
-            return table.ids.get(called.index()).and_then(|ids| ids.get(&element)).copied().into_iter().collect();
-        }
-        let state = |element| (beliefs.level(element) > Urgency::ONE).then(|| beliefs.element(element).state);
-        for id in table.entries.ids().skip(table.indexed) {
-            let entry = &table.entries[id];
-            if beliefs.form(entry.element) == Form::One {
-                table.comparable.entry((entry.non_terminal, state(entry.element))).or_default().push(id);
-            }
-        }
-        table.indexed = table.entries.len();
-        let candidates = table.comparable.get(&(called, state(element))).into_iter().flatten().copied();
-        candidates.filter(|&id| beliefs.leq(table.entries[id].element, element)).collect()
     }
 }
