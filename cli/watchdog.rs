@@ -165,7 +165,7 @@ impl Watched {
         let limit = match stop {
             Stop::Timeout => "timeout",
             Stop::Memory => "memory",
-            Stop::Cancelled | Stop::Fault => {
+            _ => {
                 output::remark(&format!("interrupted while {phase}, after {}\n", self.progress(peak)));
                 return Status::Interrupted;
             }

@@ -18,7 +18,7 @@
 //! # Ok::<(), u2::Failure>(())
 //! ```
 //!
-//! What this crate exports keeps working in later versions. The crates `u2-ir`, `u2-backend` and
+//! What this crate documents keeps working in later versions. The crates `u2-ir`, `u2-backend` and
 //! `u2-frontends` are its insides, and promise nothing beyond that.
 #![warn(missing_docs)]
 
@@ -67,9 +67,8 @@ pub mod automata {
 /// ```
 pub mod hyper {
     pub use u2_frontends::hyper::{
-        Call, Datum, Dialect, Meaning, Model, ModelCheck, Property, Snapshot, Statement, Trace, Traces,
+        Call, Datum, Dialect, Meaning, Model, ModelCheck, ModelFormat, Property, Snapshot, Statement, Trace, Traces,
     };
-    pub use u2_frontends::text::Kind;
 }
 
 /// Pushdown games, and context-bounded games on two stacks.

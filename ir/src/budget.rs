@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 /// Why a computation ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Stop {
     /// The time ran out.
     Timeout,
@@ -62,11 +63,13 @@ impl Budget {
 
     /// A budget that ends with this one, and that can be stopped without stopping this one.
     #[must_use]
+    #[doc(hidden)]
     pub fn for_race(&self) -> Self {
         Self { shared: Arc::clone(&self.shared), race: Some(Arc::default()) }
     }
 
     /// Records that the search has looked at `positions` more positions.
+    #[doc(hidden)]
     pub fn add_explored(&self, positions: u64) {
         self.shared.explored.fetch_add(positions, Ordering::Relaxed);
     }

@@ -17,6 +17,7 @@ pub struct GrammarBuilder {
 
 /// A lowering broke a rule of the IR.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum InvalidGrammar {
     /// A letter stands under a choice that is less urgent than a layer that it moves.
     LayerAboveChoice(TermId),

@@ -177,6 +177,8 @@ pub struct Grammar {
     pub(crate) analysis: Analysis,
 }
 
+/// For the solver and the printer. A frontend outside this workspace only builds grammars.
+#[doc(hidden)]
 impl Grammar {
     /// The top node of a term.
     #[inline]

@@ -26,6 +26,7 @@ pub trait Strategy {
 
     /// The procedure summary of a non-terminal of level 1: the least sets of states such that,
     /// from `state`, Eve can force it to end within the set.
+    #[doc(hidden)]
     fn summary(&mut self, non_terminal: NonTerminalId, state: StateId) -> Result<Vec<Vec<StateId>>, Stop>;
 }
 
@@ -61,6 +62,7 @@ pub enum Alternative {
 
 /// The order in which a solver looks at positions. The winner does not depend on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Search {
     /// Breadth-first. Where only Eve chooses at the highest level, all calls there are tail calls,
     /// and each definition lists its one way out first, her strategy makes as few calls as possible.

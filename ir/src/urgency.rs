@@ -90,18 +90,21 @@ impl Layers {
 
     /// Whether `layer` is one of these.
     #[inline]
+    #[doc(hidden)]
     pub fn contains(self, layer: Urgency) -> bool {
         self.0 & Self::only(layer).0 != 0
     }
 
     /// The highest of these layers.
     #[inline]
+    #[doc(hidden)]
     pub fn highest(self) -> Urgency {
         Urgency(64 - self.0.leading_zeros() as u8)
     }
 
     /// The lowest of these layers.
     #[inline]
+    #[doc(hidden)]
     pub fn lowest(self) -> Urgency {
         Urgency(self.0.trailing_zeros() as u8 + 1)
     }

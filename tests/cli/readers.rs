@@ -10,7 +10,7 @@ use u2_frontends::automata::{Cfg, Format, GrammarInclusion, Inclusion, Nfa, Simu
 use u2_frontends::games::{
     ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame,
 };
-use u2_frontends::hyper::{Model, ModelCheck, Property};
+use u2_frontends::hyper::{Model, ModelCheck, ModelFormat, Property};
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::{Kind, Source};
 use u2_frontends::{Failure, Question};
@@ -34,10 +34,10 @@ pub const READERS: [(&str, Reader); 16] = [
         let program = UrgencyProgram::read(source, &ObjectiveChoice::Declared, budget)?;
         decide(&Winner::new(&program, program.term(None)?, Detail::Strategy, 30), budget)
     }),
-    ("kripke", |source, budget| model(source, Kind::Kripke, budget)),
-    ("smv", |source, budget| model(source, Kind::Smv, budget)),
-    ("explicit", |source, budget| model(source, Kind::ExplicitSystem, budget)),
-    ("rec", |source, budget| model(source, Kind::RecursiveProgram, budget)),
+    ("kripke", |source, budget| model(source, ModelFormat::Kripke, budget)),
+    ("smv", |source, budget| model(source, ModelFormat::Smv, budget)),
+    ("explicit", |source, budget| model(source, ModelFormat::Explicit, budget)),
+    ("rec", |source, budget| model(source, ModelFormat::Program, budget)),
     ("dfa", |source, budget| property(&Property::read_automaton(source)?, budget)),
     ("hq", |source, budget| property(&Property::read(source, None)?, budget)),
     ("yaml", |source, budget| {
@@ -93,9 +93,9 @@ fn automaton(source: &Source, format: Format, budget: &Budget) -> Result<bool, F
     decide(&Simulation::new(&nfa, &Nfa::new(), budget)?, budget)
 }
 
-fn model(source: &Source, kind: Kind, budget: &Budget) -> Result<bool, Failure> {
+fn model(source: &Source, format: ModelFormat, budget: &Budget) -> Result<bool, Failure> {
     let (model, property) = (
-        Model::read(source, Some(kind), budget)?,
+        Model::read(source, Some(format), budget)?,
         Property::read(&Source::new("property", "exists A. X X true"), None)?,
     );
     decide(&ModelCheck::new(&[&model], &property, source.text().len().is_multiple_of(2), budget)?.limit(50), budget)

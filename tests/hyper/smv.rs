@@ -207,3 +207,17 @@ fn guards_overlap_only_if_some_values_satisfy_both() {
     ];
     insta::assert_snapshot!(bad.map(|property| refusal(model, &property)).join("\n"));
 }
+
+#[test]
+fn an_overlap_inside_a_wide_range_is_refused_once_a_run_meets_it() {
+    let model = "MODULE main VAR x : 0..100; ASSIGN init(x) := 0; next(x) := (x + 1) mod 100;";
+    for (other, finals) in [("b -> b : true", "a b"), ("b -> b : true", "a"), ("b -> a : true", "a b")] {
+        let property = |least: u32| {
+            let guards = format!("a -> a : x[A] * x[A] <= 400\na -> b : x[A] * x[A] >= {least}");
+            format!("quantifiers: forall A\ninitial: a\nfinal: {finals}\n{guards}\n{other}")
+        };
+        let error = refusal(model, &property(400));
+        assert!(error.contains("two guards of state `a` overlap") && error.contains("property:5:10"), "{error}");
+        assert_eq!(holds(model, &property(401)), finals == "a b");
+    }
+}

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use clap::Args;
 use u2::Verdict;
 use u2_frontends::Failure;
-use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, Property, Traces};
+use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, ModelFormat, Property, Traces};
 use u2_frontends::text::{InputError, Kind, Source};
 
 use crate::arguments::Common;
@@ -47,19 +47,22 @@ pub struct Hyper {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
-    Model(Kind),
+    Model(ModelFormat),
     Automaton,
     Formula(Dialect),
 }
 
 fn format(text: &str) -> Result<Format, &'static str> {
-    let model =
-        ["kripke", "smv", "explicit", "rec"].into_iter().zip(MODELS).find(|(name, _)| name.eq_ignore_ascii_case(text));
-    let found =
-        model.map(|(_, kind)| Format::Model(kind)).or(text.eq_ignore_ascii_case("dfa").then_some(Format::Automaton));
-    found
-        .or(text.parse().ok().map(Format::Formula))
-        .ok_or("expected kripke, smv, explicit, rec, dfa, u2, ah-a, ah-b, ah-c, qb-1 or qb-2")
+    Ok(match text.to_ascii_lowercase().as_str() {
+        "kripke" => Format::Model(ModelFormat::Kripke),
+        "smv" => Format::Model(ModelFormat::Smv),
+        "explicit" => Format::Model(ModelFormat::Explicit),
+        "rec" => Format::Model(ModelFormat::Program),
+        "dfa" => Format::Automaton,
+        _ => Format::Formula(
+            text.parse().map_err(|_| "expected kripke, smv, explicit, rec, dfa, u2, ah-a, ah-b, ah-c, qb-1 or qb-2")?,
+        ),
+    })
 }
 
 impl Hyper {

@@ -16,7 +16,7 @@ use crate::Failure;
 use crate::picture::Picture;
 use crate::text::{Kind, Source};
 pub use lowering::{Call, Meaning, ModelCheck, Trace, Traces};
-pub use models::{Model, Snapshot, Statement};
+pub use models::{Model, ModelFormat, Snapshot, Statement};
 pub use property::{Dialect, Property};
 pub use value::Datum;
 

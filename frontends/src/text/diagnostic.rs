@@ -66,6 +66,7 @@ impl InputError {
 
     /// Suggests the candidate that `unknown` nearly is, if there is one.
     #[must_use]
+    #[doc(hidden)]
     pub fn suggest<'a>(self, unknown: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match near_miss(unknown, candidates) {
             Some(closest) => self.note(format!("did you mean `{closest}`?")),
@@ -75,6 +76,7 @@ impl InputError {
 
     /// The same text as a warning.
     #[must_use]
+    #[doc(hidden)]
     pub fn into_warning(mut self) -> Self {
         self.0.severity = Severity::Warning;
         self

@@ -88,17 +88,20 @@ impl Source {
     }
 
     /// The name's extension in lower case, without a final `.gz`.
+    #[doc(hidden)]
     pub fn extension(&self) -> Option<String> {
         let name = self.name().to_lowercase();
         Some(Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?.to_owned())
     }
 
     /// The line, counted from 1, that holds the byte at `offset`. It takes linear time.
+    #[doc(hidden)]
     pub fn line_of(&self, offset: usize) -> usize {
         1 + self.text().bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
 
     /// The place of a slice of this source's text.
+    #[doc(hidden)]
     pub fn span_of(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.text().as_ptr().addr();
         start..start + part.len()

@@ -39,6 +39,31 @@ pub struct Model {
     warnings: Vec<InputError>,
 }
 
+/// How a model is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// `.kripke`.
+    Kripke,
+    /// One module of NuSMV.
+    Smv,
+    /// Any of AutoHyper's explicit-state formats.
+    Explicit,
+    /// `.rec`.
+    Program,
+}
+
+impl ModelFormat {
+    fn of(source: &Source) -> Self {
+        match Kind::of(source) {
+            Some(Kind::Smv) => Self::Smv,
+            Some(Kind::ExplicitSystem) => Self::Explicit,
+            Some(Kind::RecursiveProgram) => Self::Program,
+            _ => Self::Kripke,
+        }
+    }
+}
+
 #[derive(Debug)]
 enum Body {
     Explicit(Explicit),
@@ -131,18 +156,14 @@ pub trait System {
 }
 
 impl Model {
-    /// Reads a model of this kind, or else of the kind that the content shows.
-    pub fn read(source: &Source, kind: Option<Kind>, budget: &Budget) -> Result<Self, Failure> {
+    /// Reads a model in this format, or else in the one that the content shows.
+    pub fn read(source: &Source, format: Option<ModelFormat>, budget: &Budget) -> Result<Self, Failure> {
         let (mut vocabulary, mut warnings) = (Vocabulary::default(), Vec::new());
-        let body = match kind.or_else(|| Kind::of(source)) {
-            Some(Kind::Smv) => Body::Smv(Box::new(Smv::read(source, &mut vocabulary, &mut warnings, budget)?)),
-            Some(Kind::RecursiveProgram) => {
-                Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?))
-            }
-            Some(Kind::ExplicitSystem) => {
-                Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?)
-            }
-            _ => Body::Explicit(kripke::read(source, &mut vocabulary, budget)?),
+        let body = match format.unwrap_or_else(|| ModelFormat::of(source)) {
+            ModelFormat::Smv => Body::Smv(Box::new(Smv::read(source, &mut vocabulary, &mut warnings, budget)?)),
+            ModelFormat::Program => Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?)),
+            ModelFormat::Explicit => Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?),
+            ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, budget)?),
         };
         Ok(Self { source: source.clone(), vocabulary, body, warnings })
     }

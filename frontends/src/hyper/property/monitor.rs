@@ -10,12 +10,13 @@ use u2_ir::{Budget, Index, IndexVec, with_stack};
 
 use super::automaton::Automaton;
 use super::binding::{Binder, Culprit, Demand};
+use super::overlap::Doubt;
 use super::residual::{Obligation, Residual, Residuals, Shape, TraceId};
 use super::{Body, Dialect, Property, overlap};
 use crate::Failure;
 use crate::hyper::models::{Model, Observable, Vocabulary};
-use crate::hyper::syntax::{Expr, ExprId};
-use crate::hyper::value::{Symbol, Value};
+use crate::hyper::syntax::{Expr, ExprId, InfixOperator};
+use crate::hyper::value::{Binary, Symbol, Value};
 use crate::text::{InputError, Names};
 
 const MOST_OBLIGATIONS: usize = 60_000;
@@ -40,6 +41,8 @@ pub struct Monitor<'p> {
     pub class: Option<Class>,
     /// A formula's obligations as variables. Each state of a `.dfa` is one obligation alone.
     variables: Option<BddVariableSet>,
+    /// Obligations that arise only where two guards overlap.
+    overlaps: FxHashMap<Residual, InputError>,
     representatives: FxHashMap<Bdd, Residual>,
     states: FxHashMap<Residual, Residual>,
     unfolded: FxHashMap<Residual, Residual>,
@@ -64,9 +67,9 @@ impl<'p> Monitor<'p> {
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let mut binder = Binder::new(property, models);
-        let (mut class, mut variables) = (None, None);
+        let (mut class, mut variables, mut overlaps) = (None, None, FxHashMap::default());
         let initial = match property.body {
-            Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, budget)?,
+            Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, &mut overlaps, budget)?,
             Body::Formula(root, dialect) => {
                 if dialect == Dialect::HyperQb2 {
                     check_initials(property, models)?;
@@ -99,6 +102,7 @@ impl<'p> Monitor<'p> {
             initial,
             class,
             variables,
+            overlaps,
             representatives,
             states,
             unfolded,
@@ -130,27 +134,34 @@ impl<'p> Monitor<'p> {
         } else if let Some(&known) = self.states.get(&rest) {
             return Ok(known);
         }
+        if let Some(overlap) = self.residuals.operands(rest).chain([rest]).find_map(|part| self.overlaps.get(&part)) {
+            return Err(overlap.clone());
+        }
         let function =
             self.variables.as_ref().map(|variables| self.function(rest, variables, &mut FxHashMap::default()));
         let state = match (function, &self.residuals[rest]) {
             (Some(Some(function)), _) => *self.representatives.entry(function).or_insert(rest),
             (None, Shape::Later(_)) => rest,
-            (None, Shape::Junction(false, members))
-                if members.iter().all(|&member| matches!(self.residuals[member], Shape::Later(_))) =>
-            {
-                return Err(self.fault("two guards of one state overlap"));
-            }
-            _ => return Err(self.fault("a guard or an atom divides by zero or overflows")),
+            _ => return Err(self.undefined()),
         };
         self.states.insert(rest, state);
         Ok(state)
     }
 
-    fn fault(&self, problem: &str) -> InputError {
-        InputError::in_file(
-            self.property.source().name(),
-            format!("{}: {problem} in a step that the traces can take", self.property.source().name()),
-        )
+    /// Equal expressions are merged, so this points at each that can fail: the divisions, or else all arithmetic.
+    fn undefined(&self) -> InputError {
+        use Binary::{Add, Divide, Modulo, Multiply, Subtract};
+        let tree = &self.property.tree;
+        let divides = |&id: &ExprId| match tree[id] {
+            Expr::Infix(InfixOperator::Plain(Divide | Modulo), _, by) => !matches!(tree[by], Expr::Int(1..)),
+            _ => false,
+        };
+        let computes =
+            |&id: &ExprId| matches!(tree[id], Expr::Infix(InfixOperator::Plain(Add | Subtract | Multiply), ..));
+        let has_division = tree.ids().any(|id| divides(&id));
+        let suspects = tree.ids().filter(|id| if has_division { divides(id) } else { computes(id) });
+        let error = InputError::new("the property divides by zero or overflows in a step that the traces can take");
+        suspects.fold(error, |error, id| error.label(&tree.source, tree.span(id), ""))
     }
 
     /// `None` if some part is undefined.
@@ -181,12 +192,13 @@ fn bind_automaton(
     binder: &mut Binder<'_>,
     property: &Property,
     automaton: &Automaton,
+    overlaps: &mut FxHashMap<Residual, InputError>,
     budget: &Budget,
 ) -> Result<Residual, Failure> {
-    let mut guards = Vec::new();
+    let (mut guards, mut doubts) = (Vec::new(), Vec::new());
     for (state, edges) in automaton.edges.enumerated() {
         let bound: Vec<Residual> = edges.iter().map(|&(guard, _)| binder.condition(guard)).collect::<Result<_, _>>()?;
-        overlap::check(binder, automaton, state, &bound, &property.quantifiers, budget)?;
+        doubts.push(overlap::check(binder, automaton, state, &bound, &property.quantifiers, budget)?);
         guards.push(bound);
     }
     // A state that only loops is decided, unless it accepts and can still fall off its guards.
@@ -199,13 +211,19 @@ fn bind_automaton(
         }
     };
     let meanings: Vec<Residual> = automaton.edges.ids().map(meaning).collect();
-    for (state, edges) in automaton.edges.enumerated() {
+    for ((state, edges), doubts) in automaton.edges.enumerated().zip(doubts) {
         let moves = edges
             .iter()
             .zip(&guards[state.index()])
             .map(|(&(_, target), &guard)| binder.residuals.junction(true, [guard, meanings[target.index()]]));
         let moves: Vec<Residual> = moves.collect();
-        binder.demands[Obligation::new(state.index())].unfolded = binder.residuals.junction(false, moves);
+        let mut demanded = vec![binder.residuals.junction(false, moves)];
+        for Doubt { both_hold, error } in doubts {
+            let alarm = binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: false });
+            overlaps.insert(alarm, error);
+            demanded.push(binder.residuals.binary(Binary::Implies, both_hold, alarm));
+        }
+        binder.demands[Obligation::new(state.index())].unfolded = binder.residuals.junction(true, demanded);
     }
     Ok(meanings[automaton.initial.index()])
 }
