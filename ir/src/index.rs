@@ -68,7 +68,15 @@ impl<I: Index, T> IndexVec<I, T> {
 
     /// Every index, in order.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone + use<I, T> {
-        (0..self.0.len()).map(I::new)
+        self.ids_from(0)
+    }
+
+    /// Every index but the first `skipped`. Unlike `ids().skip(…)`, it starts in constant time.
+    pub fn ids_from(
+        &self,
+        skipped: usize,
+    ) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone + use<I, T> {
+        (skipped..self.0.len()).map(I::new)
     }
 
     /// Every item with its index.

@@ -8,6 +8,7 @@
 //! a sorted run of 64-bit words. Above level 1 a word is one element. At level 1 it is the number
 //! of a block of 32 states and their bits, so that both sparse and dense sets are compact.
 
+mod catalogue;
 mod choice;
 mod domination;
 mod sets;
@@ -21,6 +22,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use u2_ir::{Budget, Index, IndexVec, Objective, Player, StateId, Stop, Urgency, index_type};
 
+pub use catalogue::Catalogue;
 pub use choice::WidthBound;
 pub use signature::Signature;
 
@@ -144,6 +146,12 @@ impl<'p> Beliefs<'p> {
     /// Whether only equal elements can be below this one.
     pub fn is_incomparable(&self, level: Urgency, element: Element) -> bool {
         level == Urgency::ONE && !self.ordered && self.greatest.is_none_or(|(state, _)| state != element.state)
+    }
+
+    /// The state of a belief of level 1 that is one state, and comparable with no other state.
+    pub fn plain_state(&self, belief: BeliefId) -> Option<StateId> {
+        let element = (self.form(belief) == Form::One).then(|| self.element(belief))?;
+        self.is_incomparable(self.level(belief), element).then_some(element.state)
     }
 
     #[inline]

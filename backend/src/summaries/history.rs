@@ -1,8 +1,8 @@
 //! The summaries as they were at an earlier time, for strategies.
 
-use u2_ir::{Index, NonTerminalId, Player, Stop, TermId, Urgency};
+use u2_ir::{Index, NonTerminalId, Player, Stop, TermId};
 
-use super::{EntryId, Interrupt, Summaries, VersionId, View};
+use super::{Entry, EntryId, Interrupt, Summaries, VersionId, View};
 use crate::beliefs::{BeliefId, BeliefList, Form};
 use crate::evaluate::Evaluator;
 
@@ -61,18 +61,17 @@ impl Evaluator<'_> {
 
     fn entries_below(&mut self, called: NonTerminalId, element: BeliefId) -> Vec<EntryId> {
         let (table, beliefs) = (&mut self.summaries, &self.beliefs);
-        if beliefs.is_incomparable(beliefs.level(element), beliefs.element(element)) {
+        let level = beliefs.level(element);
+        if beliefs.is_incomparable(level, beliefs.element(element)) {
             return table.ids.get(called.index()).and_then(|ids| ids.get(&element)).copied().into_iter().collect();
         }
-        let state = |element| (beliefs.level(element) > Urgency::ONE).then(|| beliefs.element(element).state);
-        for id in table.entries.ids().skip(table.indexed) {
-            let entry = &table.entries[id];
-            if beliefs.form(entry.element) == Form::One {
-                table.comparable.entry((entry.non_terminal, state(entry.element))).or_default().push(id);
+        for id in table.entries.ids_from(table.indexed) {
+            let &Entry { non_terminal, element, .. } = &table.entries[id];
+            if beliefs.form(element) == Form::One {
+                table.catalogue.add(beliefs, non_terminal, beliefs.level(element), beliefs.element(element), id);
             }
         }
         table.indexed = table.entries.len();
-        let candidates = table.comparable.get(&(called, state(element))).into_iter().flatten().copied();
-        candidates.filter(|&id| beliefs.leq(table.entries[id].element, element)).collect()
+        table.catalogue.below(beliefs, called, level, beliefs.element(element)).collect()
     }
 }

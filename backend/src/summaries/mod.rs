@@ -20,9 +20,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, StateId, Stop, TermId, index_type};
+use u2_ir::{Index, IndexVec, NonTerminalId, Player, Rank, Stop, TermId, index_type};
 
-use crate::beliefs::{BeliefId, Form, WidthBound};
+use crate::beliefs::{BeliefId, Catalogue, Form, WidthBound};
 use crate::evaluate::Evaluator;
 
 index_type! {
@@ -120,8 +120,8 @@ pub struct Summaries {
     /// The work after which the fixed point pauses, while someone is ready for that.
     pause_at: Option<u64>,
     paused: bool,
-    /// Entries whose elements may be comparable. Filled only when a strategy asks.
-    comparable: FxHashMap<(NonTerminalId, Option<StateId>), Vec<EntryId>>,
+    /// The first `indexed` entries. Filled only when a strategy asks.
+    catalogue: Catalogue<NonTerminalId, EntryId>,
     indexed: usize,
 }
 

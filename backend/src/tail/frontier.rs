@@ -53,13 +53,23 @@ struct Member {
     node: NodeId,
 }
 
+/// A chain of this length takes no more positions whose inner belief is one state. A deterministic
+/// layer 1 has only such beliefs, no two of them are comparable, and a scan would take quadratic time.
+const LONG: usize = 256;
+
+struct Chain {
+    members: Vec<Member>,
+    /// The members that were left out, by their state.
+    singles: Option<Box<FxHashMap<StateId, NodeId>>>,
+}
+
 /// For each term and state, the positions not yet won whose inner belief no other dominates.
 pub struct Antichains {
     /// At level 1 there is no inner belief to compare.
     is_used: bool,
     /// Whose sets the inner beliefs mostly are.
     chooser: Player,
-    chains: FxHashMap<(TermId, StateId), Vec<Member>>,
+    chains: FxHashMap<(TermId, StateId), Chain>,
 }
 
 impl Antichains {
@@ -78,7 +88,8 @@ impl Antichains {
     ) -> bool {
         const FEW: usize = 4;
         let covers = |member: &Member| beliefs.leq(element.inner, member.inner) && test(member.node);
-        self.is_used && self.chains.get(&(term, element.state)).is_some_and(|chain| chain.iter().take(FEW).any(covers))
+        self.is_used
+            && self.chains.get(&(term, element.state)).is_some_and(|chain| chain.members.iter().take(FEW).any(covers))
     }
 
     /// Returns a member that dominates the position. If there is none, the position joins, and the
@@ -94,7 +105,13 @@ impl Antichains {
             return None;
         }
         let (inner, signature) = (element.inner, beliefs.signature(element.inner, self.chooser));
-        let chain = self.chains.entry((term, element.state)).or_insert_with(|| Vec::with_capacity(1));
+        let new = || Chain { members: Vec::with_capacity(1), singles: None };
+        let Chain { members: chain, singles } = self.chains.entry((term, element.state)).or_insert_with(new);
+        if let Some(singles) = singles.as_ref().filter(|_| beliefs.form(inner) == Form::All)
+            && let Some(&cover) = beliefs.elements(inner).find_map(|element| singles.get(&element.state))
+        {
+            return Some(cover);
+        }
         let covers = |member: &Member| signature.may_be_below(&member.signature) && beliefs.leq(inner, member.inner);
         if let Some(found) = chain.iter().position(covers) {
             beliefs.work += found as u64 / 2;
@@ -106,13 +123,19 @@ impl Antichains {
         let covered =
             |member: &mut Member| member.signature.may_be_below(&signature) && beliefs.leq(member.inner, inner);
         evicted.extend(chain.extract_if(.., covered).map(|member| member.node));
-        chain.push(Member { signature, inner, node });
+        match beliefs.plain_state(inner).filter(|_| chain.len() >= LONG) {
+            Some(state) => drop(singles.get_or_insert_default().insert(state, node)),
+            None => chain.push(Member { signature, inner, node }),
+        }
         None
     }
 
-    pub fn remove(&mut self, node: NodeId, (term, element): Position) {
+    pub fn remove(&mut self, node: NodeId, (term, element): Position, beliefs: &Beliefs<'_>) {
         if let Some(chain) = self.chains.get_mut(&(term, element.state)) {
-            chain.retain(|member| member.node != node);
+            chain.members.retain(|member| member.node != node);
+            if let Some((singles, state)) = chain.singles.as_mut().zip(beliefs.plain_state(element.inner)) {
+                singles.remove(&state);
+            }
         }
     }
 }

@@ -13,9 +13,9 @@ mod clauses;
 mod frontier;
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Index, IndexVec, Player, Search, StateId, Stop, TermId, Urgency, index_type};
+use u2_ir::{Index, IndexVec, Player, Search, Stop, TermId, index_type};
 
-use crate::beliefs::{Beliefs, Element};
+use crate::beliefs::{Beliefs, Catalogue, Element};
 use crate::evaluate::Evaluator;
 pub use clauses::{Clause, Position};
 use frontier::{Antichains, Queue};
@@ -81,8 +81,8 @@ pub struct TailGame {
     wins: IndexVec<WinId, NodeId>,
     /// How many wins have been told to their watches.
     propagated: usize,
-    /// The wins by term and state. Filled only when a strategy asks.
-    comparable: FxHashMap<(TermId, Option<StateId>), Vec<WinId>>,
+    /// The first `indexed` wins. Filled only when a strategy asks.
+    catalogue: Catalogue<TermId, WinId>,
     indexed: usize,
     clauses: Vec<Clause>,
     evicted: Vec<NodeId>,
@@ -104,7 +104,7 @@ impl TailGame {
             antichains: Antichains::new(evaluator.top, if adam_chooses { Player::Adam } else { Player::Eve }),
             wins: IndexVec::default(),
             propagated: 0,
-            comparable: FxHashMap::default(),
+            catalogue: Catalogue::default(),
             indexed: 0,
             clauses: Vec::new(),
             evicted: Vec::new(),
@@ -154,16 +154,12 @@ impl TailGame {
         if evaluator.beliefs.is_incomparable(level, element) {
             return Ok(Some(self.ids.get(&position).map_or(WinId::NEVER, |&node| self.nodes[node].won)));
         }
-        let state = |element: Element| (level > Urgency::ONE).then_some(element.state);
-        for win in self.wins.ids().skip(self.indexed) {
+        for win in self.wins.ids_from(self.indexed) {
             let (term, element) = self.nodes[self.wins[win]].position;
-            self.comparable.entry((term, state(element))).or_default().push(win);
+            self.catalogue.add(&evaluator.beliefs, term, level, element, win);
         }
         self.indexed = self.wins.len();
-        let mut candidates = self.comparable.get(&(term, state(element))).into_iter().flatten().copied();
-        let is_below =
-            |&win: &WinId| evaluator.beliefs.element_leq(level, self.nodes[self.wins[win]].position.1, element);
-        Ok(Some(candidates.find(is_below).unwrap_or(WinId::NEVER)))
+        Ok(Some(self.catalogue.below(&evaluator.beliefs, term, level, element).next().unwrap_or(WinId::NEVER)))
     }
 
     fn want(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> NodeId {
@@ -214,7 +210,7 @@ impl TailGame {
         }
         if !self.is_needed(node) {
             self.nodes[node].status = Status::Idle;
-            self.antichains.remove(node, self.nodes[node].position);
+            self.antichains.remove(node, self.nodes[node].position, &evaluator.beliefs);
             return Ok(());
         }
         let (position, mut clauses) = (self.nodes[node].position, std::mem::take(&mut self.clauses));
@@ -224,7 +220,7 @@ impl TailGame {
         };
         self.nodes[node].status = Status::Explored;
         if won {
-            self.win(node);
+            self.win(&evaluator.beliefs, node);
         }
         for clause in clauses.drain(..) {
             if self.nodes[node].status == Status::Won {
@@ -267,7 +263,7 @@ impl TailGame {
                 return Ok(());
             }
         }
-        self.win(parent);
+        self.win(&evaluator.beliefs, parent);
         Ok(())
     }
 
@@ -299,8 +295,8 @@ impl TailGame {
         self.watch(better, node, None);
     }
 
-    fn win(&mut self, node: NodeId) {
-        self.antichains.remove(node, self.nodes[node].position);
+    fn win(&mut self, beliefs: &Beliefs<'_>, node: NodeId) {
+        self.antichains.remove(node, self.nodes[node].position, beliefs);
         self.nodes[node].status = Status::Won;
         self.nodes[node].won = self.wins.push(node);
     }
