@@ -145,7 +145,7 @@ fn grammar_inclusion_agrees_with_the_product_construction() {
         let budget = Budget::default();
         let (cfg, right) =
             (Cfg::read(&Source::new("case.cfg", grammar.text()), &budget).unwrap(), nfa(&automaton.text()));
-        let question = || GrammarInclusion::new(&cfg, &right, &budget).unwrap();
+        let question = || GrammarInclusion::new(&cfg, &right).unwrap();
         let verdict = Verifier::new().decide(&question()).unwrap();
         assert_eq!(
             (verdict.answer, verdict.witness.is_none()),
@@ -180,4 +180,30 @@ fn emitted_programs_have_the_same_winner() {
             "seed {seed}"
         );
     }
+}
+
+/// Sizes at which the closure of the silent steps would not fit, and the solver's lists get an index.
+#[test]
+fn long_chains_have_their_one_shortest_counterexample() {
+    const LENGTH: usize = 3000;
+    let chain = |steps: &dyn Fn(usize, usize) -> String| (0..LENGTH).map(|at| steps(at, at + 1)).collect::<String>();
+    let finals: String = (0..=LENGTH).map(|state| format!(" q{state}")).collect();
+    let counter = chain(&|at, next| format!("q{at} a q{next}\nq{at} b q{at}\nq{at} b q{}\n", at / 2));
+    let counter = nfa(&format!("initial: q0\nfinal:{finals}\n{counter}q{LENGTH} b q{LENGTH}"));
+    let silent = chain(&|at, next| format!("q{at} eps q{next}\nq{at} b q{at}\n"));
+    let silent = nfa(&format!("initial: q0\nfinal: q{LENGTH}\n{silent}"));
+    let many_a = nfa("initial: p\nfinal: p\np a p");
+
+    let budget = Budget::default();
+    let word = |left, right| {
+        let question = Inclusion::new(left, right, &budget).unwrap();
+        Verifier::new().decide(&Only(&question, 0)).unwrap().witness.map(|found| found.word)
+    };
+    assert_eq!(word(&many_a, &counter), Some(vec!["a".to_owned(); LENGTH + 1]));
+    assert_eq!(word(&many_a, &silent), Some(vec!["a".to_owned()]));
+    assert_eq!(word(&silent, &many_a), Some(vec!["b".to_owned()]));
+    assert_eq!(word(&silent, &counter), None);
+    let question = Inclusion::new(&silent, &silent, &budget).unwrap();
+    assert!(Verifier::new().decide(&Only(&question, 3)).is_err(), "simulation declines so large a closure");
+    assert!(Verifier::new().decide(&question).unwrap().answer);
 }

@@ -28,7 +28,7 @@ pub const READERS: [(&str, Reader); 16] = [
     ("cfg", |source, budget| {
         let (cfg, mut nfa) = (Cfg::read(source, budget)?, Nfa::new());
         nfa.add_initial("q").add_final("q").add_transition("q", "work", "q");
-        decide(&GrammarInclusion::new(&cfg, &nfa, budget)?, budget)
+        decide(&GrammarInclusion::new(&cfg, &nfa)?, budget)
     }),
     ("u2", |source, budget| {
         let program = UrgencyProgram::read(source, &ObjectiveChoice::Declared, budget)?;

@@ -96,8 +96,7 @@ impl Incl {
         cfg: &Cfg,
         nfa: &Nfa,
     ) -> Result<(bool, Option<Derived>), Failure> {
-        let budget = session.budget().clone();
-        let question = || GrammarInclusion::new(cfg, nfa, &budget);
+        let question = || GrammarInclusion::new(cfg, nfa);
         let verdict = session.decide(&question()?)?;
         let (mut best, mut least_length) = (verdict.witness, 0);
         while let Some(length) =

@@ -1,6 +1,8 @@
 //! An automaton's transitions, sorted by source and letter for quick steps.
 
-use u2_ir::{Index, IndexVec};
+use std::cell::RefCell;
+
+use u2_ir::{Enabled, Index, IndexVec, LetterIndex, StateId};
 
 use super::nfa::Edge;
 use super::pair::Class;
@@ -25,15 +27,20 @@ pub struct Graph {
     pub initial: Vec<State>,
     pub is_final: IndexVec<State, bool>,
     pub class_count: usize,
+    pub has_silent_steps: bool,
     /// For each state and one more: its first group, and a bit for each of its letters below 64.
     rows: Vec<(u32, u64)>,
     /// For each letter of each state, and one more: the letter and its first target.
     groups: Vec<(Class, u32)>,
     targets: Vec<State>,
+    /// All false between calls.
+    in_closure: RefCell<Vec<bool>>,
 }
 
 impl Graph {
-    pub fn new(nfa: &Nfa, edges: &IndexVec<Class, &[Edge]>, direction: Direction, scope: Scope) -> Self {
+    pub fn new(nfa: &Nfa, letters: IndexVec<Class, &[Edge]>, direction: Direction, scope: Scope) -> Self {
+        let (class_count, has_silent_steps) = (letters.len(), !nfa.silent.is_empty());
+        let edges: IndexVec<Class, &[Edge]> = letters.into_iter().chain([&nfa.silent[..]]).collect();
         let count = nfa.states.len();
         let forward = direction == Direction::Forward;
         let (initial, finals) = if forward { (&nfa.initial, &nfa.finals) } else { (&nfa.finals, &nfa.initial) };
@@ -62,7 +69,8 @@ impl Graph {
         let kept_edges = oriented.filter(|&(_, _, target)| kept[target]);
         let (starts, mut steps) = bucket(count, kept_edges.map(|(source, class, target)| (source, (class, target))));
         let (rows, groups, targets) = (Vec::with_capacity(count + 1), Vec::new(), Vec::with_capacity(steps.len()));
-        let mut graph = Self { initial, is_final, class_count: edges.len(), rows, groups, targets };
+        let in_closure = vec![false; if has_silent_steps { count } else { 0 }].into();
+        let mut graph = Self { initial, is_final, class_count, has_silent_steps, rows, groups, targets, in_closure };
         for row in starts.windows(2) {
             graph.push_row(&mut steps[row[0]..row[1]]);
         }
@@ -85,6 +93,40 @@ impl Graph {
 
     pub fn state_count(&self) -> usize {
         self.is_final.len()
+    }
+
+    /// What stands for a letter in a silent step. It comes after all letters.
+    pub fn silent(&self) -> Class {
+        Class::new(self.class_count)
+    }
+
+    /// Adds the states that `states[from..]` reach silently, and drops repeats among them.
+    #[inline]
+    pub fn close(&self, states: &mut Vec<StateId>, from: usize) {
+        if !self.has_silent_steps {
+            return;
+        }
+        let in_closure = &mut *self.in_closure.borrow_mut();
+        let mut pending = states.split_off(from);
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut in_closure[state.index()], true) {
+                states.push(state);
+                let next = self.successors(State::from_raw(state.raw()), self.silent());
+                pending.extend(next.iter().map(|next| StateId::from_raw(next.raw())));
+            }
+        }
+        states[from..].iter().for_each(|state| in_closure[state.index()] = false);
+    }
+
+    /// Appends a letter for each of `targets` and of the states that they reach silently.
+    pub fn pick_in_closure(&self, targets: &[State], letters: &mut Vec<Enabled>) {
+        if !self.has_silent_steps {
+            return letters.extend(targets.iter().map(|target| named_by_target(target.raw())));
+        }
+        let mut states = targets.iter().map(|target| StateId::from_raw(target.raw())).collect();
+        self.close(&mut states, 0);
+        states.sort_unstable();
+        letters.extend(states.into_iter().map(|target| named_by_target(target.raw())));
     }
 
     /// The letters that a state has a transition for, in order.
@@ -120,6 +162,11 @@ impl Graph {
             &self.targets[self.groups[group].1 as usize..self.groups[group + 1].1 as usize]
         })
     }
+}
+
+/// The letter that leads to the state of this number.
+pub fn named_by_target(state: u32) -> Enabled {
+    (LetterIndex::from_raw(state), StateId::from_raw(state))
 }
 
 fn narrow(position: usize) -> u32 {

@@ -4,25 +4,32 @@
 //! start = right(begin) . left(begin) . More
 //! More  = skip ∨₂ (Eve picks a letter a) . right(a) . left(a) . More
 //! ```
-//! Eve's run is layer 2 and urgent, so she fixes the whole word before Adam moves. The same question
-//! is also lowered for the reversed automata, and as a simulation game, which Adam can win only
+//! Eve's run is layer 2 and urgent, so she fixes the whole word before Adam moves. A silent step
+//! of hers is a round without `right(a)`, except where rounds must count the letters.
+//!
+//! The same question is also lowered for the reversed automata, and as a simulation game, which Adam can win only
 //! if inclusion holds. Each of these is far quicker than the others on some inputs.
+
+use std::sync::OnceLock;
 
 use u2_ir::{
     Alternative, Budget, Enabled, FamilyId, Grammar, Index, Layers, Letter, LetterIndex, Objective, Player, Program,
     Search, StateId, Stop, Strategy, TermId, Urgency,
 };
 
-use super::graph::{Direction, Graph, Scope};
+use super::graph::{Direction, Graph, Scope, named_by_target};
 use super::pair::{Class, Pair, Side};
-use super::right_run::{RightRun, named_by_target};
+use super::right_run::RightRun;
 use super::simulation::SimulationGame;
 use super::{Nfa, State};
 use crate::{Failure, Lowering, Question, Route};
 
 /// Is the language of one automaton included in that of another, or are the two equal?
 pub struct Inclusion<'a> {
+    automata: [&'a Nfa; 2],
     pair: Pair<'a>,
+    /// For simulation, the pair without its silent steps.
+    closed: OnceLock<Result<Pair<'a>, Failure>>,
     both_ways: bool,
     shortest: bool,
 }
@@ -43,6 +50,8 @@ enum Method {
     Simulation(Direction),
 }
 
+const ROOM_FOR_CLOSURE: usize = 2_000_000;
+
 const METHODS: [Method; 4] = [
     Method::Words(Direction::Forward),
     Method::Words(Direction::Backward),
@@ -53,7 +62,8 @@ const METHODS: [Method; 4] = [
 impl<'a> Inclusion<'a> {
     /// Does `right` accept every word that `left` accepts?
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        Ok(Self { pair: Pair::new(left, right, budget)?, both_ways: false, shortest: false })
+        let pair = Pair::new(left, right, budget)?;
+        Ok(Self { automata: [left, right], pair, closed: OnceLock::new(), both_ways: false, shortest: false })
     }
 
     /// Asks for inclusion in both directions.
@@ -66,6 +76,16 @@ impl<'a> Inclusion<'a> {
     #[must_use]
     pub fn shortest(self) -> Self {
         Self { shortest: true, ..self }
+    }
+
+    /// Cancels the route if removing the silent steps takes too much room.
+    fn closed(&self) -> Result<&Pair<'a>, Failure> {
+        if self.automata.iter().all(|nfa| nfa.silent.is_empty()) {
+            return Ok(&self.pair);
+        }
+        // Several routes share the result, so no one route's budget may end it. The room bounds the work.
+        let close = || Pair::without_silent_steps(self.automata, ROOM_FOR_CLOSURE, &Budget::default());
+        self.closed.get_or_init(close).as_ref().map_err(Failure::clone)
     }
 }
 
@@ -96,7 +116,7 @@ impl Question for Inclusion<'_> {
         Ok(match METHODS[route.index() / self.parts()] {
             Method::Words(direction) => Box::new(WordGame::new(&self.pair, side, direction, search)?),
             Method::Simulation(direction) => {
-                Box::new(SimulationGame::new(&self.pair, side, direction, Scope::Useful, budget)?)
+                Box::new(SimulationGame::new(self.closed()?, side, direction, Scope::Useful, budget)?)
             }
         })
     }
@@ -151,12 +171,22 @@ impl<'p> WordGame<'p> {
             builder.concat(&parts)
         };
         let start = round(right.begin);
-        let cases =
-            right.step.enumerated().map(|(class, &answer)| (LetterIndex::new(class.index()), round(answer))).collect();
+        let silent = (left.has_silent_steps && search != Search::Shortest).then_some(TermId::SKIP);
+        let answers = right.step.iter().copied().chain(silent).enumerate();
+        let cases = answers.map(|(class, answer)| (LetterIndex::new(class), round(answer))).collect();
         let alternatives = [TermId::SKIP, builder.dispatch(letters, cases)];
         let body = builder.choice(Player::Eve, Urgency::TWO, &alternatives);
         builder.define(more, body);
         Ok(Self { pair, side, direction, search, left, right, grammar: builder.finish()?, start, letters })
+    }
+
+    #[inline]
+    fn pick(&self, targets: &[State], letters: &mut Vec<Enabled>) {
+        if self.search == Search::Shortest {
+            self.left.pick_in_closure(targets, letters);
+        } else {
+            letters.extend(targets.iter().map(|target| named_by_target(target.raw())));
+        }
     }
 
     fn role(&self, family: FamilyId) -> Role {
@@ -187,15 +217,15 @@ impl Objective for WordGame<'_> {
             return Ok(());
         }
         let current = (state.index() < self.left.state_count()).then(|| State::new(state.index()));
-        let to = |target: &State| named_by_target(target.raw());
         match (self.role(family), current) {
             (Role::Letter, Some(current)) => {
-                letters.extend(self.left.letters(current).map(|class| (LetterIndex::new(class.index()), state)))
+                let is_round = |&class: &Class| class != self.left.silent() || self.search != Search::Shortest;
+                letters.extend(
+                    self.left.letters(current).filter(is_round).map(|class| (LetterIndex::new(class.index()), state)),
+                )
             }
-            (Role::Successor(class), Some(current)) => {
-                letters.extend(self.left.successors(current, class).iter().map(to))
-            }
-            (Role::Begin, None) => letters.extend(self.left.initial.iter().map(to)),
+            (Role::Successor(class), Some(current)) => self.pick(self.left.successors(current, class), letters),
+            (Role::Begin, None) => self.pick(&self.left.initial, letters),
             _ => {}
         }
         Ok(())
@@ -249,7 +279,11 @@ impl Lowering<Counterexample> for WordGame<'_> {
         while let Some(turn) = strategy.turn(position)?.filter(|turn| turn.player == Player::Eve) {
             match turn.moves[0].alternative {
                 Alternative::Listed(0) => break,
-                Alternative::Letter(letter) if letter.family == self.letters => word.push(self.letter_name(letter)),
+                Alternative::Letter(letter)
+                    if letter.family == self.letters && letter.index.index() < self.left.class_count =>
+                {
+                    word.push(self.letter_name(letter))
+                }
                 _ => {}
             }
             position = turn.moves[0].next;

@@ -105,8 +105,8 @@ impl Nfa {
     }
 
     /// The same language without silent steps, by forward closure: a state gains the transitions
-    /// and the finality of each state that it reaches silently.
-    pub(crate) fn without_silent_steps(&self, budget: &Budget) -> Result<Self, Stop> {
+    /// and the finality of each state that it reaches silently. Gives up once it has gained `room` transitions.
+    pub(crate) fn without_silent_steps(&self, mut room: usize, budget: &Budget) -> Result<Self, Stop> {
         let mut silent_sources: IndexVec<State, Vec<State>> = vec![Vec::new(); self.states.len()].into();
         self.silent.iter().for_each(|&(source, target)| silent_sources[target].push(source));
         // `seen` holds the number of the last search that met each state.
@@ -126,10 +126,12 @@ impl Nfa {
         let mut closed = Self { finals: reaching(self.finals.clone()), silent: Vec::new(), ..self.clone() };
         for edges in closed.edges.iter_mut() {
             let mut direct = std::mem::take(edges);
+            room = room.saturating_add(direct.len());
             direct.sort_unstable_by_key(|&(source, target)| (target, source));
             for to_one in direct.chunk_by(|a, b| a.1 == b.1) {
                 budget.check()?;
                 let sources = reaching(to_one.iter().map(|&(source, _)| source).collect());
+                room = room.checked_sub(sources.len()).ok_or(Stop::Cancelled)?;
                 edges.extend(sources.into_iter().map(|source| (source, to_one[0].1)));
             }
         }

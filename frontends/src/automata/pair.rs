@@ -1,10 +1,10 @@
-//! Two automata over one alphabet, without silent steps.
+//! Two automata over one alphabet.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
-use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
+use u2_ir::{Budget, Index, IndexVec, index_type};
 
 use super::graph::{Direction, Graph, Scope};
 use super::nfa::Edge;
@@ -48,7 +48,19 @@ pub struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        let automata = [closed(left, budget)?, closed(right, budget)?];
+        Self::of([left, right].map(Cow::Borrowed), budget)
+    }
+
+    /// Removing silent steps can square an automaton. Fails with `Stop::Cancelled` if one gains more than `room` transitions.
+    pub fn without_silent_steps([left, right]: [&'a Nfa; 2], room: usize, budget: &Budget) -> Result<Self, Failure> {
+        let closed = |nfa: &'a Nfa| match nfa.silent.is_empty() {
+            true => Ok(Cow::Borrowed(nfa)),
+            false => nfa.without_silent_steps(room, budget).map(Cow::Owned),
+        };
+        Self::of([closed(left)?, closed(right)?], budget)
+    }
+
+    fn of(automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
         let mut minterms = None;
         if let Some(bits) = automata.iter().find(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
             if let Some(named) = automata.iter().find(|nfa| nfa.formulas.is_none() && !nfa.symbols.is_empty()) {
@@ -66,35 +78,32 @@ impl<'a> Pair<'a> {
     }
 
     /// One automaton on the right, with each of `letters` as a class of its own, in their order.
-    pub fn with_letters<'l>(
-        letters: impl Iterator<Item = &'l str>,
-        right: &'a Nfa,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
+    pub fn with_letters<'l>(letters: impl Iterator<Item = &'l str>, right: &'a Nfa) -> Self {
         let mut left = Nfa::new();
         letters.for_each(|letter| _ = left.edges.grow_to(left.symbols.intern(letter), Vec::new));
         let classes = OnceLock::from((0..left.symbols.len()).collect::<IndexVec<_, _>>());
-        Ok(Self { automata: [Cow::Owned(left), closed(right, budget)?], minterms: None, classes })
+        Self { automata: [Cow::Owned(left), Cow::Borrowed(right)], minterms: None, classes }
     }
 
     pub fn nfa(&self, side: Side) -> &Nfa {
         &self.automata[side as usize]
     }
 
-    /// The name of one letter of the class.
+    /// The name of one letter of the class, or of the silent step.
     pub fn name(&self, class: Class) -> &str {
-        self.letter(self.classes()[class]).0
+        self.classes().get(class.index()).map_or("ε", |&letter| self.letter(letter).0)
     }
 
     /// How many transitions the two graphs have at most.
     pub fn transition_count(&self) -> usize {
-        self.classes().iter().flat_map(|&letter| self.letter(letter).1).map(<[Edge]>::len).sum()
+        let silent = self.automata.iter().map(|nfa| &nfa.silent[..]);
+        self.classes().iter().flat_map(|&letter| self.letter(letter).1).chain(silent).map(<[Edge]>::len).sum()
     }
 
     /// The transitions of one automaton, indexed for search.
     pub fn graph(&self, side: Side, direction: Direction, scope: Scope) -> Graph {
         let edges = self.classes().iter().map(|&letter| self.letter(letter).1[side as usize]).collect();
-        Graph::new(self.nfa(side), &edges, direction, scope)
+        Graph::new(self.nfa(side), edges, direction, scope)
     }
 
     /// The letters are the minterms, or else the symbols of the left automaton and then of the right one.
@@ -127,10 +136,6 @@ impl<'a> Pair<'a> {
             (0..count).filter(|&place| !is_repeat(place) && seen.insert(self.letter(place).1)).collect()
         })
     }
-}
-
-fn closed<'a>(nfa: &'a Nfa, budget: &Budget) -> Result<Cow<'a, Nfa>, Stop> {
-    if nfa.silent.is_empty() { Ok(Cow::Borrowed(nfa)) } else { nfa.without_silent_steps(budget).map(Cow::Owned) }
 }
 
 pub fn mixed_alphabets(bits: &str, named: &str) -> InputError {

@@ -1,6 +1,6 @@
 //! Adam's run of the right automaton: layer 1 of every objective in this module.
 //!
-//! He picks an initial state and then a successor for each letter. Where there is none he gives up,
+//! He picks an initial state and then a successor for each letter, with any silent steps after it. Where there is none he gives up,
 //! which breaks his run. Eve wants the run to end broken or not final.
 
 use u2_ir::{
@@ -8,7 +8,7 @@ use u2_ir::{
 };
 
 use super::State;
-use super::graph::Graph;
+use super::graph::{Graph, named_by_target};
 use super::pair::{Class, Pair, Side};
 
 pub struct RightRun<'p> {
@@ -75,11 +75,12 @@ impl<'p> RightRun<'p> {
     pub fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) {
         match self.options(state, family) {
             [] => letters.push(named_by_target(self.broken().raw())),
-            options => letters.extend(options.iter().map(|target| named_by_target(target.raw()))),
+            options => self.graph.pick_in_closure(options, letters),
         }
     }
 
     pub fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) {
+        let from = targets.len();
         let mut add =
             |options: &[State]| options.iter().for_each(|target| targets.push(StateId::from_raw(target.raw())));
         match states {
@@ -89,6 +90,7 @@ impl<'p> RightRun<'p> {
             }
             _ => states.iter().for_each(|&state| add(self.options(state, family))),
         }
+        self.graph.close(targets, from);
     }
 
     pub fn letter_name(&self, family: FamilyId, letter: LetterIndex) -> String {
@@ -97,9 +99,4 @@ impl<'p> RightRun<'p> {
         let target = self.picked(letter).map_or("(stuck)", |state| &self.pair.nfa(self.side).states[state]);
         format!("right: {read} {target}")
     }
-}
-
-/// The letter that leads to the state of this number.
-pub fn named_by_target(state: u32) -> Enabled {
-    (LetterIndex::from_raw(state), StateId::from_raw(state))
 }

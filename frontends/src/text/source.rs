@@ -95,8 +95,7 @@ impl Source {
     }
 
     /// The line, counted from 1, that holds the byte at `offset`. It takes linear time.
-    #[doc(hidden)]
-    pub fn line_of(&self, offset: usize) -> usize {
+    pub(super) fn line_of(&self, offset: usize) -> usize {
         1 + self.text().bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
 

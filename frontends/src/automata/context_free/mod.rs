@@ -41,11 +41,11 @@ pub struct Derived {
 
 impl<'a> GrammarInclusion<'a> {
     /// Does `nfa` accept every word of `cfg`?
-    pub fn new(cfg: &'a Cfg, nfa: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
+    pub fn new(cfg: &'a Cfg, nfa: &'a Nfa) -> Result<Self, Failure> {
         if nfa.formulas.is_some() {
             return Err(mixed_alphabets(&nfa.name, &cfg.name).into());
         }
-        Ok(Self { cfg, pair: Pair::with_letters(cfg.letters(), nfa, budget)?, longest: None })
+        Ok(Self { cfg, pair: Pair::with_letters(cfg.letters(), nfa), longest: None })
     }
 
     /// Asks only about the words of at most `length` letters.

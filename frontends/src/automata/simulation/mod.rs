@@ -27,7 +27,7 @@ pub struct Simulation<'a>(Pair<'a>);
 impl<'a> Simulation<'a> {
     /// Is each initial state of `left` simulated by one of `right`? Silent steps are removed first.
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        Pair::new(left, right, budget).map(Self)
+        Pair::without_silent_steps([left, right], usize::MAX, budget).map(Self)
     }
 }
 
@@ -49,7 +49,7 @@ pub struct SimulationGame<'p> {
 }
 
 impl<'p> SimulationGame<'p> {
-    /// The game in which Eve runs the automaton on `side`.
+    /// The game in which Eve runs the automaton on `side`. The pair has no silent steps.
     pub(super) fn new(
         pair: &'p Pair<'p>,
         side: Side,

@@ -111,7 +111,10 @@ impl Game<'_> {
             used.dedup();
             let steps = run
                 .iter()
-                .map(|&(before, state)| tables.explorer.system(trace).snapshot(before, state, &used))
+                .map(|&(before, state)| {
+                    tables.explorer.budget.check()?;
+                    tables.explorer.system(trace).snapshot(before, state, &used)
+                })
                 .collect::<Result<_, _>>()?;
             let name = self.check.property.quantifiers[trace.index()].trace.text.clone();
             Ok(Trace { name, mentioned: used.iter().map(|&used| names[used].to_owned()).collect(), steps })

@@ -55,7 +55,9 @@ pub fn compile(
     };
     let main = names.get("main").ok_or_else(missing)?;
     let (code, initial, steps, compiled, ways) = Default::default();
-    let program = Program { source: source.clone(), code, initial, steps, names, functions: compiled, ways, main };
+    let line_ends = source.text().match_indices('\n').map(|(end, _)| end).collect();
+    let program =
+        Program { source: source.clone(), line_ends, code, initial, steps, names, functions: compiled, ways, main };
     let mut compiler = Compiler { tree, vocabulary, program, function: main, way_ids: FxHashMap::default() };
     for item in items {
         if let ProgramItem::Variables(declared) = item {
@@ -68,7 +70,7 @@ pub fn compile(
         let rest = compiler.block(&function.body, Rest::Calls(Vec::new()))?;
         let entry = compiler.point(rest);
         let program = &mut compiler.program;
-        let mut ways: Vec<Way> = program.ways.ids().skip(first_way).collect();
+        let mut ways: Vec<Way> = program.ways.ids_from(first_way).collect();
         ways.iter().for_each(|&way| {
             program.ways[way].length = program.remaining(entry, way).expect("each way starts at the entry")
         });
