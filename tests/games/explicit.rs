@@ -172,7 +172,7 @@ impl Game {
     pub fn check<'g>(&self, question: &impl Question<Witness = StackStrategy<'g>>, text: &str) -> bool {
         const HEIGHT: usize = 7;
         /// The summaries, and the three smallest windows for each player.
-        const QUICK_ROUTES: usize = 7;
+        const QUICK_ROUTES: usize = 11;
         let answer = crate::decide_by(question, 0).expect("the first route is conclusive").answer;
         assert_ne!(self.eve_wins(HEIGHT), Some(!answer), "bound {}\n{text}", self.bound);
         // The last route keeps whole stacks, so it may not end unless Eve wins.

@@ -27,8 +27,15 @@ use super::lift::{self, Choices};
 use super::strategy::StackStrategy;
 use crate::{Failure, Lowering, Route};
 
-/// How many symbols above `$` a stack keeps. The last window finds the wins that need deep stacks.
-const WINDOWS: [usize; 7] = [1, 2, 3, 4, 6, 9, usize::MAX];
+/// How many symbols above `$` each stack keeps.
+type Window = [usize; 2];
+
+/// The last window finds the wins that need deep stacks.
+const WHOLE: Window = [usize::MAX; 2];
+const ON_ONE_STACK: [Window; 7] = [[1, 0], [2, 0], [3, 0], [4, 0], [6, 0], [9, 0], WHOLE];
+/// The two windows multiply, and often only one stack has to be seen deeply.
+const ON_TWO_STACKS: [Window; 11] =
+    [[1, 1], [2, 2], [3, 3], [5, 2], [2, 5], [4, 4], [7, 2], [2, 7], [6, 6], [9, 9], WHOLE];
 /// An unfolding leaves the race at this size, before it takes the memory that the summaries need.
 const MAX_CONFIGURATIONS: usize = 1 << 20;
 
@@ -41,7 +48,11 @@ const UNCOVER: LetterIndex = LetterIndex::from_raw(3);
 /// The routes of a question: the summaries, then two for each window but the last, which hides nothing.
 pub fn routes(setting: Setting<'_>) -> usize {
     // With one player and one level, summaries take polynomial time.
-    if setting.game.is_solitary() && setting.bound.unwrap_or(0) <= 2 { 1 } else { 2 * WINDOWS.len() }
+    if setting.game.is_solitary() && setting.bound.unwrap_or(0) <= 2 { 1 } else { 2 * windows(setting).len() }
+}
+
+fn windows(setting: Setting<'_>) -> &'static [Window] {
+    if setting.bound.is_some() { &ON_TWO_STACKS } else { &ON_ONE_STACK }
 }
 
 /// The unfoldings run one after the other.
@@ -51,7 +62,7 @@ pub fn waits(route: Route) -> bool {
 
 /// The lowering of a route after the first.
 pub fn lower<'g>(setting: Setting<'g>, route: Route) -> Result<Box<dyn Lowering<StackStrategy<'g>> + 'g>, Failure> {
-    let window = WINDOWS[(route.index() - 1) / 2];
+    let window = windows(setting)[(route.index() - 1) / 2];
     let favoured = if route.index().is_multiple_of(2) { Player::Eve } else { Player::Adam };
 
     let (mut grammar, layer) = (GrammarBuilder::default(), Layers::only(Urgency::ONE));
@@ -111,14 +122,14 @@ struct Unfolding<'g> {
 /// The objective's states. A stack that was cut to the window does not end in `$`.
 struct Seen<'g> {
     arena: Arena<'g>,
-    window: usize,
+    window: Window,
     configurations: IndexSet<Configuration, FxBuildHasher>,
     /// Whether some play has popped all of a window.
     has_uncovered: bool,
 }
 
 impl<'g> Seen<'g> {
-    fn new(setting: Setting<'g>, window: usize) -> Self {
+    fn new(setting: Setting<'g>, window: Window) -> Self {
         Self { arena: Arena::new(setting), window, configurations: IndexSet::default(), has_uncovered: false }
     }
 
@@ -126,8 +137,8 @@ impl<'g> Seen<'g> {
         if !self.arena.can_switch(at) && self.arena.game.goal.tops.is_none() {
             at.stacks[usize::from(1 - at.active)] = StackId::EMPTY;
         }
-        let (stacks, window) = (&mut self.arena.stacks, self.window);
-        for stack in &mut at.stacks {
+        let stacks = &mut self.arena.stacks;
+        for (stack, window) in at.stacks.iter_mut().zip(self.window) {
             if stacks.height(*stack) > window && stacks.symbols(*stack).nth(window) != Some(Symbol::BOTTOM) {
                 let kept: SmallVec<[Symbol; 9]> = stacks.symbols(*stack).take(window).collect();
                 *stack = stacks.push(kept.into_iter(), StackId::EMPTY);
@@ -181,7 +192,7 @@ impl Objective for Unfolding<'_> {
         if self.seen.borrow().configurations.len() >= self.room.get() {
             // The race keeps a lowering after it has left, so give the memory back now.
             self.room.set(0);
-            self.seen.replace(Seen::new(self.setting, 0));
+            self.seen.replace(Seen::new(self.setting, WHOLE));
             return Err(Stop::Cancelled);
         } else if family == self.look_up {
             let seen = self.seen.borrow();
