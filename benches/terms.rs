@@ -9,7 +9,7 @@ use fastrand::Rng;
 use support::{Measured, heading, row};
 
 const LETTERS: [&str; 3] = ["a", "b", "c"];
-const SEEDS: u64 = 7;
+const SEEDS: u64 = 20;
 
 fn main() {
     heading(
@@ -28,18 +28,13 @@ fn main() {
             "most MB",
         ],
     );
-    let families = [
-        (1, 50, 100, 0),
-        (1, 50, 100, 10),
-        (1, 50, 100, 33),
-        (1, 20, 100, 33),
-        (2, 5, 10, 33),
-        (2, 8, 10, 33),
-        (3, 3, 10, 33),
-    ];
+    let families =
+        [(1, 50, 100, 0), (1, 50, 100, 10), (1, 50, 100, 33), (2, 5, 100, 33), (2, 8, 10, 33), (3, 3, 10, 33)];
     for (urgency, states, count, adams) in families {
-        for question in ["random", "unfolding"] {
-            let run = |seed| measure("leq", &program(seed, urgency, states, count, adams, question), &["S", "T"], 2);
+        let timeout = if urgency == 1 { 1 } else { 10 };
+        for question in ["random", "unfolded", "distributed"] {
+            let run =
+                |seed| measure("leq", &program(seed, urgency, states, count, adams, question), &["S", "T"], timeout);
             let mut runs: Vec<Measured> = (0..SEEDS).map(run).collect();
             runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
             let answers =
@@ -85,7 +80,7 @@ fn measure(command: &str, text: &str, arguments: &[&str], timeout: u32) -> Measu
 fn program(seed: u64, top: usize, states: usize, count: usize, adams: usize, question: &str) -> String {
     let rng = &mut Rng::with_seed(seed);
     let mut text = format!("letters {};\n", LETTERS.join(" "));
-    let mut bodies = Vec::new();
+    let (mut bodies, mut distributed) = (Vec::new(), String::new());
     for own in 0..count {
         let (eve, urgency) = (own == 0 || rng.usize(..100) >= adams, if own == 0 { top } else { rng.usize(1..=top) });
         let mut alternatives = Vec::new();
@@ -103,10 +98,14 @@ fn program(seed: u64, top: usize, states: usize, count: usize, adams: usize, que
         }
         bodies.push(format!("{}{urgency}{{{}}}", if eve { "eve" } else { "adam" }, alternatives.join(", ")));
         text += &format!("X{own} = {};\n", bodies[own]);
+        if own == 0 {
+            distributed = format!("eve{top}{{{} . X1}}", alternatives.join(" . X1, "));
+        }
     }
     text += &match question {
         "random" => "S = X0;\nT = X1;\n".to_owned(),
-        _ => format!("S = X0 . X1;\nT = {} . {};\n", bodies[0], bodies[1]),
+        "unfolded" => format!("S = X0 . X1;\nT = {} . {};\n", bodies[0], bodies[1]),
+        _ => format!("S = X0 . X1;\nT = {distributed};\n"),
     };
     let finals: String =
         (0..states).filter(|&state| state == 1 || state > 1 && rng.bool()).map(|state| format!(" s{state}")).collect();

@@ -71,6 +71,11 @@ impl<I: Index, T> IndexVec<I, T> {
         self.ids_from(0)
     }
 
+    /// Takes out all items but the first `kept`.
+    pub fn split_off(&mut self, kept: usize) -> Vec<T> {
+        self.0.split_off(kept)
+    }
+
     /// Every index but the first `skipped`. Unlike `ids().skip(…)`, it starts in constant time.
     pub fn ids_from(
         &self,

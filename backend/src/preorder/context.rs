@@ -33,14 +33,14 @@ struct Separation<'a, 'p> {
     loses: BeliefId,
 }
 
+/// The context that leads to `element`, and then has a test that Eve wins after one belief and loses after the other.
 pub fn separating(
     evaluator: &mut Evaluator<'_>,
     minimal: &Minimal,
     element: BeliefId,
-    lower: TermId,
-    higher: TermId,
+    [wins, loses]: [BeliefId; 2],
+    terms: [TermId; 2],
 ) -> Result<Context, Stop> {
-    let (wins, loses) = (evaluator.after(lower, element)?, evaluator.after(higher, element)?);
     let beliefs = &mut evaluator.beliefs;
     let undominated = beliefs.clauses(wins).into_iter().filter(|&clause| !beliefs.leq(clause, loses));
     let clause = undominated.min_by_key(|&clause| beliefs.width(clause)).expect("the element fails");
@@ -50,7 +50,7 @@ pub fn separating(
     let mut writer = Writer::new(evaluator.grammar);
     let left = writer.belief(beliefs, element, &|state| minimal.word(state));
     let right = test.write(&mut writer);
-    let around = [lower, higher].map(|hole| writer.builder.concat(&[left, hole, right]));
+    let around = terms.map(|hole| writer.builder.concat(&[left, hole, right]));
     Ok(Context { grammar: writer.finish(), left, right, around })
 }
 

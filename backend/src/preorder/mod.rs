@@ -5,23 +5,30 @@
 //! that is not dominated gives the right one.
 //!
 //! For a right-separating objective the initial element is enough. Otherwise elements are tried
-//! from the smallest up. Above level 1 they can be too many, so that search takes turns with the
-//! comparison of the two normal forms, which can only prove.
+//! from the smallest up. That search is complete but can be too large, so quicker methods that are not
+//! complete come first (`structure`) or take turns with it: the two normal forms above level 1, and
+//! `goals` at urgency 1.
 
 mod context;
 mod elements;
+mod goals;
 mod minimal;
 mod monoid;
 mod normal_form;
+mod regions;
+mod structure;
+#[cfg(test)]
+mod tests;
 mod writer;
 
-use u2_ir::{Budget, Grammar, Player, Program, Search, Stop, Table, TermId, Urgency};
+use u2_ir::{Budget, Grammar, Index, Player, Program, Search, StateId, Stop, Table, TermId, Urgency};
 
 use crate::beliefs::BeliefId;
 use crate::evaluate::Evaluator;
 use crate::{Sizes, Solver};
 pub use context::Context;
 use elements::Elements;
+use goals::{Finding, Goals};
 use minimal::Minimal;
 use monoid::Monoid;
 pub use normal_form::{NormalForms, normal_forms};
@@ -51,60 +58,86 @@ pub fn compare(
     let right_separating = minimal.is_right_separating(budget)?;
     let level = grammar.level(lower).max(grammar.level(higher));
     let mut evaluator = Evaluator::new(grammar, &minimal, level, budget);
-    let failing = if minimal.is_empty() {
+    let context = if minimal.is_empty() || structure::shows_below(grammar, lower, higher, budget)? {
         None
-    } else if right_separating {
-        let initial = evaluator.initial(level);
-        (!evaluator.is_below(lower, higher, initial)?).then_some(initial)
     } else {
-        failing_element(&mut evaluator, &minimal, lower, higher)?
+        let states = if right_separating { 1 } else { minimal.state_count() };
+        Contest { evaluator: &mut evaluator, minimal: &minimal, table, terms: [lower, higher] }.run(states)?
     };
-    let context =
-        failing.map(|element| context::separating(&mut evaluator, &minimal, element, lower, higher)).transpose()?;
-    if let Some(context) = &context {
-        let winner = |start| {
-            Solver::new(Program { grammar: &context.grammar, start, objective: table }, Search::Broad, budget).solve()
-        };
-        let winners = (winner(context.around[0])?, winner(context.around[1])?);
-        assert_eq!(winners, (Player::Eve, Player::Adam), "the context separates the terms");
-    }
     Ok(Comparison { context, right_separating, sizes: evaluator.sizes() })
 }
 
-fn failing_element(
-    evaluator: &mut Evaluator<'_>,
-    minimal: &Minimal,
-    lower: TermId,
-    higher: TermId,
-) -> Result<Option<BeliefId>, Stop> {
-    let monoid = Monoid::new(minimal);
-    let mut forms = Some(Evaluator::new(evaluator.grammar, &monoid, evaluator.top, &evaluator.budget))
-        .filter(|_| evaluator.top > Urgency::ONE);
-    let mut elements = Elements::new(evaluator.top, minimal.state_count());
-    let mut turn = FIRST_TURN;
-    loop {
-        let search = |evaluator: &mut Evaluator<'_>| {
-            while let Some(element) = elements.current(&mut evaluator.beliefs)? {
-                if !evaluator.is_below(lower, higher, element)? {
-                    return Ok(Some(element));
+/// The methods that take turns on one pair of terms.
+struct Contest<'c, 'p> {
+    evaluator: &'c mut Evaluator<'p>,
+    minimal: &'c Minimal,
+    table: &'c Table,
+    terms: [TermId; 2],
+}
+
+impl Contest<'_, '_> {
+    /// Tries the elements over the first `states` states.
+    fn run(&mut self, states: usize) -> Result<Option<Context>, Stop> {
+        let (grammar, top, budget) = (self.evaluator.grammar, self.evaluator.top, self.evaluator.budget.clone());
+        let [lower, higher] = self.terms;
+        let monoid = Monoid::new(self.minimal);
+        let mut forms = (top > Urgency::ONE && states > 1).then(|| Evaluator::new(grammar, &monoid, top, &budget));
+        let has_goals = self.terms.iter().all(|&term| grammar.shape(term).urgency == Urgency::ONE);
+        let (mut elements, mut goals, mut turn) = (Elements::new(top, states), None, FIRST_TURN);
+        loop {
+            let search = |evaluator: &mut Evaluator<'_>| {
+                while let Some(element) = elements.current(&mut evaluator.beliefs)? {
+                    if !evaluator.is_below(lower, higher, element)? {
+                        return Ok(Some(element));
+                    }
+                    elements.advance();
                 }
-                elements.advance();
+                Ok(None)
+            };
+            if let Some(found) = self.evaluator.within(turn, search)? {
+                return found.map(|element| self.context_at(element)).transpose();
             }
-            Ok(None)
+            if let Some(evaluator) = &mut forms {
+                let identity = evaluator.initial(top);
+                // Comparing classes of words takes longer than comparing states, so this method gets less work.
+                match evaluator.within(turn / 4, |evaluator| evaluator.is_below(lower, higher, identity))? {
+                    Some(true) => return Ok(None),
+                    Some(false) => forms = None,
+                    None => {}
+                }
+            }
+            if has_goals {
+                let goals = goals.get_or_insert_with(|| Goals::new(grammar, self.minimal, self.terms, &budget));
+                match goals.search(turn)? {
+                    Some(Finding::Below) => return Ok(None),
+                    Some(Finding::Separated(state, goal)) => return self.context_for(state, &goal).map(Some),
+                    None => {}
+                }
+            }
+            turn = turn.saturating_mul(2);
+        }
+    }
+
+    /// The context for a failing element. Its summaries were within reach, so solving it as a check is too.
+    fn context_at(&mut self, element: BeliefId) -> Result<Context, Stop> {
+        let outcomes = [self.evaluator.after(self.terms[0], element)?, self.evaluator.after(self.terms[1], element)?];
+        let context = context::separating(self.evaluator, self.minimal, element, outcomes, self.terms)?;
+        let winner = |start| {
+            let program = Program { grammar: &context.grammar, start, objective: self.table };
+            Solver::new(program, Search::Broad, &self.evaluator.budget).solve()
         };
-        if let Some(found) = evaluator.within(if forms.is_some() { turn } else { u64::MAX }, search)? {
-            return Ok(found);
-        }
-        if let Some(evaluator) = &mut forms {
-            let identity = evaluator.initial(evaluator.top);
-            // Comparing classes of words takes longer than comparing states, so this method gets less work.
-            match evaluator.within(turn / 4, |evaluator| evaluator.is_below(lower, higher, identity))? {
-                Some(true) => return Ok(None),
-                Some(false) => forms = None,
-                None => {}
-            }
-        }
-        turn = turn.saturating_mul(2);
+        let winners = (winner(context.around[0])?, winner(context.around[1])?);
+        assert_eq!(winners, (Player::Eve, Player::Adam), "the context separates the terms");
+        Ok(context)
+    }
+
+    /// A word that leads to `state`, and a test that Eve wins from just the states of the goal.
+    fn context_for(&mut self, state: StateId, goal: &regions::States) -> Result<Context, Stop> {
+        let beliefs = &mut self.evaluator.beliefs;
+        let inside = beliefs.of_states(Player::Adam, &goal.ones().map(StateId::new).collect::<Vec<_>>());
+        let outside = beliefs.of_states(Player::Eve, &goal.zeroes().map(StateId::new).collect::<Vec<_>>());
+        let element = beliefs.of_state(state);
+        context::separating(self.evaluator, self.minimal, element, [inside, outside], self.terms)
     }
 }
 
