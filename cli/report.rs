@@ -1,8 +1,12 @@
 //! What a run says when it ends: the exit status, the text and the JSON object.
 
+use std::time::Duration;
+
 use serde_json::{Map, Value, json};
+use u2::Statistics;
 use u2_frontends::picture::Picture;
 use u2_frontends::text::InputError;
+use u2_ir::Stop;
 
 /// The version of the JSON objects.
 pub const SCHEMA: u32 = 1;
@@ -17,6 +21,10 @@ pub enum Status {
 }
 
 impl Status {
+    pub fn of(answer: bool) -> Self {
+        if answer { Self::Yes } else { Self::No }
+    }
+
     /// Shows the error.
     pub fn after(error: &InputError) -> Self {
         crate::output::diagnose(error);
@@ -44,6 +52,21 @@ impl Report {
         let headline = headline.into();
         Self { answer, headline, details: String::new(), witness: Value::Null, fields: Map::new(), picture: None }
     }
+}
+
+/// The JSON field `ir`.
+pub fn ir_json(Statistics { eve_wins, urgency, weak, linear, .. }: &Statistics) -> Value {
+    json!({"eve_wins": eve_wins, "urgency": urgency, "weak": weak, "linear": linear})
+}
+
+/// The JSON field `seconds`.
+pub fn seconds_json(phases: [Duration; 4]) -> Value {
+    let [read, lower, solve, witness] = phases.map(|duration| duration.as_micros() as f64 / 1e6);
+    json!({"read": read, "lower": lower, "solve": solve, "witness": witness})
+}
+
+pub fn missing_witness(stop: Stop) -> InputError {
+    InputError::new(format!("the verdict stands, but its witness is missing: {stop}")).into_warning()
 }
 
 pub fn error_json(error: &InputError) -> Value {

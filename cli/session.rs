@@ -12,8 +12,8 @@ use u2_ir::{Budget, Stop};
 
 use crate::arguments::Common;
 use crate::output;
-use crate::report::{Report, SCHEMA, Status, error_json};
-use crate::watchdog::Watchdog;
+use crate::report::{Report, SCHEMA, Status, error_json, ir_json, missing_witness, seconds_json};
+use crate::watchdog::{Early, Watchdog};
 
 pub struct Session<'a> {
     flags: &'a Common,
@@ -133,15 +133,31 @@ impl<'a> Session<'a> {
         self.watchdog.suspend(|| output::diagnose(&warning.into_warning()));
     }
 
-    /// Decides a question. `--emit-ir` and the JSON field `ir` describe the last one asked.
+    /// Decides the question whose answer is the command's.
     pub fn decide<Q: Question>(&mut self, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
-        self.reading.get_or_insert_with(|| self.started.elapsed());
+        self.decide_step(question, |_| true)
+    }
+
+    /// Decides one of several questions. `is_verdict` tells which answers are also the command's.
+    /// `--emit-ir` and the JSON field `ir` describe the last one asked.
+    pub fn decide_step<Q: Question>(
+        &mut self,
+        question: &Q,
+        is_verdict: fn(bool) -> bool,
+    ) -> Result<Verdict<Q::Witness>, Failure> {
+        let reading = *self.reading.get_or_insert_with(|| self.started.elapsed());
         if let Some(path) = &self.flags.emit_ir {
             self.watchdog.phase("writing the IR");
             output::write_file(path, &self.verifier().emit(question)?)?;
         }
         self.watchdog.phase("solving");
-        let verdict = self.verifier().decide(question)?;
+        let watchdog = self.watchdog.clone();
+        let verifier = self.verifier().on_answer(move |answer, statistics| {
+            if is_verdict(answer) {
+                watchdog.keep_verdict(Early { answer, statistics: statistics.clone(), reading });
+            }
+        });
+        let verdict = verifier.decide(question)?;
         self.witness_stopped = verdict.witness_stopped;
         self.record(verdict.statistics.clone());
         Ok(verdict)
@@ -200,9 +216,9 @@ impl<'a> Session<'a> {
             _ => {}
         }
         if let Some(stop) = self.witness_stopped {
-            self.warn(InputError::new(format!("the verdict stands, but its witness is missing: {stop}")));
+            self.warn(missing_witness(stop));
         }
-        let status = if report.answer { Status::Yes } else { Status::No };
+        let status = Status::of(report.answer);
         if self.flags.json {
             output::print(&format!("{}\n", self.json(problem, report)))?;
             return Ok(status);
@@ -233,16 +249,13 @@ impl<'a> Session<'a> {
     }
 
     fn ir(&self) -> Value {
-        self.last.as_ref().filter(|last| last.urgency > 0).map_or(Value::Null, |last| {
-            json!({"eve_wins": last.eve_wins, "urgency": last.urgency, "weak": last.weak, "linear": last.linear})
-        })
+        self.last.as_ref().filter(|last| last.urgency > 0).map_or(Value::Null, ir_json)
     }
 
     fn seconds(&self) -> Value {
-        let round = |duration: Duration| duration.as_micros() as f64 / 1e6;
-        let [lower, solve, witness] = self.spent.map(round);
-        let read = self.reading.unwrap_or_else(|| self.started.elapsed().saturating_sub(self.spent.iter().sum()));
-        json!({"read": round(read), "lower": lower, "solve": solve, "witness": witness})
+        let [lower, solve, witness] = self.spent;
+        let read = self.reading.unwrap_or_else(|| self.started.elapsed().saturating_sub(lower + solve + witness));
+        seconds_json([read, lower, solve, witness])
     }
 
     fn sizes(&self) -> Value {

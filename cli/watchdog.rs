@@ -2,7 +2,7 @@
 //!
 //! At a limit it raises the budget's signal, which the solver and the frontends poll. Code that
 //! cannot poll, such as a library's parser or a blocked read, gets a short grace; then the
-//! watchdog reports and ends the process itself.
+//! watchdog reports and ends the process itself, with the verdict if only its witness was missing.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,18 +10,20 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, HumanCount, ProgressBar};
-use serde_json::json;
+use serde_json::{Value, json};
+use u2::Statistics;
 use u2_ir::{Budget, Stop};
 
 use crate::arguments::Common;
 use crate::output;
-use crate::report::{SCHEMA, Status};
+use crate::report::{SCHEMA, Status, ir_json, missing_witness, seconds_json};
 
 const POLL: Duration = Duration::from_millis(4);
 const GRACE: Duration = Duration::from_millis(500);
 const QUIET_START: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(100);
 
+#[derive(Clone)]
 pub struct Watchdog(Arc<Watched>);
 
 struct Watched {
@@ -38,6 +40,14 @@ struct State {
     /// Once set, the main thread owns the output.
     finished: bool,
     spinner: Option<ProgressBar>,
+    verdict: Option<Early>,
+}
+
+/// A verdict whose witness is still being made.
+pub struct Early {
+    pub answer: bool,
+    pub statistics: Statistics,
+    pub reading: Duration,
 }
 
 impl Watchdog {
@@ -48,7 +58,7 @@ impl Watchdog {
             budget: Budget::default(),
             started: Instant::now(),
             peak_memory: AtomicU64::new(0),
-            state: Mutex::new(State { phase: "reading", finished: false, spinner: None }),
+            state: Mutex::new(State { phase: "reading", finished: false, spinner: None, verdict: None }),
         });
         let shared = Arc::clone(&watched);
         std::thread::spawn(move || shared.watch());
@@ -62,6 +72,11 @@ impl Watchdog {
     /// Says what the run is doing, as in "while solving".
     pub fn phase(&self, phase: &'static str) {
         self.0.state().phase = phase;
+    }
+
+    pub fn keep_verdict(&self, verdict: Early) {
+        let mut state = self.0.state();
+        (state.phase, state.verdict) = ("making the witness", Some(verdict));
     }
 
     /// Hides the progress line while `print` runs.
@@ -152,7 +167,29 @@ impl Watched {
     /// Holding the lock to the end keeps the main thread from printing a second result.
     fn exit(&self, mut state: MutexGuard<'_, State>, stop: Stop) -> ! {
         state.finish();
-        std::process::exit(self.give_up(stop, state.phase) as i32)
+        let status = match &state.verdict {
+            Some(verdict) if stop != Stop::Cancelled => self.bare_verdict(verdict, stop),
+            _ => self.give_up(stop, state.phase),
+        };
+        std::process::exit(status as i32)
+    }
+
+    fn bare_verdict(&self, &Early { answer, ref statistics, reading }: &Early, stop: Stop) -> Status {
+        output::diagnose(&missing_witness(stop));
+        let Statistics { lowering, solving, .. } = *statistics;
+        let lifting = self.started.elapsed().saturating_sub(reading + lowering + solving);
+        let object = json!({"schema": SCHEMA, "problem": self.problem, "answer": answer, "witness": null,
+                            "ir": ir_json(statistics), "seconds": seconds_json([reading, lowering, solving, lifting])});
+        self.print(&object, if answer { "the answer is yes" } else { "the answer is no" });
+        Status::of(answer)
+    }
+
+    fn print(&self, object: &Value, text: &str) {
+        if self.flags.json {
+            let _ = output::print(&format!("{object}\n"));
+        } else if !self.flags.quiet {
+            let _ = output::print(&format!("{text}\n"));
+        }
     }
 
     fn progress(&self, memory: u64) -> String {
@@ -170,19 +207,12 @@ impl Watched {
                 return Status::Interrupted;
             }
         };
-        let text = if self.flags.json {
-            let seconds = self.started.elapsed().as_secs_f64();
-            let progress =
-                json!({"phase": phase, "seconds": seconds, "positions": self.budget.explored(), "peak_bytes": peak});
-            let object = json!({"schema": SCHEMA, "problem": self.problem, "answer": null, "gave_up": limit,
-                                "witness": null, "progress": progress});
-            format!("{object}\n")
-        } else {
-            format!("gave up: {stop} while {phase}, after {}\n", self.progress(peak))
-        };
-        if self.flags.json || !self.flags.quiet {
-            let _ = output::print(&text);
-        }
+        let seconds = self.started.elapsed().as_secs_f64();
+        let progress =
+            json!({"phase": phase, "seconds": seconds, "positions": self.budget.explored(), "peak_bytes": peak});
+        let object = json!({"schema": SCHEMA, "problem": self.problem, "answer": null, "gave_up": limit,
+                            "witness": null, "progress": progress});
+        self.print(&object, &format!("gave up: {stop} while {phase}, after {}", self.progress(peak)));
         Status::GaveUp
     }
 }

@@ -179,16 +179,8 @@ impl<'q, Q: Question> Race<'q, Q> {
     ) -> Result<Verdict<Q::Witness>, Failure> {
         let solved = self.started.elapsed();
         let (program, sizes) = (lowering.program(), solver.sizes());
-        let lifted = match self.verifier.witness {
-            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut strategy, &self.verifier.budget)),
-            false => Ok(None),
-        };
-        if let Err(Stop::Fault) = lifted {
-            return Err(explain(lowering, Stop::Fault));
-        }
-        let lifting = self.started.elapsed() - solved;
         let shape = program.grammar.shape(program.start);
-        let statistics = Statistics {
+        let mut statistics = Statistics {
             eve_wins: winner == Player::Eve,
             urgency: shape.urgency.get(),
             weak: shape.weak,
@@ -200,8 +192,17 @@ impl<'q, Q: Question> Race<'q, Q> {
             positions: sizes.positions,
             lowering: self.lowering,
             solving: solved - self.lowering,
-            lifting,
+            lifting: Duration::ZERO,
         };
+        self.verifier.listener.iter().for_each(|listener| listener.0(answer, &statistics));
+        let lifted = match self.verifier.witness {
+            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut strategy, &self.verifier.budget)),
+            false => Ok(None),
+        };
+        if let Err(Stop::Fault) = lifted {
+            return Err(explain(lowering, Stop::Fault));
+        }
+        statistics.lifting = self.started.elapsed() - solved;
         Ok(Verdict {
             answer,
             witness_stopped: lifted.as_ref().err().copied(),

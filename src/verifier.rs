@@ -1,6 +1,8 @@
 //! The pipeline: lower a question, solve the program, lift the strategy.
 
+use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 use std::time::Duration;
 
 use u2_frontends::{Failure, Question, Route};
@@ -14,6 +16,18 @@ pub struct Verifier {
     pub(crate) budget: Budget,
     pub(crate) witness: bool,
     pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) listener: Option<Listener>,
+}
+
+type Callback = dyn Fn(bool, &Statistics) + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Listener(pub Arc<Callback>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Listener")
+    }
 }
 
 /// The answer to a question.
@@ -69,7 +83,7 @@ impl Default for Verifier {
 impl Verifier {
     /// A verifier that makes witnesses, may use every core, and has no limit.
     pub fn new() -> Self {
-        Self { budget: Budget::default(), witness: true, threads: None }
+        Self { budget: Budget::default(), witness: true, threads: None, listener: None }
     }
 
     /// Gives up once `budget` is stopped, which another thread may do at any time.
@@ -88,6 +102,12 @@ impl Verifier {
     #[must_use]
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
+    }
+
+    /// Calls `listener` with the answer as soon as it is known, before the witness is made.
+    #[must_use]
+    pub fn on_answer(self, listener: impl Fn(bool, &Statistics) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Listener(Arc::new(listener))), ..self }
     }
 
     /// Answers a question.

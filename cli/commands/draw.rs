@@ -83,7 +83,7 @@ impl Draw {
         for depth in 0..=self.depth {
             for (parent, position) in std::mem::take(&mut layer) {
                 if !nodes.contains_key(&position) {
-                    let eve_wins = session.decide(&Winner::at(program, &position))?.answer;
+                    let eve_wins = session.decide_step(&Winner::at(program, &position), |_| false)?.answer;
                     let label = render::shortened(&position.shown(program).bracketed());
                     let outline = position.owner(program).map_or(Outline::Soft, Outline::from);
                     let node = picture.node(Node { label, outline, shaded: eve_wins, ..Node::default() });

@@ -19,6 +19,24 @@ fn a_limit_ends_the_run_with_status_3_and_its_progress() {
     }
 }
 
+#[test]
+fn a_limit_during_the_witness_keeps_the_verdict() {
+    let doubling: String = (0..40)
+        .map(|level| format!(" - {{from: a, pop: x{}, push: [x{level}, x{level}], to: a}}\n", level + 1))
+        .collect();
+    let game = format!(
+        "eve: [a, b]\ninitial: a\ngoal: [b]\nrules:\n - {{from: a, pop: $, push: [x40, end, $], to: a}}\n\
+         {doubling} - {{from: a, pop: x0, to: a}}\n - {{from: a, pop: end, to: b}}\n"
+    );
+    let folder = Folder::with(&[("game.yaml", &game)]);
+    // Some of these limits fall where a table grows, and the run cannot stop itself.
+    for memory in ["30M", "34M", "38M", "43M", "49M", "56M"] {
+        let run = folder.u2(&["pdg", "game.yaml", "--strategy-limit", "1000000000", "--max-memory", memory, "--json"]);
+        assert_eq!((run.status, &run.json()["answer"], &run.json()["witness"]), (0, &json!(true), &json!(null)));
+        assert!(run.json()["ir"]["eve_wins"] == true && run.stderr.contains("the verdict stands"), "{run:?}");
+    }
+}
+
 fn spawn(folder: &Folder, arguments: &[&str]) -> std::process::Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_u2"));
     command

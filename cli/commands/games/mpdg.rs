@@ -93,7 +93,8 @@ impl Mpdg {
         // A higher bound also serves Adam, so the least one cannot be found by halving.
         let mut bound = if self.least { 0 } else { greatest };
         let verdict = loop {
-            let verdict = session.decide(&question(bound)?)?;
+            let is_verdict = if bound == greatest { |_| true } else { |eve_wins| eve_wins };
+            let verdict = session.decide_step(&question(bound)?, is_verdict)?;
             if verdict.answer || bound == greatest {
                 break verdict;
             }

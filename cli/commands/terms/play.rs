@@ -173,10 +173,13 @@ impl Game<'_, '_> {
     /// Who wins from here, and the strategy's next move.
     fn advice(&mut self) -> Result<(Player, Option<usize>), Failure> {
         let Moment { position, anchor, choices } = &mut self.now;
-        let mut verdict = self.session.decide(&Advice { program: self.program, from: anchor, history: choices })?;
+        let mut verdict =
+            self.session.decide_step(&Advice { program: self.program, from: anchor, history: choices }, |_| false)?;
         if verdict.witness.is_none() && !choices.is_empty() {
             (*anchor, *choices) = (position.clone(), Vec::new());
-            verdict = self.session.decide(&Advice { program: self.program, from: anchor, history: choices })?;
+            verdict = self
+                .session
+                .decide_step(&Advice { program: self.program, from: anchor, history: choices }, |_| false)?;
         }
         verdict.witness_stopped.map_or(Ok(()), Err)?;
         Ok((if verdict.answer { Player::Eve } else { Player::Adam }, verdict.witness))
