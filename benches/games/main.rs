@@ -19,6 +19,7 @@ fn main() {
     let only = support::arguments().iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
     let wanted = |section: &str| only.as_deref().is_none_or(|only| only == section);
     if let Some(folder) = support::corpus().filter(|_| wanted("corpus")) {
+        let folder = if folder.join("pushdown").is_dir() { folder.join("pushdown") } else { folder };
         corpus(&folder);
         dekker(&folder);
     }
@@ -100,7 +101,7 @@ fn by_bound() {
 
 fn by_size() {
     two_stack_heading("Two-player games by size");
-    let sizes = [(10, 10), (15, 10), (20, 100), (25, 10), (40, 10)];
+    let sizes = [(10, 20), (15, 20), (20, 500), (25, 20), (40, 20)];
     sizes.into_iter().for_each(|(states, games)| two_stacks(states, 4, 4, games));
 }
 

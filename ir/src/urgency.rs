@@ -11,16 +11,6 @@ pub enum Player {
     Adam,
 }
 
-impl Player {
-    /// The other player.
-    pub fn opponent(self) -> Self {
-        match self {
-            Self::Eve => Self::Adam,
-            Self::Adam => Self::Eve,
-        }
-    }
-}
-
 impl fmt::Display for Player {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 use u2::Verifier;
-use u2_frontends::automata::Inclusion;
+use u2_frontends::automata::{Inclusion, Nfa};
+use u2_frontends::text::Source;
 use u2_ir::Budget;
 
 use crate::direct::{self, Automaton, LETTERS};
@@ -250,4 +251,15 @@ fn bad_files_are_explained() {
         run.stderr
     };
     insta::assert_snapshot!(cases.map(explain).join("\n"));
+}
+
+#[test]
+fn no_line_is_silently_taken_for_another_kind() {
+    let read = |text: &str| Nfa::read(&Source::new("case", text), None, &Budget::default());
+    let rabit = read("# a remark, with -> in it\n[0]\n#,[0]->[1]\na,[1]->[1]\n[1]").unwrap();
+    assert_eq!(rabit.letters().collect::<Vec<_>>(), ["#", "a"]);
+    for text in ["initial p q\nfinal: q\np a q", "initial: p\nFinal p q\np a q"] {
+        assert!(read(text).unwrap_err().to_string().contains("needs a colon"), "{text}");
+    }
+    assert!(read("initial: initial\nfinal: final\ninitial a final\nfinal a final").is_ok());
 }

@@ -12,4 +12,4 @@ pub use kind::Kind;
 pub use names::Names;
 pub use source::{Source, Span};
 pub use syntax::{MAX_NESTING, nesting_error, syntax_error};
-pub use words::{Lines, Word, unescape};
+pub use words::{Lines, Word, span_of, unescape};

@@ -5,7 +5,7 @@
 
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use flate2::read::MultiGzDecoder;
 
@@ -26,6 +26,7 @@ pub struct Source(Arc<Named>);
 struct Named {
     name: String,
     text: String,
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 impl Source {
@@ -38,7 +39,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self(Arc::new(Named { name: name.into(), text }))
+        Self(Arc::new(Named { name: name.into(), text, line_ends: OnceLock::new() }))
     }
 
     /// Reads a file, or standard input for `-`.
@@ -94,9 +95,10 @@ impl Source {
         Some(Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?.to_owned())
     }
 
-    /// The line, counted from 1, that holds the byte at `offset`. It takes linear time.
-    pub(super) fn line_of(&self, offset: usize) -> usize {
-        1 + self.text().bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    /// The line, counted from 1, that holds the byte at `offset`.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        let ends = self.0.line_ends.get_or_init(|| self.text().match_indices('\n').map(|(end, _)| end).collect());
+        1 + ends.partition_point(|&end| end < offset)
     }
 
     /// The place of a slice of this source's text.

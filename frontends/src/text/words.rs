@@ -36,6 +36,11 @@ impl Word<'_> {
     }
 }
 
+/// From the first of some words to the last.
+pub fn span_of(words: &[Word<'_>]) -> Span {
+    words[0].span.start..words[words.len() - 1].span.end
+}
+
 /// Splits a source into lines of words.
 pub struct Lines<'s> {
     source: &'s Source,

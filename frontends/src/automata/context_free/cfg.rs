@@ -3,7 +3,7 @@
 use u2_ir::{Budget, IndexVec, index_type};
 
 use crate::Failure;
-use crate::text::{InputError, Lines, Names, Source, Word};
+use crate::text::{InputError, Lines, Names, Source, Word, span_of};
 
 index_type! {
     /// A non-terminal or a letter of a [`Cfg`]. The first is the start.
@@ -36,10 +36,8 @@ impl Cfg {
         let mut head = None;
         while let Some(words) = lines.next_line()? {
             budget.check()?;
-            let malformed = |reason: &str| {
-                let line = words[0].span.start..words[words.len() - 1].span.end;
-                source.error(line, reason).note("a rule looks like `S -> a S b | eps`")
-            };
+            let malformed =
+                |reason: &str| source.error(span_of(words), reason).note("a rule looks like `S -> a S b | eps`");
             let pieces: Vec<Piece<'_>> = words.iter().flat_map(pieces).collect();
             let (left, right) = match (&pieces[..], head) {
                 ([Piece::Name(name), Piece::Arrow, right @ ..], _) => (cfg.symbol(name), right),

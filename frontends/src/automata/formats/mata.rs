@@ -7,7 +7,7 @@ use super::formula::{Formula, Formulas, Operation};
 use super::{check_arity, tree_automaton};
 use crate::Failure;
 use crate::automata::nfa::{Nfa, State};
-use crate::text::{InputError, Lines, Names, Source, Span, Word};
+use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
 
 const KEYS: [&str; 7] = ["%Initial", "%Final", "%States", "%Alphabet", "%Epsilon", "%Symbol-Vars", "%Name"];
 
@@ -79,10 +79,6 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         }
         _ => Ok(reader.finish()),
     }
-}
-
-fn span_of(words: &[Word<'_>]) -> Span {
-    words[0].span.start..words[words.len() - 1].span.end
 }
 
 impl Reader<'_> {

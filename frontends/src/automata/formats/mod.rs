@@ -95,9 +95,11 @@ fn after_keyword<'s>(line: &'s str, keyword: &str) -> Option<&'s str> {
 
 /// The trimmed lines that are neither blank nor comments, with their places.
 fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
-    let lines =
-        source.text().split('\n').map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
-    lines.map(|line| (source.span_of(line), line))
+    trimmed_lines(source).filter(|(_, line)| !line.starts_with(['#', '%']))
+}
+
+fn trimmed_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
+    source.text().split('\n').map(str::trim).filter(|line| !line.is_empty()).map(|line| (source.span_of(line), line))
 }
 
 fn tree_automaton(source: &Source, span: Span, reason: &str) -> Failure {

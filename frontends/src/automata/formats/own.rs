@@ -4,7 +4,7 @@ use u2_ir::{Budget, IndexVec};
 
 use crate::Failure;
 use crate::automata::nfa::{Edge, Nfa, Symbol};
-use crate::text::{InputError, Lines, Source, Span, Word, near_miss};
+use crate::text::{InputError, Lines, Source, Span, Word, near_miss, span_of};
 
 const KEYS: [&str; 2] = ["initial", "final"];
 
@@ -30,6 +30,8 @@ pub fn read_objective(source: &Source, span: Span, budget: &Budget) -> Result<Ob
 fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) -> Result<ObjectiveNfa, Failure> {
     let mut read = ObjectiveNfa::default();
     let mut seen = [false; 2];
+    // Where a transition leaves a state that is named like a key.
+    let mut without_colon = [None, None];
     let mut lines = Lines::within(source, span.clone());
     while let Some(words) = lines.next_line()? {
         budget.check()?;
@@ -41,6 +43,9 @@ fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) 
             continue;
         }
         let [from, letter, to] = words else { return Err(not_a_transition(source, words).into()) };
+        if let Some(key) = KEYS.iter().position(|key| from.is_keyword(key)) {
+            without_colon[key].get_or_insert(from.span.clone());
+        }
         match &*letter.text {
             "eps" | "ε" if !letter.quoted => drop(nfa.add_silent(&from.text, &to.text)),
             "*" if !letter.quoted && has_wildcard => {
@@ -49,6 +54,9 @@ fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) 
             "->" if !letter.quoted => return Err(not_a_transition(source, words).into()),
             name => drop(read.spans.grow_to(nfa.add_edge(&from.text, name, &to.text), || letter.span.clone())),
         }
+    }
+    if let Some(span) = without_colon.into_iter().zip(seen).find_map(|(span, seen)| span.filter(|_| !seen)) {
+        return Err(needs_colon(source, span).into());
     }
     let missing = |key: &str| source.error(span.start..span.start, format!("this automaton has no `{key}:` line"));
     match seen {
@@ -75,9 +83,7 @@ fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize,
             (name, &second[1..], &rest[1..])
         }
         (Some((name, None)), _) if position(name).is_some() && words.len() != 3 => {
-            return Err(source
-                .error(first.span.clone(), format!("`{name}` needs a colon"))
-                .note(format!("write `{name}:`")));
+            return Err(needs_colon(source, first.span.clone()));
         }
         _ => return Ok(None),
     };
@@ -102,9 +108,13 @@ fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize,
     )))
 }
 
+fn needs_colon(source: &Source, span: Span) -> InputError {
+    let name = &source.text()[span.clone()];
+    source.error(span, format!("`{name}` needs a colon")).note(format!("write `{name}:`"))
+}
+
 fn not_a_transition(source: &Source, words: &[Word<'_>]) -> InputError {
-    let line = words[0].span.start..words[words.len() - 1].span.end;
     InputError::new("a transition is three words: source, letter and target")
-        .label(source, line, "")
+        .label(source, span_of(words), "")
         .note("for example `q0 a q1`; a name with blanks goes in double quotes")
 }

@@ -2,10 +2,20 @@
 
 use u2_ir::Budget;
 
-use super::content_lines;
+use super::trimmed_lines;
 use crate::Failure;
 use crate::automata::Nfa;
-use crate::text::{InputError, Source};
+use crate::text::{InputError, Source, Span};
+
+/// Only `%` starts a comment in RABIT, so `#` can begin a letter. Any other line that it begins is skipped.
+fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
+    let is_transition = |line: &str| {
+        line.split_once(',')
+            .is_some_and(|(letter, rest)| !letter.trim_end().contains([' ', '\t']) && rest.contains("->"))
+    };
+    trimmed_lines(source)
+        .filter(move |(_, line)| !line.starts_with('%') && (!line.starts_with('#') || is_transition(line)))
+}
 
 pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let mut nfa = Nfa::new();

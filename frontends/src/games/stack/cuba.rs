@@ -5,7 +5,7 @@ use u2_ir::{Budget, IndexVec, Player};
 
 use super::game::{BOTTOM_NAME, Goal, Rule, Rules, StackGame, Start, State, Symbol};
 use crate::Failure;
-use crate::text::{InputError, Lines, Names, Source, Span, Word};
+use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
 
 const RULE_FORM: &str =
     "a rule is `STATE TOP -> STATE NEW`, where NEW is `-` for a pop, one symbol, or two with the new top first";
@@ -217,12 +217,7 @@ impl CubaSystem {
         let span = Lines::new(source).next_line()?.map(span_of);
         let span =
             span.ok_or_else(|| source.error(0..0, "a configuration is missing here").note(CONFIGURATION_FORM))?;
-        let text = source.text();
-        let place = |part: &str| {
-            let start = part.as_ptr().addr() - text.as_ptr().addr();
-            start..start + part.len()
-        };
-        let line = &text[span.clone()];
+        let (line, place) = (&source.text()[span.clone()], |part: &str| source.span_of(part));
         let (state, stacks) = line.split_once('|').map_or((line, None), |(state, stacks)| (state.trim(), Some(stacks)));
         let state = self.shared_state(source, state, place(state))?;
         let Some(stacks) = stacks else { return Ok(Configuration { state, stacks: None, span }) };
@@ -271,10 +266,6 @@ impl Numbering {
             symbols.chain([Symbol::BOTTOM]).collect()
         })
     }
-}
-
-fn span_of(words: &[Word<'_>]) -> Span {
-    words[0].span.start..words[words.len() - 1].span.end
 }
 
 fn number(source: &Source, text: &str, span: Span, role: &str) -> Result<u64, InputError> {

@@ -202,11 +202,10 @@ impl<'g> Walk<'_, 'g> {
                 pending.extend(self.finished[node].successors.iter().rev());
             }
         }
-        let line_ends: Vec<usize> = game.source.text().match_indices('\n').map(|(offset, _)| offset).collect();
         let step = |rule: RuleId, next: usize| {
             let rule = &game.rules[rule];
             Step {
-                line: rule.span.as_ref().map(|span| 1 + line_ends.partition_point(|&end| end < span.start)),
+                line: rule.span.as_ref().map(|span| game.source.line_of(span.start)),
                 label: rule.label.map(|label| &game.labels[label]),
                 switches: rule.switches,
                 next,

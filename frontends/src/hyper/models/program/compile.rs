@@ -55,9 +55,7 @@ pub fn compile(
     };
     let main = names.get("main").ok_or_else(missing)?;
     let (code, initial, steps, compiled, ways) = Default::default();
-    let line_ends = source.text().match_indices('\n').map(|(end, _)| end).collect();
-    let program =
-        Program { source: source.clone(), line_ends, code, initial, steps, names, functions: compiled, ways, main };
+    let program = Program { source: source.clone(), code, initial, steps, names, functions: compiled, ways, main };
     let mut compiler = Compiler { tree, vocabulary, program, function: main, way_ids: FxHashMap::default() };
     for item in items {
         if let ProgramItem::Variables(declared) = item {

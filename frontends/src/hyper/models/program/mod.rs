@@ -31,8 +31,6 @@ index_type! {
 #[derive(Debug)]
 pub struct Program {
     source: Source,
-    /// Where each line of the source ends.
-    line_ends: Vec<usize>,
     code: Code,
     /// The number of each variable's first value in its type. The events follow the variables in the vocabulary.
     initial: Vec<u32>,

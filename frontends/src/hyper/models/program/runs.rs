@@ -161,7 +161,7 @@ impl<'m> Runs<'m> {
 
     fn statement(&self, step: StepId) -> Statement {
         Statement {
-            line: 1 + self.program.line_ends.partition_point(|&end| end < self.program.steps[step].span.start),
+            line: self.program.source.line_of(self.program.steps[step].span.start),
             text: self.program.text(step),
         }
     }
