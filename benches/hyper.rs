@@ -11,6 +11,7 @@ use std::path::Path;
 
 use support::{Measured, heading, row};
 
+const TIMEOUT: u32 = 20;
 const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 fn main() {
@@ -52,7 +53,8 @@ fn published(corpus: &Path) {
     let (mut right, mut refused, mut slowest, mut peak) = (0, 0, 0.0_f64, 0.0_f64);
     for case in support::rows(&corpus.join("cases.tsv")) {
         let files: Vec<&str> = case["models"].split(',').chain([case["formula"].as_str()]).collect();
-        let run = support::measure(["hyper".into()].into_iter().chain(files.iter().map(|file| corpus.join(file))), 20);
+        let run =
+            support::measure(["hyper".into()].into_iter().chain(files.iter().map(|file| corpus.join(file))), TIMEOUT);
         let is_refused = case["body"] == "other" && run.json["error"].is_object();
         assert!(is_refused || run.answer() == case["holds"].parse().ok(), "{files:?}: {}", run.json);
         (right, refused) = (right + usize::from(!is_refused), refused + usize::from(is_refused));
@@ -98,12 +100,15 @@ fn growth(title: &str, varied: &str, sizes: &[usize], model: &dyn Fn(usize) -> S
         let mut cells = vec![size.to_string()];
         for (alternations, gave_up) in gave_up.iter_mut().enumerate() {
             let run: Option<Measured> = (!*gave_up).then(|| {
-                support::measure(["hyper", &file.path().display().to_string(), "--formula", &formula(alternations)], 5)
+                support::measure(
+                    ["hyper", &file.path().display().to_string(), "--formula", &formula(alternations)],
+                    TIMEOUT,
+                )
             });
             assert!(run.as_ref().is_none_or(|run| run.answer() == Some(true) || run.json["gave_up"].is_string()));
             let finished = run.filter(|run| run.answer().is_some());
             *gave_up = finished.is_none();
-            cells.push(finished.map_or("> 5".to_owned(), |run| format!("{:.2}", run.wall)));
+            cells.push(finished.map_or(format!("> {TIMEOUT}"), |run| format!("{:.2}", run.wall)));
         }
         row(&cells);
     }
