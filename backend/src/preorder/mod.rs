@@ -122,13 +122,17 @@ impl Contest<'_, '_> {
     fn context_at(&mut self, element: BeliefId) -> Result<Context, Stop> {
         let outcomes = [self.evaluator.after(self.terms[0], element)?, self.evaluator.after(self.terms[1], element)?];
         let context = context::separating(self.evaluator, self.minimal, element, outcomes, self.terms)?;
+        assert_eq!(self.winners(&context)?, (Player::Eve, Player::Adam), "the context separates the terms");
+        Ok(context)
+    }
+
+    /// Who wins the context around the lower term, and around the higher.
+    fn winners(&self, context: &Context) -> Result<(Player, Player), Stop> {
         let winner = |start| {
             let program = Program { grammar: &context.grammar, start, objective: self.table };
             Solver::new(program, Search::Broad, &self.evaluator.budget).solve()
         };
-        let winners = (winner(context.around[0])?, winner(context.around[1])?);
-        assert_eq!(winners, (Player::Eve, Player::Adam), "the context separates the terms");
-        Ok(context)
+        Ok((winner(context.around[0])?, winner(context.around[1])?))
     }
 
     /// A word that leads to `state`, and a test that Eve wins from just the states of the goal.

@@ -8,7 +8,7 @@ use u2_ir::{
 use super::elements::Elements;
 use super::goals::{Finding, Goals};
 use super::minimal::Minimal;
-use super::structure;
+use super::{Contest, structure};
 use crate::evaluate::Evaluator;
 
 fn random_grammar(rng: &mut Rng, top: usize) -> (Grammar, [TermId; 2]) {
@@ -60,6 +60,11 @@ fn goals_agree_with_the_summaries() {
                 }
                 _ => {}
             }
+        }
+        if let Some(Finding::Separated(state, goal)) = &finding {
+            let mut contest = Contest { evaluator: &mut evaluator, minimal: &minimal, table: &table, terms };
+            let context = contest.context_for(*state, goal).unwrap();
+            assert_eq!(contest.winners(&context), Ok((Player::Eve, Player::Adam)), "seed {seed}");
         }
         proved += usize::from(matches!(finding, Some(Finding::Below)));
         separated += usize::from(matches!(finding, Some(Finding::Separated(..))));
