@@ -15,8 +15,8 @@ const TIMEOUT: u32 = 20;
 const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 fn main() {
-    if let Some(corpus) = support::corpus() {
-        published(&if corpus.join("hyper").is_dir() { corpus.join("hyper") } else { corpus });
+    if let Some(corpus) = support::corpus("hyper") {
+        published(&corpus);
     }
     growth("Seconds by the states of a model, all of which are needed", "states", &[1_600, 16_000, 160_000], &counter);
     growth(

@@ -36,6 +36,7 @@ fn main() {
             let run =
                 |seed| measure("leq", &program(seed, urgency, states, count, adams, question), &["S", "T"], timeout);
             let mut runs: Vec<Measured> = (0..SEEDS).map(run).collect();
+            assert!(question == "random" || runs.iter().all(|run| run.answer() != Some(false)), "S equals T");
             runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
             let answers =
                 [Some(true), Some(false), None].map(|answer| runs.iter().filter(|run| run.answer() == answer).count());

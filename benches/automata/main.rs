@@ -28,10 +28,9 @@ struct Pair {
 }
 
 fn main() {
-    let Some(corpus) = support::corpus() else {
+    let Some(corpus) = support::corpus("nfa") else {
         return println!("usage: cargo bench --bench automata -- CORPUS [--mata PYTHON] [--threads N]");
     };
-    let corpus = if corpus.join("nfa").is_dir() { corpus.join("nfa") } else { corpus };
     let (cases, hard) = (pairs(&corpus, "cases.tsv"), pairs(&corpus, "hard.tsv"));
     inclusion(&cases, option("--mata").as_deref());
     hard_pairs(&hard);

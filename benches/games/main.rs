@@ -18,8 +18,7 @@ const DEKKER: &str = "cuba/examples/pldi18.bm/09_Dekker/dekker.pds";
 fn main() {
     let only = support::arguments().iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
     let wanted = |section: &str| only.as_deref().is_none_or(|only| only == section);
-    if let Some(folder) = support::corpus().filter(|_| wanted("corpus")) {
-        let folder = if folder.join("pushdown").is_dir() { folder.join("pushdown") } else { folder };
+    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("corpus")) {
         corpus(&folder);
         dekker(&folder);
     }

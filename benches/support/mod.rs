@@ -50,9 +50,10 @@ pub fn arguments() -> Vec<String> {
     std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
 }
 
-/// The corpus folder, if the first argument names one.
-pub fn corpus() -> Option<PathBuf> {
-    arguments().first().filter(|first| !first.starts_with("--")).map(PathBuf::from)
+/// The corpus folder, if the first argument names it or a folder that holds it as `part`.
+pub fn corpus(part: &str) -> Option<PathBuf> {
+    let folder = arguments().first().filter(|first| !first.starts_with("--")).map(PathBuf::from)?;
+    Some(if folder.join(part).is_dir() { folder.join(part) } else { folder })
 }
 
 /// The rows of a tab-separated file, by the names in its header.
