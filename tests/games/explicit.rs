@@ -171,7 +171,7 @@ impl Game {
     /// and otherwise Eve at least has no win on low stacks.
     pub fn check<'g>(&self, question: &impl Question<Witness = StackStrategy<'g>>, text: &str) -> bool {
         const HEIGHT: usize = 7;
-        /// The summaries, and the three smallest windows for each player.
+        /// The summaries, and the first five windows for each player.
         const QUICK_ROUTES: usize = 11;
         let answer = crate::decide_by(question, 0).expect("the first route is conclusive").answer;
         assert_ne!(self.eve_wins(HEIGHT), Some(!answer), "bound {}\n{text}", self.bound);

@@ -83,7 +83,8 @@ impl<'a> Inclusion<'a> {
         if self.automata.iter().all(|nfa| nfa.silent.is_empty()) {
             return Ok(&self.pair);
         }
-        // Several routes share the result, so no one route's budget may end it. The room bounds the work.
+        // Several routes share the result, so no one route's budget may end it. The room bounds the
+        // closure, and the minterms are those that `new` has already found within its budget.
         let close = || Pair::without_silent_steps(self.automata, ROOM_FOR_CLOSURE, &Budget::default());
         self.closed.get_or_init(close).as_ref().map_err(Failure::clone)
     }
