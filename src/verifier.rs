@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
+use u2_frontends::text::InputError;
 use u2_frontends::{Failure, Question, Route};
 use u2_ir::{Budget, Index, Stop};
 
@@ -40,6 +41,8 @@ pub struct Verdict<Witness> {
     pub witness: Option<Witness>,
     /// The limit that was reached after the answer was known, while the witness was being made.
     pub witness_stopped: Option<Stop>,
+    /// A fault in the model that was met, but that the answer does not depend on.
+    pub harmless_fault: Option<InputError>,
     /// What it took.
     pub statistics: Statistics,
 }

@@ -40,6 +40,17 @@ pub trait Question: Sync {
 
     /// Translates the question to the IR.
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>;
+
+    /// A conclusive lowering that does not stop at a fault in the model, but counts it as a win of `favoured`.
+    /// Without one, every fault that a route meets is an error.
+    #[doc(hidden)]
+    fn lower_past_faults(
+        &self,
+        _favoured: Player,
+        _budget: &Budget,
+    ) -> Option<Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>> {
+        None
+    }
 }
 
 /// A question in the IR, with what it takes to read the result.

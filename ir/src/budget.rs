@@ -1,6 +1,7 @@
 //! The means to stop a long computation, and to see how far it came.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -31,13 +32,16 @@ impl fmt::Display for Stop {
 
 impl std::error::Error for Stop {}
 
+/// How much a route may [spend](Budget::spend) in one turn of a race before it is paused.
+const TURN_FUEL: u64 = 100_000;
+
 /// A stop signal that every long loop polls. Clones share it.
 ///
-/// Whoever watches the clock and the memory raises the signal, so polling costs two loads.
+/// Whoever watches the clock and the memory raises the signal, so polling costs a few loads.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     shared: Arc<Shared>,
-    race: Option<Arc<OnceLock<Stop>>>,
+    race: Option<Arc<Racing>>,
 }
 
 #[derive(Debug, Default)]
@@ -46,11 +50,48 @@ struct Shared {
     explored: AtomicU64,
 }
 
+#[derive(Debug)]
+struct Racing {
+    stop: OnceLock<Stop>,
+    /// Only the route's own thread writes it.
+    fuel: AtomicU64,
+    pacer: Option<Box<dyn Pacer>>,
+}
+
+/// Lets others have their turn when a computation has gone on for long.
+pub trait Pacer: fmt::Debug + Send + Sync + RefUnwindSafe {
+    /// Returns when the computation may go on, or fails if it has to end.
+    fn pause(&self) -> Result<(), Stop>;
+}
+
+impl Racing {
+    #[cold]
+    fn refuel(&self) -> Result<(), Stop> {
+        self.fuel.store(0, Ordering::Relaxed);
+        self.pacer.iter().try_for_each(|pacer| pacer.pause())?;
+        self.fuel.store(TURN_FUEL, Ordering::Relaxed);
+        Ok(())
+    }
+}
+
 impl Budget {
     /// Fails once the signal is raised.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
-        match self.shared.stop.get().or_else(|| self.race.as_ref()?.get()) {
+        self.spend(1)
+    }
+
+    /// Like [`check`](Self::check), after as much work as lies between that many checks elsewhere.
+    #[inline]
+    #[doc(hidden)]
+    pub fn spend(&self, work: u64) -> Result<(), Stop> {
+        if let Some(race) = &self.race {
+            match race.fuel.load(Ordering::Relaxed).checked_sub(work) {
+                Some(left) => race.fuel.store(left, Ordering::Relaxed),
+                None => race.refuel()?,
+            }
+        }
+        match self.shared.stop.get().or_else(|| self.race.as_ref()?.stop.get()) {
             Some(&stop) => Err(stop),
             None => Ok(()),
         }
@@ -58,14 +99,23 @@ impl Budget {
 
     /// Raises the signal. The first reason stays.
     pub fn stop(&self, reason: Stop) {
-        self.race.as_deref().unwrap_or(&self.shared.stop).get_or_init(|| reason);
+        self.race.as_ref().map_or(&self.shared.stop, |race| &race.stop).get_or_init(|| reason);
     }
 
     /// A budget that ends with this one, and that can be stopped without stopping this one.
     #[must_use]
     #[doc(hidden)]
-    pub fn for_race(&self) -> Self {
-        Self { shared: Arc::clone(&self.shared), race: Some(Arc::default()) }
+    pub fn for_race(&self, pacer: Option<impl Pacer + 'static>) -> Self {
+        let pacer = pacer.map(|pacer| Box::new(pacer) as Box<dyn Pacer>);
+        let race = Racing { stop: OnceLock::new(), fuel: AtomicU64::new(TURN_FUEL), pacer };
+        Self { shared: Arc::clone(&self.shared), race: Some(Arc::new(race)) }
+    }
+
+    /// Like [`check`](Self::check), at the start of a turn of a race.
+    #[doc(hidden)]
+    pub fn start_turn(&self) -> Result<(), Stop> {
+        self.race.iter().for_each(|race| race.fuel.store(TURN_FUEL, Ordering::Relaxed));
+        self.check()
     }
 
     /// Records that the search has looked at `positions` more positions.

@@ -19,7 +19,7 @@ mod table;
 mod urgency;
 
 pub use analysis::{Rank, Shape};
-pub use budget::{Budget, Stop};
+pub use budget::{Budget, Pacer, Stop};
 pub use builder::{GrammarBuilder, InvalidGrammar};
 pub use grammar::{Case, FamilyId, Grammar, Letter, LetterIndex, NonTerminalId, Term, TermId, case_of};
 pub use index::{Index, IndexVec};

@@ -11,6 +11,14 @@ pub enum Player {
     Adam,
 }
 
+impl Player {
+    /// The other player.
+    #[must_use]
+    pub fn opponent(self) -> Self {
+        if self == Self::Eve { Self::Adam } else { Self::Eve }
+    }
+}
+
 impl fmt::Display for Player {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod direct;
+mod faults;
 mod formulas;
 mod kripke;
 mod programs;

@@ -4,6 +4,7 @@ mod commands;
 mod game;
 mod normal_form;
 mod preorder;
+mod race;
 mod random;
 mod solver;
 #[path = "../support/mod.rs"]

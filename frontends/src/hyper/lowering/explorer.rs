@@ -118,7 +118,10 @@ impl<'a> Explorer<'a> {
                     || InputError::in_file(model.source.name(), &message),
                     |span| model.source.error(span, &message),
                 );
-                return Err(error.note("no infinite trace goes through it, and that could change the verdict; give it a successor, or use --finite").into());
+                return Err(error
+                    .note("no infinite trace goes through it, and that could change the verdict; give it a successor")
+                    .note("--finite reads the formula over finite traces, which is another question")
+                    .into());
             }
             (explored, steps) = (explored + 1, steps + successors.len());
             reached.extend(successors.iter());

@@ -14,7 +14,7 @@ mod objective;
 mod plan;
 mod quotient;
 
-use u2_ir::{Budget, Index, Stop};
+use u2_ir::{Budget, Index, Player, Stop};
 
 use super::models::Model;
 use super::property::{Class, Monitor, Property, TraceId};
@@ -138,7 +138,7 @@ impl<'a> ModelCheck<'a> {
                 name,
                 format!("infinite traces do not end, so the `final:` line of `{name}` is ignored"),
             )
-            .note("--finite uses it")
+            .note("--finite uses it, but reads the formula over finite traces, which can change the verdict")
         };
         ignored.map(|model| warning(model.source.name())).into_iter().collect()
     }
@@ -157,10 +157,29 @@ impl Question for ModelCheck<'_> {
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        self.game(route.index() == 1, None, budget)
+    }
+
+    fn lower_past_faults(
+        &self,
+        favoured: Player,
+        budget: &Budget,
+    ) -> Option<Result<Box<dyn Lowering<Traces> + '_>, Failure>> {
+        Some(self.game(false, Some(favoured), budget))
+    }
+}
+
+impl ModelCheck<'_> {
+    fn game(
+        &self,
+        merges: bool,
+        favoured: Option<Player>,
+        budget: &Budget,
+    ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
         let monitor = Monitor::new(self.property, &self.models, self.meaning.is_infinite(), budget)?;
         let mut explorer = Explorer::new(&self.models, monitor, budget);
-        for trace in self.models.ids().filter(|_| route.index() == 1) {
-            // Only the first route reports faults. It may answer before it meets one, and a race must not decide that.
+        for trace in self.models.ids().filter(|_| merges) {
+            // Merging lists every state, so it also meets the faults that no verdict depends on.
             explorer
                 .merge_bisimilar(trace)
                 .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled })?;
@@ -174,6 +193,6 @@ impl Question for ModelCheck<'_> {
             self.models[TraceId::new(0)].program(),
             self.deepest,
         )?;
-        Ok(Box::new(Game::new(self, plan, explorer)))
+        Ok(Box::new(Game::new(self, plan, explorer, favoured)))
     }
 }

@@ -4,6 +4,7 @@
 //! its owner. If there is none, the property decides.
 
 use std::cell::RefCell;
+use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -47,6 +48,8 @@ pub struct Game<'a> {
     pub check: &'a ModelCheck<'a>,
     pub plan: Plan,
     pub tables: RefCell<Tables<'a>>,
+    /// Who wins a layer that meets a fault. With `None` a fault stops the solver.
+    favoured: Option<Player>,
 }
 
 pub struct Tables<'a> {
@@ -77,14 +80,14 @@ pub fn named_by<I: Index>(letter: LetterIndex) -> Option<I> {
 }
 
 impl<'a> Game<'a> {
-    pub fn new(check: &'a ModelCheck<'a>, plan: Plan, explorer: Explorer<'a>) -> Self {
+    pub fn new(check: &'a ModelCheck<'a>, plan: Plan, explorer: Explorer<'a>, favoured: Option<Player>) -> Self {
         let tables = Tables {
             explorer,
             layers: vec![IndexSet::default(); plan.layers.len()],
             accepted: FxHashMap::default(),
             fault: None,
         };
-        Self { check, plan, tables: RefCell::new(tables) }
+        Self { check, plan, tables: RefCell::new(tables), favoured }
     }
 
     /// Runs `query`, and keeps a fault in the model for [`Lowering::fault`].
@@ -96,6 +99,31 @@ impl<'a> Game<'a> {
                 tables.fault = Some(error);
                 Stop::Fault
             }
+        })
+    }
+
+    /// The player who loses by a fault, where faults do not stop the solver.
+    fn loser_by(&self, failure: Failure, tables: &mut Tables<'_>) -> Result<Player, Failure> {
+        match (failure, self.favoured) {
+            (Failure::Input(fault), Some(favoured)) => {
+                tables.fault.get_or_insert(fault);
+                Ok(favoured.opponent())
+            }
+            (failure, _) => Err(failure),
+        }
+    }
+
+    /// The state of layer 1 after a trace has shown `observation`: an open one with this residual, or a decided one.
+    fn observed(
+        &self,
+        tables: &mut Tables<'_>,
+        residual: Residual,
+        trace: TraceId,
+        observation: Observation,
+    ) -> Result<ControlFlow<Option<StateId>, Residual>, Failure> {
+        Ok(match tables.explorer.advance(residual, trace, observation) {
+            Ok(residual) => self.settled(residual).map_or(ControlFlow::Continue(residual), ControlFlow::Break),
+            Err(failure) => ControlFlow::Break(self.lost_by(self.loser_by(failure, tables)?, Urgency::ONE)),
         })
     }
 
@@ -139,8 +167,17 @@ impl<'a> Game<'a> {
             runs[place] = run;
             Open { runs, residual }
         };
+        // Adam may pick a step that wins for him outright, but a dead state cannot be listed.
+        let listed = |target: Option<StateId>| target.or((owner == Player::Adam).then_some(LOST));
         let options = match open.runs[place] {
-            Run::At(current) => tables.explorer.options(trace, current)?,
+            Run::At(current) => match tables.explorer.options(trace, current) {
+                Ok(options) => options,
+                Err(failure) => {
+                    let decided = self.lost_by(self.loser_by(failure, tables)?, layer);
+                    letters.extend(listed(decided).map(|target| (IDLE, target)));
+                    return Ok(());
+                }
+            },
             Run::Among(group) => {
                 for next in tables.explorer.group(group).to_vec() {
                     letters.push((letter_of(next), tables.intern(layer, moved(Run::At(Some(next)), open.residual))));
@@ -156,15 +193,14 @@ impl<'a> Game<'a> {
                 letters.push((letter_of(observation), tables.intern(layer, moved(Run::Among(group), open.residual))));
                 continue;
             }
-            let residual = tables.explorer.advance(open.residual, trace, observation)?;
-            let settled = self.settled(residual);
+            let observed = self.observed(tables, open.residual, trace, observation)?;
             for member in 0..tables.explorer.group(group).len() {
                 let next = tables.explorer.group(group)[member];
-                let target =
-                    settled.unwrap_or_else(|| Some(tables.intern(layer, moved(Run::At(Some(next)), residual))));
-                // Adam may pick a step that wins for him outright, but a dead state cannot be listed.
-                letters
-                    .extend(target.or((owner == Player::Adam).then_some(LOST)).map(|target| (letter_of(next), target)));
+                let target = match observed {
+                    ControlFlow::Continue(residual) => Some(tables.intern(layer, moved(Run::At(Some(next)), residual))),
+                    ControlFlow::Break(decided) => listed(decided),
+                };
+                letters.extend(target.map(|target| (letter_of(next), target)));
             }
         }
         Ok(())
@@ -184,8 +220,10 @@ impl<'a> Game<'a> {
                 _ => Some(WON),
             });
         };
-        let residual = tables.explorer.advance(open.residual, trace, observation)?;
-        Ok(self.settled(residual).unwrap_or_else(|| Some(tables.intern(Urgency::ONE, Open { residual, ..open }))))
+        Ok(match self.observed(tables, open.residual, trace, observation)? {
+            ControlFlow::Continue(residual) => Some(tables.intern(Urgency::ONE, Open { residual, ..open })),
+            ControlFlow::Break(decided) => decided,
+        })
     }
 
     fn enter(&self, tables: &mut Tables<'_>, layer: Urgency, state: StateId, way: Option<Way>) -> StateId {
@@ -220,7 +258,11 @@ impl Objective for Game<'_> {
     }
 
     fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
-        self.with_tables(|tables| self.steps(tables, state, self.plan.roles[family], letters))
+        self.with_tables(|tables| {
+            let before = letters.len();
+            self.steps(tables, state, self.plan.roles[family], letters)?;
+            Ok(tables.explorer.budget.spend((letters.len() - before) as u64)?)
+        })
     }
 
     fn accepts(&self, states: &[StateId]) -> bool {

@@ -1,0 +1,273 @@
+//! Several lowerings of one question, run against each other until one answers.
+//!
+//! Most questions end within their first turn, and never pay for a thread or a second lowering. Otherwise
+//! the first routes of the parts share one lane, and the other routes share the rest (see `turns`).
+//!
+//! A route that meets a fault in the model ends the race. The question is then solved with the faults counted
+//! for one player, and for the other: a verdict stands only if it is the same either way. A route that has met
+//! no fault has shown just that, so the outcome does not depend on which route is first.
+
+mod turns;
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use u2_backend::Solver;
+use u2_frontends::text::InputError;
+use u2_frontends::{Failure, Lowering, Question, Route};
+use u2_ir::{Budget, Index, IndexVec, Player, Stop};
+
+use crate::{Statistics, Verdict, Verifier};
+use turns::{Referee, RunnerId, Seat, TURN, Turns};
+
+/// `None` if a route has nothing to say.
+type Outcome<Witness> = Result<Option<Verdict<Witness>>, Setback>;
+
+enum Setback {
+    Failure(Failure),
+    /// The objective met a fault in the model.
+    Fault(InputError),
+}
+
+struct Race<'q, Q> {
+    question: &'q Q,
+    verifier: &'q Verifier,
+    started: Instant,
+    /// The time until the first lowering was ready.
+    lowering: OnceLock<Duration>,
+    /// The parts that have no answer yet. The route that empties it answers the question.
+    open_parts: Mutex<Vec<usize>>,
+    /// One for each route, so that the winner can stop the others and go on to its witness.
+    budgets: IndexVec<Route, Budget>,
+    /// The routes of each runner. The first route of a part is a runner of its own, with the part's number.
+    runners: IndexVec<RunnerId, Range<usize>>,
+    turns: Arc<Turns>,
+}
+
+pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
+    let race = Race::new(verifier, question);
+    let mut setback = Setback::Failure(Stop::Cancelled.into());
+    for outcome in race.run() {
+        match outcome {
+            Ok(Some(verdict)) => return Ok(verdict),
+            Err(other) if matches!(setback, Setback::Failure(Failure::Stopped(_))) => setback = other,
+            _ => {}
+        }
+    }
+    match setback {
+        Setback::Failure(failure) => Err(failure),
+        Setback::Fault(fault) => race.despite(fault),
+    }
+}
+
+impl<'q, Q: Question> Race<'q, Q> {
+    fn new(verifier: &'q Verifier, question: &'q Q) -> Self {
+        let (turns, routes) = (Arc::<Turns>::default(), question.routes());
+        let (mut runners, mut budgets) = (IndexVec::<RunnerId, Range<usize>>::default(), IndexVec::default());
+        for route in 0..routes {
+            match runners.last_mut().filter(|_| question.waits(Route::new(route))) {
+                Some(routes) => routes.end += 1,
+                None => _ = runners.push(route..route + 1),
+            }
+            let referee = (routes > 1).then(|| Referee(Arc::clone(&turns), RunnerId::new(runners.len() - 1)));
+            budgets.push(verifier.budget.for_race(referee));
+        }
+        let open_parts = Mutex::new((0..question.parts()).collect());
+        Self {
+            question,
+            verifier,
+            started: Instant::now(),
+            lowering: OnceLock::new(),
+            open_parts,
+            budgets,
+            runners,
+            turns,
+        }
+    }
+
+    fn run(&self) -> Vec<Outcome<Q::Witness>> {
+        std::thread::scope(|scope| {
+            let (mut own, mut others) = (Ok(None), None);
+            for first in self.runners.ids().take(self.question.parts()) {
+                let mut start_others = || {
+                    others.get_or_insert_with(|| {
+                        self.turns.open(self.seats(first));
+                        let spawn = |runner| scope.spawn(move || self.run_runner(runner, &mut || ()));
+                        self.runners.ids_from(first.index() + 1).map(spawn).collect::<Vec<_>>()
+                    });
+                };
+                own = self.run_runner(first, &mut start_others);
+                let is_last = first.index() + 1 == self.question.parts();
+                if matches!(own, Ok(None)) && self.turns.was_overrun() {
+                    start_others();
+                    own = self.run_runner(first, &mut || ());
+                } else if matches!(own, Ok(None)) && is_last {
+                    start_others();
+                    self.turns.leave(first);
+                }
+                if others.is_some() || !matches!(own, Ok(None)) {
+                    break;
+                }
+            }
+            let others = others.into_iter().flatten();
+            let others = others.map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            [own].into_iter().chain(others).collect()
+        })
+    }
+
+    /// The runners before `first` have ended.
+    fn seats(&self, first: RunnerId) -> IndexVec<RunnerId, Option<Seat>> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let other_lanes = self.verifier.threads.map_or_else(cores, usize::from) - 1;
+        let seat = |(runner, routes): (RunnerId, &Range<usize>)| {
+            let place = runner.index().checked_sub(self.question.parts());
+            let lane = place.and_then(|place| place.checked_rem(other_lanes)).map_or(0, |lane| lane + 1);
+            (runner >= first).then(|| Seat { lane, spent: self.question.handicap(Route::new(routes.start)) })
+        };
+        self.runners.enumerated().map(seat).collect()
+    }
+
+    fn run_runner(&self, runner: RunnerId, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
+        let _presence = Presence(self, runner);
+        for route in self.runners[runner].clone().map(Route::new) {
+            self.turns.wait(runner, |_| self.question.handicap(route));
+            match self.run_route(runner, route, end_of_turn) {
+                Ok(None) | Err(Setback::Failure(Failure::Stopped(Stop::Cancelled))) => {}
+                Err(setback @ (Setback::Fault(_) | Setback::Failure(Failure::Input(_)))) => {
+                    self.abandon();
+                    return Err(setback);
+                }
+                outcome => return outcome,
+            }
+        }
+        Ok(None)
+    }
+
+    fn run_route(&self, runner: RunnerId, route: Route, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
+        let budget = &self.budgets[route];
+        budget.start_turn().map_err(|stop| Setback::Failure(stop.into()))?;
+        let lowering = self.question.lower(route, budget).map_err(Setback::Failure)?;
+        self.lowering.get_or_init(|| self.started.elapsed());
+        let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
+        let winner = loop {
+            match budget.start_turn().and_then(|()| solver.advance(TURN)).map_err(|stop| explain(&*lowering, stop)) {
+                Ok(Some(winner)) => break winner,
+                Ok(None) => end_of_turn(),
+                Err(Failure::Input(fault)) => return Err(Setback::Fault(fault)),
+                Err(stopped) => return Err(Setback::Failure(stopped)),
+            }
+            self.turns.wait(runner, |spent| spent + TURN);
+        };
+        let answer = lowering.answer(winner).filter(|&answer| self.settle(route, answer));
+        Ok(answer.map(|answer| self.finish(route, &*lowering, &mut solver, winner, answer)))
+    }
+
+    /// The verdict, if it does not depend on what happens at a fault. At a limit the fault is all that is known.
+    fn despite(&self, mut fault: InputError) -> Result<Verdict<Q::Witness>, Failure> {
+        let budget = &self.verifier.budget;
+        for favoured in [Player::Eve, Player::Adam] {
+            let Some(Ok(lowering)) = self.question.lower_past_faults(favoured, budget) else { break };
+            let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
+            let winner = solver.solve();
+            // This is the same fault in every run, unlike the one that ended the race.
+            fault = lowering.fault().filter(|_| favoured == Player::Eve).unwrap_or(fault);
+            let Ok(winner) = winner else { break };
+            if let Some(answer) = lowering.answer(winner).filter(|_| winner != favoured) {
+                let verdict = self.finish(Route::new(0), &*lowering, &mut solver, winner, answer);
+                return Ok(Verdict { harmless_fault: Some(fault), ..verdict });
+            }
+        }
+        Err(fault.into())
+    }
+
+    /// Records a part's answer and stops the routes that it makes useless. `true` if it answers the question.
+    fn settle(&self, route: Route, answer: bool) -> bool {
+        let part_of = |route: Route| route.index() % self.question.parts();
+        let mut open = self.open_parts();
+        if !open.contains(&part_of(route)) {
+            return false;
+        }
+        open.retain(|&part| answer && part != part_of(route));
+        for (other, budget) in self.budgets.enumerated() {
+            if !open.contains(&part_of(other)) && (other != route || !open.is_empty()) {
+                budget.stop(Stop::Cancelled);
+            }
+        }
+        if open.is_empty() {
+            self.turns.close();
+        }
+        open.is_empty()
+    }
+
+    fn finish(
+        &self,
+        route: Route,
+        lowering: &dyn Lowering<Q::Witness>,
+        solver: &mut Solver<'_>,
+        winner: Player,
+        answer: bool,
+    ) -> Verdict<Q::Witness> {
+        let (lowered, solved) = (self.lowering.get().copied().unwrap_or_default(), self.started.elapsed());
+        let (program, sizes) = (lowering.program(), solver.sizes());
+        let shape = program.grammar.shape(program.start);
+        let mut statistics = Statistics {
+            eve_wins: winner == Player::Eve,
+            urgency: shape.urgency.get(),
+            weak: shape.weak,
+            linear: shape.linear,
+            route: route.index(),
+            terms: program.grammar.term_count(),
+            beliefs: sizes.beliefs,
+            summaries: sizes.summaries,
+            positions: sizes.positions,
+            lowering: lowered,
+            solving: solved - lowered,
+            lifting: Duration::ZERO,
+        };
+        self.verifier.listener.iter().for_each(|listener| listener.0(answer, &statistics));
+        let lifted = match self.verifier.witness {
+            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut strategy, &self.verifier.budget)),
+            false => Ok(None),
+        };
+        statistics.lifting = self.started.elapsed() - solved;
+        Verdict {
+            answer,
+            witness_stopped: lifted.as_ref().err().copied(),
+            witness: lifted.ok().flatten(),
+            harmless_fault: lowering.fault(),
+            statistics,
+        }
+    }
+}
+
+impl<Q> Race<'_, Q> {
+    fn open_parts(&self) -> MutexGuard<'_, Vec<usize>> {
+        self.open_parts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Stops every route, unless one has already answered.
+    fn abandon(&self) {
+        if !std::mem::take(&mut *self.open_parts()).is_empty() {
+            self.budgets.iter().for_each(|budget| budget.stop(Stop::Cancelled));
+            self.turns.close();
+        }
+    }
+}
+
+/// Gives up a runner's seat when it ends, also by a panic.
+struct Presence<'r, 'q, Q>(&'r Race<'q, Q>, RunnerId);
+
+impl<Q> Drop for Presence<'_, '_, Q> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.abandon();
+        }
+        self.0.turns.leave(self.1);
+    }
+}
+
+/// Puts the frontend's own error in the place of [`Stop::Fault`].
+pub fn explain<Witness>(lowering: &dyn Lowering<Witness>, stop: Stop) -> Failure {
+    lowering.fault().filter(|_| stop == Stop::Fault).map_or(Failure::Stopped(stop), Failure::Input)
+}
