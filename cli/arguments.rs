@@ -90,7 +90,7 @@ pub fn parse() -> Result<Command, Status> {
             let text = error.to_string();
             let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
             let message = message.split_whitespace().collect::<Vec<_>>().join(" ");
-            let _ = output::print(&format!("{}\n", error_json(&InputError::new(message))));
+            let _ = output::print(&output::json_line(&error_json(&InputError::new(message))));
         }
         Status::BadInput
     })

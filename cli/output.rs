@@ -4,12 +4,32 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use u2_frontends::text::InputError;
+use serde_json::Value;
+use u2_frontends::text::{InputError, inert_lines, is_active};
+
+use crate::destination;
 
 static CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Writes a result. A reader that has left is no error: the exit status still gives the verdict.
 pub fn print(text: &str) -> Result<(), InputError> {
+    print_verbatim(&inert_lines(text))
+}
+
+/// One line of JSON. Of the characters that steer a terminal, JSON itself escapes only some.
+pub fn json_line(object: &Value) -> String {
+    let mut line = String::new();
+    for character in object.to_string().chars() {
+        match is_active(character) {
+            true => line += &format!("\\u{:04x}", u32::from(character)),
+            false => line.push(character),
+        }
+    }
+    line + "\n"
+}
+
+/// Like [`print`], for text with colours of its own or that has to be read back.
+pub fn print_verbatim(text: &str) -> Result<(), InputError> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -41,30 +61,15 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// Replaces the file at `path` only once its successor is complete. `-` is standard output.
+/// Writes a file that the user asked for. `-` is standard output.
 pub fn write_file(path: &Path, text: &str) -> Result<(), InputError> {
-    if path.as_os_str() == "-" {
-        return print(text);
+    if path.as_os_str() == "-" || destination::is_stream(path, &io::stdout()) {
+        return if io::stdout().is_terminal() { print(text) } else { print_verbatim(text) };
     }
     let name = path.display().to_string();
-    replace(path, text).map_err(|error| InputError::in_file(&name, format!("cannot write `{name}`: {error}")))
-}
-
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe cannot be replaced, and a directory fails here.
-        return std::fs::write(path, text);
-    }
-    // Follow links, so that the file behind one is replaced and not the link.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |temporary: &Path| std::fs::File::create_new(temporary);
-    let mut successor = tempfile::Builder::new().prefix(".u2-").make_in(folder, create)?;
-    successor.write_all(text.as_bytes())?;
-    if let Some(metadata) = existing {
-        successor.as_file().set_permissions(metadata.permissions())?;
-    }
-    successor.as_file().sync_all()?;
-    successor.persist(&path).map(drop).map_err(|failure| failure.error)
+    let written = match destination::is_stream(path, &io::stderr()) {
+        true => io::stderr().write_all(inert_lines(text).as_bytes()),
+        false => destination::write(path, text),
+    };
+    written.map_err(|error| InputError::in_file(&name, format!("cannot write `{name}`: {error}")))
 }

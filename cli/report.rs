@@ -65,17 +65,31 @@ pub fn seconds_json(phases: [Duration; 4]) -> Value {
     json!({"read": read, "lower": lower, "solve": solve, "witness": witness})
 }
 
+/// The JSON field `stats`.
+pub fn sizes_json(statistics: Option<&Statistics>, peak_bytes: u64) -> Value {
+    let mut sizes = statistics.map_or(json!({}), |last| {
+        json!({"route": last.route, "terms": last.terms, "beliefs": last.beliefs,
+               "summaries": last.summaries, "positions": last.positions})
+    });
+    sizes["peak_bytes"] = peak_bytes.into();
+    sizes
+}
+
 pub fn missing_witness(stop: Stop) -> InputError {
     InputError::new(format!("the verdict stands, but its witness is missing: {stop}")).into_warning()
 }
 
 pub fn error_json(error: &InputError) -> Value {
-    let place = error.location();
-    json!({"schema": SCHEMA, "error": {
-        "message": error.message(),
-        "file": error.file(),
+    json!({"schema": SCHEMA, "error": diagnostic_json(error), "warnings": []})
+}
+
+pub fn diagnostic_json(diagnostic: &InputError) -> Value {
+    let place = diagnostic.location();
+    json!({
+        "message": diagnostic.message(),
+        "file": diagnostic.file(),
         "line": place.map(|place| place.line),
         "column": place.map(|place| place.column),
-        "notes": error.notes(),
-    }})
+        "notes": diagnostic.notes(),
+    })
 }

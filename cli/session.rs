@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use u2::{Statistics, Verdict, Verifier};
 use u2_frontends::picture::PictureFormat;
 use u2_frontends::text::{InputError, Kind, Source};
@@ -12,7 +12,7 @@ use u2_ir::{Budget, Stop};
 
 use crate::arguments::Common;
 use crate::output;
-use crate::report::{Report, SCHEMA, Status, error_json, ir_json, missing_witness, seconds_json};
+use crate::report::{Report, SCHEMA, Status, error_json, ir_json, missing_witness, seconds_json, sizes_json};
 use crate::watchdog::{Early, Watchdog};
 
 pub struct Session<'a> {
@@ -26,6 +26,8 @@ pub struct Session<'a> {
     last: Option<Statistics>,
     witness_stopped: Option<Stop>,
     read_stdin: bool,
+    /// The command's own JSON fields if the answer is no, and if it is yes.
+    fields: [Map<String, Value>; 2],
 }
 
 /// Runs a deciding command under its limits and prints how it ended.
@@ -73,6 +75,7 @@ impl<'a> Session<'a> {
             last: None,
             witness_stopped: None,
             read_stdin: false,
+            fields: Default::default(),
         }
     }
 
@@ -130,7 +133,12 @@ impl<'a> Session<'a> {
     }
 
     pub fn warn(&self, warning: InputError) {
-        self.watchdog.suspend(|| output::diagnose(&warning.into_warning()));
+        self.watchdog.warn(warning);
+    }
+
+    /// Gives the command's own JSON fields for either answer, so that they outlive a limit during the witness.
+    pub fn fields(&mut self, fields: impl Fn(bool) -> Value) {
+        self.fields = [false, true].map(|answer| fields(answer).as_object().cloned().unwrap_or_default());
     }
 
     /// Decides the question whose answer is the command's.
@@ -151,13 +159,17 @@ impl<'a> Session<'a> {
             output::write_file(path, &self.verifier().emit(question)?)?;
         }
         self.watchdog.phase("solving");
-        let watchdog = self.watchdog.clone();
+        let (watchdog, fields) = (self.watchdog.clone(), self.fields.clone());
         let verifier = self.verifier().on_answer(move |answer, statistics| {
             if is_verdict(answer) {
-                watchdog.keep_verdict(Early { answer, statistics: statistics.clone(), reading });
+                let fields = fields[usize::from(answer)].clone();
+                watchdog.keep_verdict(Early { answer, fields, statistics: statistics.clone(), reading });
             }
         });
         let verdict = verifier.decide(question)?;
+        if let Some(fault) = &verdict.harmless_fault {
+            self.warn(fault.clone().note("the verdict is the same whatever happens there"));
+        }
         self.witness_stopped = verdict.witness_stopped;
         self.record(verdict.statistics.clone());
         Ok(verdict)
@@ -176,12 +188,9 @@ impl<'a> Session<'a> {
         Ok(result.ok())
     }
 
-    /// Decides a question whose answer the result can do without. `None` at a limit.
-    pub fn decide_aside<Q: Question>(&self, question: &Q) -> Result<Option<Verdict<Q::Witness>>, Failure> {
-        match self.verifier().decide(question) {
-            Err(Failure::Stopped(_)) => Ok(None),
-            result => result.map(Some),
-        }
+    /// Decides a question whose answer the result can do without, so neither a limit nor a fault is an error.
+    pub fn decide_aside<Q: Question>(&self, question: &Q) -> Option<Verdict<Q::Witness>> {
+        self.verifier().decide(question).ok()
     }
 
     fn verifier(&self) -> Verifier {
@@ -220,7 +229,7 @@ impl<'a> Session<'a> {
         }
         let status = Status::of(report.answer);
         if self.flags.json {
-            output::print(&format!("{}\n", self.json(problem, report)))?;
+            self.watchdog.print_json(self.json(problem, report))?;
             return Ok(status);
         }
         if !self.flags.quiet {
@@ -239,7 +248,11 @@ impl<'a> Session<'a> {
     fn json(&self, problem: &str, report: Report) -> Value {
         let mut object = json!({"schema": SCHEMA, "problem": problem, "answer": report.answer});
         object["witness"] = report.witness;
-        report.fields.into_iter().for_each(|(key, value)| object[key] = value);
+        self.fields[usize::from(report.answer)]
+            .clone()
+            .into_iter()
+            .chain(report.fields)
+            .for_each(|(key, value)| object[key] = value);
         object["ir"] = self.ir();
         object["seconds"] = self.seconds();
         if self.flags.stats {
@@ -259,12 +272,7 @@ impl<'a> Session<'a> {
     }
 
     fn sizes(&self) -> Value {
-        let mut sizes = self.last.as_ref().map_or(json!({}), |last| {
-            json!({"route": last.route, "terms": last.terms, "beliefs": last.beliefs,
-                   "summaries": last.summaries, "positions": last.positions})
-        });
-        sizes["peak_bytes"] = self.watchdog.peak_memory().into();
-        sizes
+        sizes_json(self.last.as_ref(), self.watchdog.peak_memory())
     }
 
     fn fail(&self, failure: Failure) -> Status {
@@ -273,7 +281,7 @@ impl<'a> Session<'a> {
             Failure::Input(error) => {
                 output::diagnose(&error);
                 if self.flags.json {
-                    let _ = output::print(&format!("{}\n", error_json(&error)));
+                    let _ = self.watchdog.print_json(error_json(&error));
                 }
                 Status::BadInput
             }

@@ -10,13 +10,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, HumanCount, ProgressBar};
-use serde_json::{Value, json};
-use u2::Statistics;
+use serde_json::{Map, Value, json};
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+use u2::{InputError, Statistics};
 use u2_ir::{Budget, Stop};
 
 use crate::arguments::Common;
 use crate::output;
-use crate::report::{SCHEMA, Status, ir_json, missing_witness, seconds_json};
+use crate::report::{SCHEMA, Status, diagnostic_json, ir_json, missing_witness, seconds_json, sizes_json};
 
 const POLL: Duration = Duration::from_millis(4);
 const GRACE: Duration = Duration::from_millis(500);
@@ -33,6 +34,7 @@ struct Watched {
     started: Instant,
     peak_memory: AtomicU64,
     state: Mutex<State>,
+    warnings: Mutex<Vec<Value>>,
 }
 
 struct State {
@@ -46,6 +48,7 @@ struct State {
 /// A verdict whose witness is still being made.
 pub struct Early {
     pub answer: bool,
+    pub fields: Map<String, Value>,
     pub statistics: Statistics,
     pub reading: Duration,
 }
@@ -59,6 +62,7 @@ impl Watchdog {
             started: Instant::now(),
             peak_memory: AtomicU64::new(0),
             state: Mutex::new(State { phase: "reading", finished: false, spinner: None, verdict: None }),
+            warnings: Mutex::default(),
         });
         let shared = Arc::clone(&watched);
         std::thread::spawn(move || shared.watch());
@@ -79,12 +83,16 @@ impl Watchdog {
         (state.phase, state.verdict) = ("making the witness", Some(verdict));
     }
 
-    /// Hides the progress line while `print` runs.
-    pub fn suspend(&self, print: impl FnOnce()) {
+    pub fn warn(&self, warning: InputError) {
         match &self.0.state().spinner {
-            Some(spinner) => spinner.suspend(print),
-            None => print(),
+            Some(spinner) => spinner.suspend(|| self.0.warn(warning)),
+            None => self.0.warn(warning),
         }
+    }
+
+    /// Prints a run's JSON object, with its warnings.
+    pub fn print_json(&self, object: Value) -> Result<(), InputError> {
+        self.0.print_json(object)
     }
 
     /// Ends the watch, before the result is printed.
@@ -117,6 +125,16 @@ impl State {
 impl Watched {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn warn(&self, warning: InputError) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(diagnostic_json(&warning));
+        output::diagnose(&warning.into_warning());
+    }
+
+    fn print_json(&self, mut object: Value) -> Result<(), InputError> {
+        object["warnings"] = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone().into();
+        output::print_verbatim(&output::json_line(&object))
     }
 
     fn sample_memory(&self) -> u64 {
@@ -174,19 +192,24 @@ impl Watched {
         std::process::exit(status as i32)
     }
 
-    fn bare_verdict(&self, &Early { answer, ref statistics, reading }: &Early, stop: Stop) -> Status {
-        output::diagnose(&missing_witness(stop));
+    fn bare_verdict(&self, &Early { answer, ref fields, ref statistics, reading }: &Early, stop: Stop) -> Status {
+        self.warn(missing_witness(stop));
         let Statistics { lowering, solving, .. } = *statistics;
         let lifting = self.started.elapsed().saturating_sub(reading + lowering + solving);
-        let object = json!({"schema": SCHEMA, "problem": self.problem, "answer": answer, "witness": null,
-                            "ir": ir_json(statistics), "seconds": seconds_json([reading, lowering, solving, lifting])});
+        let mut object = json!({"schema": SCHEMA, "problem": self.problem, "answer": answer, "witness": null});
+        fields.iter().for_each(|(key, value)| object[key] = value.clone());
+        object["ir"] = ir_json(statistics);
+        object["seconds"] = seconds_json([reading, lowering, solving, lifting]);
+        if self.flags.stats {
+            object["stats"] = sizes_json(Some(statistics), self.peak_memory.load(Ordering::Relaxed));
+        }
         self.print(&object, if answer { "the answer is yes" } else { "the answer is no" });
         Status::of(answer)
     }
 
     fn print(&self, object: &Value, text: &str) {
         if self.flags.json {
-            let _ = output::print(&format!("{object}\n"));
+            let _ = self.print_json(object.clone());
         } else if !self.flags.quiet {
             let _ = output::print(&format!("{text}\n"));
         }
@@ -217,10 +240,13 @@ impl Watched {
     }
 }
 
-/// Three quarters of the machine's memory, or of the container's if that is less.
+/// Three quarters of the machine's memory, or of what the process's control group allows if that is less.
 pub fn default_memory_limit() -> u64 {
     let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
     system.refresh_memory();
-    let total = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
+    let own = sysinfo::Pid::from_u32(std::process::id());
+    let _ = system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, ProcessRefreshKind::nothing());
+    let groups = [system.cgroup_limits(), system.process(own).and_then(sysinfo::Process::cgroup_limits)];
+    let total = groups.into_iter().flatten().map(|limits| limits.total_memory).fold(system.total_memory(), u64::min);
     if total == 0 { u64::MAX } else { total / 4 * 3 }
 }

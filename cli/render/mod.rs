@@ -3,12 +3,14 @@
 mod table;
 mod tree;
 
+use u2_frontends::text::{inert, is_active};
+
 pub use table::table;
 pub use tree::tree;
 
 /// A user's name among other words: in quotes if it is empty or holds blanks, quotes or control characters.
 pub fn name(name: &str) -> String {
-    let plain = !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || c.is_control() || c == '"');
+    let plain = !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || is_active(c) || c == '"');
     if plain { name.to_owned() } else { format!("\"{}\"", name.escape_debug().to_string().replace("\\'", "'")) }
 }
 
@@ -19,7 +21,7 @@ pub fn count(count: usize, one: &str, many: &str) -> String {
 
 /// What results call an input file.
 pub fn file(path: &std::path::Path) -> String {
-    if path.as_os_str() == "-" { "<stdin>".to_owned() } else { path.display().to_string() }
+    if path.as_os_str() == "-" { "<stdin>".to_owned() } else { inert(&path.display().to_string()).into_owned() }
 }
 
 /// The last line of a list that was cut.

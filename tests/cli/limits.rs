@@ -34,6 +34,21 @@ fn a_limit_during_the_witness_keeps_the_verdict() {
         let run = folder.u2(&["pdg", "game.yaml", "--strategy-limit", "1000000000", "--max-memory", memory, "--json"]);
         assert_eq!((run.status, &run.json()["answer"], &run.json()["witness"]), (0, &json!(true), &json!(null)));
         assert!(run.json()["ir"]["eve_wins"] == true && run.stderr.contains("the verdict stands"), "{run:?}");
+        let run =
+            folder.u2(&["mpdg", "game.yaml", "--switches=0", "--limit=1000000000", "--max-memory", memory, "--json"]);
+        assert_eq!((run.status, &run.json()["switches"], &run.json()["witness"]), (0, &json!(0), &json!(null)));
+        assert!(run.json()["warnings"][0]["message"].as_str().unwrap().contains("the verdict stands"));
+    }
+}
+
+#[test]
+fn a_huge_first_step_does_not_starve_the_other_route() {
+    let model = "MODULE main FROZENVAR pin : 0..99; guess : 0..99; DEFINE wrong := pin != guess;";
+    let folder = Folder::with(&[("m.smv", model)]);
+    for threads in ["1", "2"] {
+        let formula = "forall A. forall B. wrong[A] & wrong[B] -> G (wrong[A] = wrong[B])";
+        let run = folder.u2(&["hyper", "m.smv", "--formula", formula, "--threads", threads, "--max-memory", "1G"]);
+        assert_eq!(run.status, 0, "{run:?}");
     }
 }
 

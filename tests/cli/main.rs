@@ -5,7 +5,9 @@ mod files;
 mod limits;
 mod manual;
 mod mutations;
+mod names;
 mod output;
+mod process;
 mod readers;
 #[path = "../support/mod.rs"]
 mod support;

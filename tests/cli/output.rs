@@ -58,6 +58,39 @@ fn errors_in_json_have_their_place() {
 }
 
 #[test]
+fn warnings_are_in_the_json_however_the_run_ends() {
+    let folder =
+        Folder::with(&[("quiet.nfa", "initial: q\nfinal: q\n"), ("no.nfa", "initial: q\nq a q\n"), ("bad", "x")]);
+    assert_eq!(folder.u2(&["incl", "quiet.nfa", "quiet.nfa", "--json"]).json()["warnings"], json!([]));
+    for right in ["quiet.nfa", "bad"] {
+        let run = folder.u2(&["equiv", "no.nfa", right, "--json"]);
+        let warning = &run.json()["warnings"][0];
+        assert!(warning["file"] == "no.nfa" && run.stderr.contains(warning["message"].as_str().unwrap()), "{run:?}");
+    }
+    folder.write("list", "incl no.nfa quiet.nfa");
+    assert_eq!(folder.u2(&["batch", "list"]).json()["warnings"][0]["file"], "no.nfa");
+}
+
+#[test]
+fn raising_the_limit_completes_each_cut_witness_under_both_names() {
+    let mut cut = std::collections::BTreeSet::new();
+    for (command, _) in listed("models/cases.tsv") {
+        let run = |flags: &[&str]| run_in(&root().join("models"), &[&borrowed(&command)[..], flags].concat(), b"");
+        if run(&["--limit", "1"]).stdout.contains("raise --limit") {
+            assert!(!run(&["--limit", "100000"]).stdout.contains("raise --limit"), "{command:?}");
+            cut.insert(command[0].clone());
+        }
+        if ["mpdg", "pdg", "iig"].contains(&&*command[0]) {
+            assert_eq!(
+                run(&["--limit", "2", "--threads=1"]).stdout,
+                run(&["--strategy-limit", "2", "--threads=1"]).stdout
+            );
+        }
+    }
+    assert_eq!(Vec::from_iter(cut), ["hyper", "iig", "mpdg", "pdg", "sim", "solve"]);
+}
+
+#[test]
 fn the_shared_flags_work_on_every_deciding_command() {
     let folder = Folder::with(&[]);
     let picture = folder.path().join("witness.svg");

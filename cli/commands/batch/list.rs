@@ -52,9 +52,11 @@ impl Log {
     pub fn open(path: &Path, resume: bool) -> Result<Self, InputError> {
         let name = path.display().to_string();
         let failed = |error: std::io::Error| InputError::in_file(&name, format!("cannot write `{name}`: {error}"));
-        let mut file = File::options().read(true).append(true).create(true).open(path).map_err(failed)?;
+        // A pipe or a device holds no earlier results, and reading it could block.
+        let is_file = path.metadata().map_or(true, |metadata| metadata.is_file());
+        let mut file = File::options().read(is_file).append(true).create(true).open(path).map_err(failed)?;
         let mut bytes = Vec::new();
-        if file.metadata().map_err(failed)?.is_file() {
+        if is_file {
             file.read_to_end(&mut bytes).map_err(failed)?;
         }
         if !resume && !bytes.is_empty() {

@@ -1,6 +1,7 @@
 //! `u2 batch`. Each command is a process of its own, so that its limits hold and its failure stays its own.
 
 mod list;
+mod signals;
 mod workers;
 
 use std::num::NonZeroUsize;
@@ -71,7 +72,7 @@ impl Batch {
             result["matches"] =
                 job.expected.zip(result["answer"].as_bool()).map(|(expected, answer)| expected == answer).into();
             tally.add(job, &result);
-            let line = format!("{result}\n");
+            let line = output::json_line(&result);
             log.as_mut().map_or(Ok(()), |log| log.append(&line))?;
             output::print(&line)?;
             Ok(log.is_some() || !output::is_closed())
@@ -83,12 +84,10 @@ impl Batch {
         output::remark(&format!(
             "{commands}{earlier}: {answered} answered, {unexpected} not as expected, {failed} failed, {gave_up} gave up\n"
         ));
-        let counts = [
-            (usize::from(workers.was_interrupted()), Status::Interrupted),
-            (unexpected, Status::No),
-            (failed, Status::BadInput),
-            (gave_up, Status::GaveUp),
-        ];
+        if let Some(signal) = workers.signal() {
+            return Ok(signal.obey());
+        }
+        let counts = [(unexpected, Status::No), (failed, Status::BadInput), (gave_up, Status::GaveUp)];
         Ok(counts.into_iter().find(|&(count, _)| count > 0).map_or(Status::Yes, |(_, status)| status))
     }
 

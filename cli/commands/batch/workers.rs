@@ -3,14 +3,18 @@
 use std::collections::HashMap;
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value};
 use u2_frontends::text::InputError;
 
 use super::list::Job;
+use super::signals::{self, Signal};
 use crate::report::{Status, error_json};
+
+const SIGNAL_DELAY: Duration = Duration::from_secs(1);
 
 /// A command's exit status, unless a signal ended it, and its JSON object.
 type Outcome = (Option<i32>, Map<String, Value>);
@@ -26,7 +30,7 @@ struct Running {
     next_job: usize,
     children: HashMap<u32, Child>,
     stopped: bool,
-    interrupted: bool,
+    signal: Option<Signal>,
 }
 
 impl Running {
@@ -45,17 +49,17 @@ impl<'a> Workers<'a> {
     pub fn new(folder: &'a Path, default_flags: Vec<String>) -> Self {
         let shared = Arc::<Mutex<Running>>::default();
         let handler = Arc::clone(&shared);
-        // Without the handler Ctrl-C still ends the run, only without a summary.
-        let _ = ctrlc::set_handler(move || {
+        signals::on_termination(move |signal| {
             let mut running = lock(&handler);
-            running.interrupted = true;
+            running.signal = Some(signal);
             running.stop();
         });
         Self { folder, default_flags, shared }
     }
 
-    pub fn was_interrupted(&self) -> bool {
-        lock(&self.shared).interrupted
+    /// The signal that stopped the batch.
+    pub fn signal(&self) -> Option<Signal> {
+        lock(&self.shared).signal
     }
 
     /// Hands each outcome to `record` as it arrives, until that returns `false` or fails.
@@ -116,9 +120,19 @@ impl<'a> Workers<'a> {
         read?;
         Ok(match serde_json::from_slice(&text) {
             Ok(report) => Some((status.code(), report)),
-            Err(_) if lock(&self.shared).stopped || status.code() == Some(Status::Interrupted as i32) => None,
+            Err(_) if self.is_stopped_soon(status) => None,
             Err(_) => Some(failure(&format!("the command ended without a result ({status})"), status.code())),
         })
+    }
+
+    /// A signal to the whole process group may reach a child first. That is no result of its command.
+    fn is_stopped_soon(&self, child: ExitStatus) -> bool {
+        let was_signalled = child.code().is_none_or(|code| code == Status::Interrupted as i32);
+        let deadline = Instant::now() + if was_signalled { SIGNAL_DELAY } else { Duration::ZERO };
+        while !lock(&self.shared).stopped && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        lock(&self.shared).stopped
     }
 }
 

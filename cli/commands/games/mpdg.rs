@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use serde_json::json;
 use u2_frontends::Failure;
 use u2_frontends::games::{ContextBounded, CubaSystem, FirstThread, StackGame};
 use u2_frontends::text::{InputError, Kind, Source};
@@ -93,6 +94,10 @@ impl Mpdg {
         // A higher bound also serves Adam, so the least one cannot be found by halving.
         let mut bound = if self.least { 0 } else { greatest };
         let verdict = loop {
+            session.fields(|eve_wins| match self.least {
+                true => json!({"switches": bound, "least": eve_wins.then_some(bound)}),
+                false => json!({"switches": bound}),
+            });
             let is_verdict = if bound == greatest { |_| true } else { |eve_wins| eve_wins };
             let verdict = session.decide_step(&question(bound)?, is_verdict)?;
             if verdict.answer || bound == greatest {
@@ -102,10 +107,6 @@ impl Mpdg {
         };
 
         let mut report = Report::new(verdict.answer, self.headline(format, verdict.answer, bound));
-        report.fields.insert("switches".into(), bound.into());
-        if self.least {
-            report.fields.insert("least".into(), verdict.answer.then_some(bound).into());
-        }
         if let Some(witness) = &verdict.witness {
             let columns = if format == Format::Pds { Columns::Threads } else { Columns::Game };
             strategy::show(witness, columns, &self.common, &mut report);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use serde_json::json;
 use u2::Verifier;
 use u2_frontends::Failure;
 use u2_frontends::automata::Nfa;
@@ -70,14 +71,15 @@ impl Pdg {
             verdict.witness_stopped.map_or(Ok(()), Err)?;
             session.record(verdict.statistics);
             table = verdict.witness;
+            session.fields(|_| json!({"summaries": summaries::json(table.as_deref().unwrap_or_default())}));
         }
         let verdict = session.decide(&question)?;
         let mut report = Report::new(verdict.answer, if verdict.answer { "Eve wins" } else { "Adam wins" });
         if let Some(witness) = &verdict.witness {
             strategy::show(witness, Columns::Game, &self.common, &mut report);
         }
-        if let Some(table) = &table {
-            summaries::show(table, &self.common, &mut report);
+        if let Some(table) = table.as_ref().filter(|_| !self.common.json) {
+            report.details += &summaries::text(table);
         }
         Ok(report)
     }

@@ -3,21 +3,19 @@
 use serde_json::{Value, json};
 use u2_frontends::games::{Place, Summary};
 
-use crate::arguments::Common;
 use crate::render::{name, table};
-use crate::report::Report;
 
-pub fn show(summaries: &[Summary<'_>], flags: &Common, report: &mut Report) {
-    if flags.json {
-        report.fields.insert("summaries".into(), summaries.iter().map(to_json).collect());
-    } else if summaries.is_empty() {
-        report.details += "Summaries: from no state and top can Eve force a return or a win.\n";
-    } else {
-        let header = ["state", "top", "Eve can force a return or a win (*) within"].map(str::to_owned).to_vec();
-        let rows: Vec<_> = [header].into_iter().chain(summaries.iter().map(row)).collect();
-        report.details += "Summaries:\n";
-        report.details += &table(&rows);
+pub fn json(summaries: &[Summary<'_>]) -> Value {
+    summaries.iter().map(to_json).collect()
+}
+
+pub fn text(summaries: &[Summary<'_>]) -> String {
+    if summaries.is_empty() {
+        return "Summaries: from no state and top can Eve force a return or a win.\n".to_owned();
     }
+    let header = ["state", "top", "Eve can force a return or a win (*) within"].map(str::to_owned).to_vec();
+    let rows: Vec<_> = [header].into_iter().chain(summaries.iter().map(row)).collect();
+    format!("Summaries:\n{}", table(&rows))
 }
 
 fn to_json(summary: &Summary<'_>) -> Value {

@@ -6,6 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use serde_json::json;
 use u2::Verdict;
 use u2_frontends::Failure;
 use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, ModelFormat, Property, Traces};
@@ -72,18 +73,18 @@ impl Hyper {
             let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, self.finite, session.budget())?
                 .limit(self.limit.get());
             check.warnings().into_iter().for_each(|warning| session.warn(warning));
+            let (key, words) = meaning(check.meaning());
+            let dialect = property.dialect().map(|dialect| dialect.to_string());
+            session.fields(|_| json!({"meaning": key, "dialect": dialect}));
             let mut verdict = session.decide(&check)?;
-            prefer_shallow_tree(session, &check, &mut verdict)?;
+            prefer_shallow_tree(session, &check, &mut verdict);
             if !verdict.statistics.eve_wins && matches!(check.meaning(), Meaning::EveryCallTree | Meaning::SomeCallTree)
             {
                 self.warn_if_vacuous(session, &models[0])?;
             }
 
-            let (key, words) = meaning(check.meaning());
             let mut report =
                 Report::new(verdict.answer, format!("{}, {words}", if verdict.answer { "holds" } else { "fails" }));
-            report.fields.insert("meaning".to_owned(), key.into());
-            report.fields.insert("dialect".to_owned(), property.dialect().map(|dialect| dialect.to_string()).into());
             if let Some(traces) = &verdict.witness {
                 report.details = witness::text(traces, verdict.answer, key == "infinite");
                 report.witness = witness::json(traces);
@@ -130,7 +131,7 @@ impl Hyper {
     fn warn_if_vacuous(&self, session: &mut Session<'_>, program: &Model) -> Result<(), Failure> {
         let some_run = Property::read(&Source::new("termination", "exists A. true"), None)?;
         let check = ModelCheck::new(&[program], &some_run, true, session.budget())?.limit(1);
-        if session.decide_aside(&check)?.is_some_and(|verdict| !verdict.answer) {
+        if session.decide_aside(&check).is_some_and(|verdict| !verdict.answer) {
             let name = render::file(&self.files[0]);
             session.warn(InputError::in_file(
                 &name,
@@ -142,21 +143,16 @@ impl Hyper {
 }
 
 /// The solver's first call tree may be deeper than need be. Where the problem is small, shallower ones are tried.
-fn prefer_shallow_tree(
-    session: &Session<'_>,
-    check: &ModelCheck<'_>,
-    verdict: &mut Verdict<Traces>,
-) -> Result<(), Failure> {
+fn prefer_shallow_tree(session: &Session<'_>, check: &ModelCheck<'_>, verdict: &mut Verdict<Traces>) {
     const DEPTHS_TRIED: usize = 8;
     const SMALL: usize = 100_000;
     let deepest = verdict.witness.iter().flat_map(|witness| &witness.calls).map(|call| call.depth).max().unwrap_or(0);
     for depth in (0..deepest.min(DEPTHS_TRIED)).filter(|_| verdict.statistics.beliefs < SMALL) {
-        if let Some(shallower) = session.decide_aside(&check.up_to_depth(depth))?.and_then(|found| found.witness) {
+        if let Some(shallower) = session.decide_aside(&check.up_to_depth(depth)).and_then(|found| found.witness) {
             verdict.witness = Some(shallower);
             break;
         }
     }
-    Ok(())
 }
 
 /// The meaning for JSON and for people.

@@ -49,7 +49,7 @@ fn columns(trace: &Trace, all: &[Trace], is_program: bool) -> Vec<Vec<String>> {
         [heading].into_iter().chain(trace.steps.iter().map(cell)).collect()
     };
     let Some(first) = trace.steps.first().filter(|first| first.name.is_none()) else {
-        return vec![column(trace.name.clone(), &Snapshot::summary)];
+        return vec![column(trace.name.clone(), &named_state)];
     };
     let mut columns: Vec<Vec<String>> =
         is_program.then(|| column(trace.name.clone(), &statement)).into_iter().collect();
@@ -69,6 +69,14 @@ fn shown(trace: &Trace, all: &[Trace]) -> impl Iterator<Item = usize> {
         others.any(|(name, value)| *name == first[place].0 && *value != first[place].1)
     };
     (0..first.len()).filter(move |&place| trace.mentioned.contains(&first[place].0) || varies(place))
+}
+
+fn named_state(step: &Snapshot) -> String {
+    let mut quoted = step.clone();
+    for name in quoted.name.iter_mut().chain(quoted.values.iter_mut().map(|(name, _)| name)) {
+        *name = render::name(name);
+    }
+    quoted.summary()
 }
 
 fn statement(step: &Snapshot) -> String {

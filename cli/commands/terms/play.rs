@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal};
 use clap::{Args, ValueEnum};
 use u2_frontends::Failure;
 use u2_frontends::terms::{Advice, Position, UrgencyProgram};
-use u2_frontends::text::InputError;
+use u2_frontends::text::{InputError, inert_lines};
 use u2_ir::{Player, TermId, print};
 
 use super::{ProgramFile, outcome};
@@ -138,8 +138,14 @@ impl Game<'_, '_> {
         for _ in 0..MOST_AUTOMATIC_MOVES {
             let position = &self.now.position;
             let (moves, shown) = (position.moves(self.program), position.shown(self.program));
-            let text = if has_colour { shown.marked("\x1b[1;4;36m", "\x1b[0m") } else { shown.bracketed() };
-            output::print(&format!("\n  {text}\n"))?;
+            // A spelled name holds no line end, so those can stand for the colours while the names are made inert.
+            let text = match has_colour {
+                true => {
+                    inert_lines(&shown.marked("\n", "\n")).replacen('\n', "\x1b[1;4;36m", 1).replace('\n', "\x1b[0m")
+                }
+                false => inert_lines(&shown.bracketed()).into_owned(),
+            };
+            output::print_verbatim(&format!("\n  {text}\n"))?;
             if let Some(ending) = position.ending(self.program) {
                 let winner = if ending.accepted { Player::Eve } else { Player::Adam };
                 return Ok(output::print(&format!("{}: {winner} wins\n", outcome(&ending)))?);

@@ -123,6 +123,6 @@ fn edge_label(labels: &[String]) -> String {
 
 /// XML has no way to write most control characters, so they are spelled out.
 fn printable(label: &str) -> String {
-    let unwritable = |c: char| c.is_control() && c != '\n' || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let unwritable = |c: char| crate::text::is_active(c) && c != '\n' || matches!(c, '\u{fffe}' | '\u{ffff}');
     label.chars().map(|c| if unwritable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }

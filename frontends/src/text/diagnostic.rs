@@ -6,7 +6,7 @@ use codespan_reporting::diagnostic::{Diagnostic, Label, LabelStyle, Severity};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::{self, termcolor};
 
-use super::{Source, Span};
+use super::{Source, Span, inert, inert_lines};
 
 /// A snippet of a longer line would bury the message, so such a line is cited by position.
 const LONGEST_SHOWN_LINE: usize = 400;
@@ -111,22 +111,23 @@ impl InputError {
     pub fn render(&self, colour: bool) -> String {
         let mut files = SimpleFiles::new();
         let mut ids = Vec::new();
-        let mut diagnostic = Diagnostic::new(self.0.severity).with_message(&self.0.message);
+        let mut diagnostic = Diagnostic::new(self.0.severity).with_message(inert(&self.0.message));
         for (position, (source, span, text)) in self.0.labels.iter().enumerate() {
             if is_on_long_line(source.text(), span) {
                 let Location { line, column } = locate(source, span.start);
                 let excerpt: String = source.text()[span.start..].chars().take_while(|&c| c != '\n').take(40).collect();
                 let place = format!("{}:{line}:{column}, at `{excerpt}` {text}", source.name());
-                diagnostic.notes.push(place.trim_end().to_owned());
+                diagnostic.notes.push(inert(place.trim_end()).into_owned());
                 continue;
             }
             let known = ids.iter().find(|&&(seen, _)| std::ptr::eq(seen, source.text())).map(|&(_, id)| id);
-            let id = known.unwrap_or_else(|| files.add(source.name(), source.text()));
+            let id = known.unwrap_or_else(|| files.add(inert(source.name()), inert_lines(source.text())));
             ids.push((source.text(), id));
             let style = if position == 0 { LabelStyle::Primary } else { LabelStyle::Secondary };
-            diagnostic.labels.push(Label::new(style, id, span.clone()).with_message(text));
+            let [start, end] = [span.start, span.end].map(|offset| inert_lines(&source.text()[..offset]).len());
+            diagnostic.labels.push(Label::new(style, id, start..end).with_message(inert(text)));
         }
-        diagnostic.notes.extend(self.0.notes.iter().cloned());
+        diagnostic.notes.extend(self.0.notes.iter().map(|note| inert_lines(note).into_owned()));
         let mut buffer = if colour { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
         match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic) {
             Ok(()) => format!("{}\n", String::from_utf8_lossy(buffer.as_slice()).trim_end()),
@@ -151,9 +152,9 @@ fn is_on_long_line(text: &str, span: &Span) -> bool {
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let (Some(file), Some(Location { line, column })) = (self.file(), self.location()) {
-            write!(f, "{file}:{line}:{column}: ")?;
+            write!(f, "{}:{line}:{column}: ", inert(file))?;
         }
-        f.write_str(self.message())
+        f.write_str(&inert(self.message()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Text handling that all readers share: decoding files, splitting lines, names and diagnostics.
 
 mod diagnostic;
+mod inert;
 mod kind;
 mod names;
 mod source;
@@ -8,6 +9,7 @@ mod syntax;
 mod words;
 
 pub use diagnostic::{InputError, Location, near_miss};
+pub use inert::{inert, inert_lines, is_active};
 pub use kind::Kind;
 pub use names::Names;
 pub use source::{Source, Span};
