@@ -1,20 +1,18 @@
-//! The `u2` command: arguments, limits, progress and rendering.
+//! The `u2` command: arguments, the terminal, signals and batches, over the library's public API.
 
-mod arguments;
+// These shadow the library's inner crates, so that the compiler refuses any path into them.
+extern crate core as u2_backend;
+extern crate core as u2_frontends;
+extern crate core as u2_ir;
+
+mod batch;
 mod commands;
-mod destination;
-mod output;
-mod render;
-mod report;
-mod session;
-mod watchdog;
+mod flags;
+mod status;
+mod terminal;
 
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let status = match arguments::parse() {
-        Ok(command) => command.run(),
-        Err(status) => status,
-    };
-    ExitCode::from(status as u8)
+    ExitCode::from(commands::run() as u8)
 }

@@ -1,6 +1,8 @@
 //! A verifier for automata, hyperproperties and stack games.
 //!
-//! Each problem is a *question*. A [`Verifier`] lowers it to an urgency program, solves that, and
+//! Whatever the command `u2` does, one call in [`commands`] does: files and [`Options`] in, a [`Report`] out.
+//!
+//! Beneath that, each problem is a *question*. A [`Verifier`] lowers it to an urgency program, solves that, and
 //! lifts the winner's strategy to a witness in the question's own terms.
 //!
 //! ```
@@ -19,12 +21,18 @@
 //! ```
 //!
 //! What this crate documents keeps working in later versions. The crates `u2-ir`, `u2-backend` and
-//! `u2-frontends` are its insides, and promise nothing beyond that.
+//! `u2-frontends` are its insides, and promise nothing beyond that. With `default-features = false`
+//! nothing of the command line is built.
 #![warn(missing_docs)]
 
+pub mod commands;
 mod race;
+pub mod report;
+mod run;
 mod verifier;
 
+pub use report::{Error, Report};
+pub use run::{Input, Observer, Options};
 pub use u2_frontends::Failure;
 pub use u2_frontends::text::{InputError, Location, Source};
 pub use u2_ir::{Budget, Stop};

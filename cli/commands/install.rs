@@ -1,12 +1,11 @@
 //! `u2 completions` and `u2 man`: files for the shell and for `man`, made from the command line's definition.
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::arguments::Cli;
-use crate::output;
-use crate::report::Status;
+use crate::status::Status;
+use crate::terminal::{self, output};
 
 /// Print a shell's completion script
 #[derive(Args)]
@@ -21,18 +20,18 @@ pub struct Completions {
 pub struct ManPage {}
 
 impl Completions {
-    pub fn run(self) -> Status {
+    pub fn run(self, mut root: clap::Command) -> Status {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "u2", &mut script);
+        clap_complete::generate(self.shell, &mut root, "u2", &mut script);
         print(&String::from_utf8_lossy(&script))
     }
 }
 
 impl ManPage {
     /// One page, with a section for each command.
-    pub fn run(self) -> Status {
+    pub fn run(self, mut root: clap::Command) -> Status {
         type Part = fn(&Man, &mut dyn std::io::Write) -> std::io::Result<()>;
-        let mut root = Cli::command().disable_help_subcommand(true);
+        root = root.disable_help_subcommand(true);
         root.build();
         let rendered = |command: &clap::Command, parts: &[Part]| {
             let (man, mut roff) = (Man::new(command.clone()), Vec::new());
@@ -58,5 +57,5 @@ impl ManPage {
 }
 
 fn print(text: &str) -> Status {
-    output::print(text).map_or_else(|error| Status::after(&error), |()| Status::Yes)
+    output::print(text).map_or_else(|error| terminal::refuse(&error), |()| Status::Yes)
 }

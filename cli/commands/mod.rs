@@ -1,19 +1,58 @@
-//! The commands. Each reads its files, asks its questions and words the answer.
+//! The command line. Each command turns its arguments into one call of the library.
 
 mod automata;
-mod batch;
 mod draw;
 mod games;
 mod hyper;
 mod install;
 mod terms;
 
-use clap::Subcommand;
+use clap::{CommandFactory, Parser, Subcommand};
+use u2::{Error, InputError};
 
-use crate::report::Status;
+use crate::batch;
+use crate::status::Status;
+use crate::terminal::output;
+
+/// Verifies automata, hyperproperties and stack games with one solver for urgency programs
+#[derive(Parser)]
+#[command(
+    name = "u2",
+    version,
+    arg_required_else_help = true,
+    args_override_self = true,
+    after_help = "\
+Exit status: 0 yes, 1 no, 2 bad input or usage, 3 gave up at a limit.
+Any input may be gzipped, and `-` is standard input.
+
+Example:
+  u2 incl a.nfa b.nfa"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+pub fn run() -> Status {
+    let error = match Cli::try_parse() {
+        Ok(cli) => return cli.command.run(),
+        Err(error) => error,
+    };
+    let _ = error.print();
+    if !error.use_stderr() {
+        return Status::Yes;
+    }
+    if std::env::args_os().any(|argument| argument == "--json") {
+        let text = error.to_string();
+        let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let message = message.split_whitespace().collect::<Vec<_>>().join(" ");
+        let _ = output::print(&Error::from(InputError::new(message)).json());
+    }
+    Status::BadInput
+}
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     // Automata
     Incl(automata::Incl),
     Equiv(automata::Equiv),
@@ -23,9 +62,9 @@ pub enum Command {
     Hyper(hyper::Hyper),
 
     // Games
-    Mpdg(games::mpdg::Mpdg),
-    Pdg(games::pdg::Pdg),
-    Iig(games::iig::Iig),
+    Mpdg(games::Mpdg),
+    Pdg(games::Pdg),
+    Iig(games::Iig),
 
     // Urgency programs
     Solve(terms::Solve),
@@ -41,7 +80,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self) -> Status {
+    fn run(self) -> Status {
         match self {
             // Automata
             Self::Incl(command) => command.run(),
@@ -65,8 +104,8 @@ impl Command {
             // For every kind of problem
             Self::Draw(command) => command.run(),
             Self::Batch(command) => command.run(),
-            Self::Completions(command) => command.run(),
-            Self::Man(command) => command.run(),
+            Self::Completions(command) => command.run(Cli::command()),
+            Self::Man(command) => command.run(Cli::command()),
         }
     }
 }

@@ -79,8 +79,11 @@ impl Picture {
 
 /// The kinds of picture file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PictureFormat {
+    /// Graphviz's language.
     Dot,
+    /// An image that needs no other program.
     Svg,
 }
 

@@ -1,0 +1,163 @@
+//! `u2 incl` and `u2 equiv`.
+
+use u2_frontends::Failure;
+use u2_frontends::automata::{Cfg, Counterexample, Derived, GrammarInclusion, Inclusion, Nfa, Operand, Side};
+use u2_frontends::text::{InputError, Kind};
+
+use super::Automata;
+use crate::report::witness::word::spelled;
+use crate::report::{Witness, Word};
+use crate::run::{self, Session};
+use crate::{Error, Input, Options, Report};
+
+/// Is every word of the left automaton or grammar also a word of the right automaton?
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Incl {
+    /// The two sides.
+    pub automata: Automata,
+    /// Read the left side as a grammar, whatever its content shows.
+    pub grammar: bool,
+    /// Give a shortest counterexample.
+    pub shortest: bool,
+}
+
+/// Do two automata accept the same words?
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Equiv {
+    /// The two automata.
+    pub automata: Automata,
+    /// Give a shortest word that only one side accepts.
+    pub shortest: bool,
+}
+
+enum Left {
+    Automaton(Box<Nfa>),
+    Grammar(Cfg),
+}
+
+impl Incl {
+    /// The command with its defaults.
+    pub fn new(left: impl Into<Input>, right: impl Into<Input>) -> Self {
+        Self { automata: Automata::new(left.into(), right.into()), grammar: false, shortest: false }
+    }
+
+    /// Decides it. The witness of a no is a [`Witness::Word`].
+    pub fn run(&self, options: &Options<'_>) -> Result<Report, Error> {
+        run::decide("incl", options, &mut |session| self.decide(session))
+    }
+
+    fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
+        let (automata, budget) = (&self.automata, session.budget());
+        let (format, kinds) = (automata.formats[0], [Kind::Automaton, Kind::Grammar]);
+        let mut left = session.load(&automata.inputs[0], "an automaton or a grammar", &kinds, |source| {
+            if self.grammar || format.is_none() && Kind::of(source) == Some(Kind::Grammar) {
+                return Cfg::read(source, budget).map(Left::Grammar);
+            }
+            Nfa::read(source, format, budget).map(|nfa| Left::Automaton(Box::new(nfa)))
+        })?;
+        match &mut left {
+            Left::Automaton(left) => {
+                let right = automata.load_right(session, Operand::Automaton(left))?;
+                let question = Inclusion::new(left, &right, budget)?;
+                let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
+                let word = verdict.witness.map(|found| Word { letters: found.word, only_in: None, truncated: false });
+                Ok(self.report(verdict.answer, word, "accepted"))
+            }
+            Left::Grammar(left) => {
+                let right = automata.load_right(session, Operand::Grammar(left))?;
+                let (answer, derived) = self.decide_grammar(session, left, &right)?;
+                let word = derived.map(|found| Word { letters: found.word, only_in: None, truncated: found.truncated });
+                Ok(self.report(answer, word, "derived"))
+            }
+        }
+    }
+
+    /// For a shortest word, bisects on a bound for the length.
+    fn decide_grammar(
+        &self,
+        session: &mut Session<'_>,
+        cfg: &Cfg,
+        nfa: &Nfa,
+    ) -> Result<(bool, Option<Derived>), Failure> {
+        let question = || GrammarInclusion::new(cfg, nfa);
+        let verdict = session.decide(&question()?)?;
+        let (mut best, mut least_length) = (verdict.witness, 0);
+        while let Some(length) =
+            best.as_ref().map(|best| best.word.len()).filter(|&length| self.shortest && least_length < length)
+        {
+            let bound = (2 * least_length + 1).min(usize::midpoint(least_length, length - 1));
+            match session.refine(&question()?.up_to(bound))? {
+                Some(shorter) if shorter.answer => least_length = bound + 1,
+                Some(shorter) => best = shorter.witness,
+                None => best = None,
+            }
+        }
+        Ok((verdict.answer, best))
+    }
+
+    fn report(&self, answer: bool, word: Option<Word>, verb: &str) -> Report {
+        const SHOWN: usize = 40;
+        let [left, right] = self.automata.names();
+        let headline = match &word {
+            _ if answer => format!("included: {right} accepts every word of {left}"),
+            None => format!("not included: some word is {verb} by {left} only"),
+            Some(word) if word.truncated => {
+                let beginning = spelled(&word.letters[..word.letters.len().min(SHOWN)]);
+                format!("not included: a word too long to list is {verb} by {left} only; it begins with {beginning}")
+            }
+            Some(word) => format!("not included: {} is {verb} by {left} only", spelled(&word.letters)),
+        };
+        Report::new(answer, headline).with(word.map(Witness::Word))
+    }
+}
+
+impl Equiv {
+    /// The command with its defaults.
+    pub fn new(left: impl Into<Input>, right: impl Into<Input>) -> Self {
+        Self { automata: Automata::new(left.into(), right.into()), shortest: false }
+    }
+
+    /// Decides it. The witness of a no is a [`Witness::Word`].
+    pub fn run(&self, options: &Options<'_>) -> Result<Report, Error> {
+        run::decide("equiv", options, &mut |session| self.decide(session))
+    }
+
+    fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
+            if session.options.emit_ir {
+                return Err(InputError::new("`equiv` has no single lowered program")
+                    .note("use `u2 incl --emit-ir` for each direction")
+                    .into());
+            }
+            let (left, right) = self.automata.load(session)?;
+            let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
+            let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
+            let mut found = verdict.witness.map(|Counterexample { word, only_in, .. }| (word, only_in));
+            if let Some((word, side)) = found.clone().filter(|(word, _)| self.shortest && !word.is_empty()) {
+                let (other, sides) =
+                    if side == Side::Left { (Side::Right, [&right, &left]) } else { (Side::Left, [&left, &right]) };
+                let question = Inclusion::new(sides[0], sides[1], session.budget())?.shortest();
+                found = match session.refine(&question)? {
+                    Some(rival)
+                        if rival.answer
+                            || rival.witness.as_ref().is_some_and(|rival| rival.word.len() >= word.len()) =>
+                    {
+                        found
+                    }
+                    rival => rival.and_then(|rival| Some((rival.witness?.word, other))),
+                };
+            }
+        let [left, right] = self.automata.names();
+        let headline = match &found {
+            _ if verdict.answer => format!("equivalent: {left} and {right} accept the same words"),
+            None => format!("not equivalent: some word is accepted by only one of {left} and {right}"),
+            Some((word, side)) => {
+                let file = if *side == Side::Left { left } else { right };
+                format!("not equivalent: {} is accepted by {file} only", spelled(word))
+            }
+        };
+        let word = found.map(|(letters, side)| Word { letters, only_in: Some(side), truncated: false });
+        Ok(Report::new(verdict.answer, headline).with(word.map(Witness::Word)))
+    }
+}

@@ -1,0 +1,74 @@
+//! A call that ends without a result.
+
+use std::fmt;
+use std::time::Duration;
+
+use u2_frontends::Failure;
+use u2_frontends::text::InputError;
+use u2_ir::Stop;
+
+use super::{json_line, text};
+
+/// Why a command has no result. It serialises as the command's JSON object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Error {
+    /// Bad input, or the limit that was reached.
+    pub failure: Failure,
+    /// How far the call came.
+    pub progress: Progress,
+    /// The warnings up to there.
+    pub warnings: Vec<InputError>,
+    pub(crate) problem: &'static str,
+}
+
+/// How far a call has come.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing, as in "while solving".
+    pub phase: &'static str,
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// How many positions the search has looked at.
+    pub positions: u64,
+    /// The memory that it holds.
+    pub bytes: u64,
+    /// The most that it was seen to hold.
+    pub peak_bytes: u64,
+}
+
+impl Error {
+    /// The JSON object, as one line.
+    pub fn json(&self) -> String {
+        json_line(self)
+    }
+}
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self { failure: error.into(), progress: Progress::default(), warnings: Vec::new(), problem: "" }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (phase, progress) = (self.progress.phase, Progress { bytes: self.progress.peak_bytes, ..self.progress });
+        match &self.failure {
+            Failure::Input(error) => error.fmt(f),
+            Failure::Stopped(stop @ (Stop::Timeout | Stop::Memory)) => {
+                write!(f, "gave up: {stop} while {phase}, after {progress}")
+            }
+            Failure::Stopped(_) => write!(f, "interrupted while {phase}, after {progress}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (seconds, positions) = (self.elapsed.as_secs_f64(), text::thousands(self.positions));
+        write!(f, "{seconds:.1} s, {positions} positions, {}", text::bytes(self.bytes))
+    }
+}

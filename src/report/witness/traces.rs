@@ -1,0 +1,202 @@
+//! The deciding traces: side by side in a table, as JSON, and as a picture.
+
+use serde::{Serialize, Serializer};
+use u2_frontends::hyper::{Datum, Snapshot, Trace, Traces};
+use u2_frontends::picture::{Node, NodeId, Outline, Picture};
+
+use crate::report::text;
+
+/// Deeper calls are not indented further.
+const DEEPEST_INDENT: usize = 20;
+
+pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
+    let Traces { length, traces, calls, truncated, .. } = witness;
+    let verb = if holds { "prove" } else { "refute" };
+    let steps = text::count(*length, "step", "steps");
+    let subject = match (traces.len(), calls.is_empty()) {
+        (0, _) if *truncated => return format!("traces of more than {steps} {verb} it; raise --limit to count them\n"),
+        (0, _) => return format!("the traces of {steps} {verb} it\n"),
+        (_, false) => format!("this call tree and its runs {verb} it"),
+        (1, _) => format!("this trace {verb}s it in {steps}"),
+        _ => format!("these traces {verb} it in {steps}"),
+    };
+    let columns: Vec<Vec<String>> = traces.iter().flat_map(|trace| columns(trace, traces, !calls.is_empty())).collect();
+    let row = |lead: &[String], place: usize| {
+        lead.iter().cloned().chain(columns.iter().map(|column| column[place].clone())).collect::<Vec<_>>()
+    };
+    let mut rows = Vec::new();
+    if calls.is_empty() {
+        rows.push(row(&["step".to_owned()], 0));
+        rows.extend((1..=*length).map(|step| row(&[step.to_string()], step)));
+    } else {
+        rows.push(row(&["call".to_owned(), "step".to_owned()], 0));
+        for call in calls {
+            let mut name = format!("{}{}", "  ".repeat(call.depth.min(DEEPEST_INDENT)), call.function);
+            rows.extend(
+                call.steps.clone().map(|step| row(&[std::mem::take(&mut name), (step + 1).to_string()], step + 1)),
+            );
+            rows.extend(call.steps.is_empty().then(|| vec![name]));
+        }
+    }
+    let cut = if *truncated { "  … cut here; raise --limit to see the rest\n" } else { "" };
+    let however = if is_prefix && !truncated { ", whatever follows" } else { "" };
+    format!("{subject}{however}:\n{}{cut}", text::table(&rows))
+}
+
+/// A trace's columns, each with its heading first.
+fn columns(trace: &Trace, all: &[Trace], is_program: bool) -> Vec<Vec<String>> {
+    let column = |heading: String, cell: &dyn Fn(&Snapshot) -> String| {
+        [heading].into_iter().chain(trace.steps.iter().map(cell)).collect()
+    };
+    let Some(first) = trace.steps.first().filter(|first| first.name.is_none()) else {
+        return vec![column(trace.name.clone(), &named_state)];
+    };
+    let mut columns: Vec<Vec<String>> =
+        is_program.then(|| column(trace.name.clone(), &statement)).into_iter().collect();
+    for place in shown(trace, all) {
+        columns.push(column(format!("{}[{}]", first.values[place].0, trace.name), &|step| {
+            step.values[place].1.to_string()
+        }));
+    }
+    columns
+}
+
+/// The places of the values that the property mentions, or that are not the same in all steps of all traces.
+fn shown(trace: &Trace, all: &[Trace]) -> impl Iterator<Item = usize> {
+    let first = trace.steps.first().map_or(&[][..], |first| &first.values);
+    let varies = move |place: usize| {
+        let mut others = all.iter().flat_map(|other| &other.steps).filter_map(|step| step.values.get(place));
+        others.any(|(name, value)| *name == first[place].0 && *value != first[place].1)
+    };
+    (0..first.len()).filter(move |&place| trace.mentioned.contains(&first[place].0) || varies(place))
+}
+
+fn named_state(step: &Snapshot) -> String {
+    let mut quoted = step.clone();
+    for name in quoted.name.iter_mut().chain(quoted.values.iter_mut().map(|(name, _)| name)) {
+        *name = text::name(name);
+    }
+    quoted.summary()
+}
+
+fn statement(step: &Snapshot) -> String {
+    step.statement
+        .as_ref()
+        .map_or("(padding)".to_owned(), |statement| format!("{}: {}", statement.line, statement.text))
+}
+
+#[derive(Serialize)]
+pub struct Json<'a> {
+    length: usize,
+    traces: Runs<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    calls: Vec<CallJson<'a>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    truncated: bool,
+}
+
+#[derive(Serialize)]
+struct CallJson<'a> {
+    function: &'a str,
+    depth: usize,
+    first_step: usize,
+    steps: usize,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum StepJson<'a> {
+    Named(&'a str),
+    Statement { line: Option<usize>, statement: Option<&'a str>, padding: bool, values: Values<'a> },
+    Values(Values<'a>),
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum DatumJson<'a> {
+    Bool(bool),
+    Int(i64),
+    Symbol(&'a str),
+}
+
+/// Each trace's steps, under its name.
+struct Runs<'a>(&'a Traces);
+
+struct Values<'a>(&'a [(String, Datum)]);
+
+impl Serialize for Runs<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let step = |step| step_json(step, !self.0.calls.is_empty());
+        serializer.collect_map(self.0.traces.iter().map(|trace| (&trace.name, Vec::from_iter(trace.steps.iter().map(step)))))
+    }
+}
+
+impl Serialize for Values<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, datum)| match datum {
+            &Datum::Bool(value) => (name, DatumJson::Bool(value)),
+            &Datum::Int(value) => (name, DatumJson::Int(value)),
+            Datum::Symbol(symbol) => (name, DatumJson::Symbol(symbol)),
+        }))
+    }
+}
+
+fn step_json(step: &Snapshot, is_program: bool) -> StepJson<'_> {
+    let (line, statement) = step.statement.as_ref().map(|statement| (statement.line, &*statement.text)).unzip();
+    match &step.name {
+        Some(name) => StepJson::Named(name),
+        None if is_program => StepJson::Statement { line, statement, padding: line.is_none(), values: Values(&step.values) },
+        None => StepJson::Values(Values(&step.values)),
+    }
+}
+
+pub fn json(witness: &Traces) -> Json<'_> {
+    let calls = witness.calls.iter().map(|call| CallJson {
+        function: &call.function,
+        depth: call.depth,
+        first_step: call.steps.start,
+        steps: call.steps.len(),
+    });
+    Json { length: witness.length, traces: Runs(witness), calls: calls.collect(), truncated: witness.truncated }
+}
+
+/// A chain for each trace, or for a program its call tree with the steps of each call.
+pub fn picture(witness: &Traces) -> Picture {
+    let mut picture = Picture::default();
+    let mut ancestors: Vec<NodeId> = Vec::new();
+    for call in &witness.calls {
+        let lines = witness.traces.iter().flat_map(|trace| {
+            trace.steps[call.steps.clone()].iter().map(|step| format!("\n{} {}", trace.name, statement(step)))
+        });
+        let node = picture.node(Node {
+            label: call.function.clone() + &lines.collect::<String>(),
+            outline: Outline::Soft,
+            ..Node::default()
+        });
+        ancestors.truncate(call.depth);
+        ancestors.last().into_iter().for_each(|&parent| picture.edge(parent, node, ""));
+        ancestors.push(node);
+    }
+    for trace in witness.traces.iter().filter(|_| witness.calls.is_empty()) {
+        let mut previous = picture.node(Node { label: trace.name.clone(), shaded: true, ..Node::default() });
+        let places: Vec<usize> = if trace.steps.iter().any(|step| step.name.is_some()) {
+            Vec::new()
+        } else {
+            shown(trace, &witness.traces).collect()
+        };
+        for step in &trace.steps {
+            let values = places.iter().map(|&place| format!("{} = {}", step.values[place].0, step.values[place].1));
+            let label = if step.name.is_some() { step.summary() } else { values.collect::<Vec<_>>().join("\n") };
+            let node = picture.node(Node { label, outline: Outline::Soft, ..Node::default() });
+            picture.edge(std::mem::replace(&mut previous, node), node, "");
+        }
+    }
+    if witness.traces.is_empty() {
+        picture.node(Node {
+            label: text::count(witness.length, "step", "steps"),
+            outline: Outline::Soft,
+            ..Node::default()
+        });
+    }
+    picture
+}

@@ -1,0 +1,150 @@
+//! A thread that holds a call to its limits.
+//!
+//! At a limit it raises the budget's signal, which the solver and the frontends poll. Code that cannot poll, such as
+//! a library's parser or a blocked read, gets a short grace; then the observer is told what is known so far.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use u2_frontends::Failure;
+use u2_frontends::text::InputError;
+use u2_ir::{Budget, Stop};
+
+use super::{Options, memory};
+use crate::report::{Error, Progress, Report};
+
+const POLL: Duration = Duration::from_millis(4);
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What a call and its watch share.
+pub struct Watched {
+    pub problem: &'static str,
+    pub budget: Budget,
+    pub started: Instant,
+    /// The memory that is not the call's.
+    baseline: u64,
+    peak_bytes: AtomicU64,
+    finished: AtomicBool,
+    state: Mutex<State>,
+}
+
+pub struct State {
+    pub phase: &'static str,
+    pub warnings: Vec<InputError>,
+    /// A verdict whose witness is still being made.
+    pub verdict: Option<Report>,
+}
+
+/// Runs `call` under the limits. The watch has ended when this returns.
+pub fn watched<T>(problem: &'static str, options: &Options<'_>, call: impl FnOnce(&Arc<Watched>) -> T) -> T {
+    let watched = Arc::new(Watched {
+        problem,
+        budget: Budget::default(),
+        started: Instant::now(),
+        baseline: if options.owns_process { 0 } else { memory::resident() },
+        peak_bytes: AtomicU64::new(0),
+        finished: AtomicBool::new(false),
+        state: Mutex::new(State { phase: "reading", warnings: Vec::new(), verdict: None }),
+    });
+    std::thread::scope(|scope| {
+        let watch = scope.spawn(|| watched.watch(options));
+        let _end = EndOfWatch(&watched, watch.thread());
+        call(&watched)
+    })
+}
+
+/// Ends the watch, also if the call panics.
+struct EndOfWatch<'a>(&'a Watched, &'a std::thread::Thread);
+
+impl Drop for EndOfWatch<'_> {
+    fn drop(&mut self) {
+        self.0.finished.store(true, Ordering::Release);
+        self.1.unpark();
+    }
+}
+
+impl Watched {
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Looks at the memory, too.
+    pub fn progress(&self) -> Progress {
+        let bytes = memory::resident().saturating_sub(self.baseline);
+        Progress {
+            phase: self.state().phase,
+            elapsed: self.started.elapsed(),
+            positions: self.budget.explored(),
+            bytes,
+            peak_bytes: self.peak_bytes.fetch_max(bytes, Ordering::Relaxed).max(bytes),
+        }
+    }
+
+    pub fn error(&self, failure: Failure) -> Error {
+        let progress = self.progress();
+        Error { problem: self.problem, failure, progress, warnings: self.state().warnings.clone() }
+    }
+
+    pub fn warn(&self, warning: InputError, options: &Options<'_>) {
+        let warning = warning.into_warning();
+        options.observer.warning(&warning);
+        self.state().warnings.push(warning);
+    }
+
+    /// Adds what the watch knows.
+    pub fn complete(&self, mut report: Report, options: &Options<'_>) -> Report {
+        report.peak_bytes = self.progress().peak_bytes;
+        Report { problem: self.problem, warnings: self.state().warnings.clone(), shows_stats: options.stats, ..report }
+    }
+
+    /// `false` once the call has returned.
+    fn rest(&self, time: Duration) -> bool {
+        std::thread::park_timeout(time);
+        !self.finished.load(Ordering::Acquire)
+    }
+
+    fn watch(&self, options: &Options<'_>) {
+        // Most calls are over by then, and never pay for asking the system about its memory.
+        if !self.rest(POLL) {
+            return;
+        }
+        let default = || Options::default_memory_limit().saturating_sub(self.baseline);
+        let max_memory = options.max_memory.unwrap_or_else(default);
+        let mut stopped_at = None;
+        loop {
+            let progress = self.progress();
+            if options.observer.progress(&progress).is_break() {
+                self.budget.stop(Stop::Cancelled);
+                return options.observer.overdue(Err(self.error(Stop::Cancelled.into())));
+            } else if progress.bytes > max_memory {
+                self.budget.stop(Stop::Memory);
+            } else if options.timeout.is_some_and(|timeout| progress.elapsed >= timeout) {
+                self.budget.stop(Stop::Timeout);
+            }
+            if let Err(stop) = self.budget.check()
+                && (progress.elapsed > *stopped_at.get_or_insert(progress.elapsed) + GRACE
+                    || progress.bytes > max_memory.saturating_add(max_memory / 12))
+            {
+                return options.observer.overdue(self.known_so_far(stop, options));
+            }
+            if !self.rest(if progress.bytes > max_memory / 2 { POLL / 4 } else { POLL }) {
+                return;
+            }
+        }
+    }
+
+    /// The call goes on, so the warning about the witness stays out of its own list.
+    fn known_so_far(&self, stop: Stop, options: &Options<'_>) -> Result<Report, Error> {
+        let verdict = self.state().verdict.clone();
+        let mut report = self.complete(verdict.ok_or_else(|| self.error(stop.into()))?, options);
+        let phases = &mut report.phases;
+        phases.witness = self.started.elapsed().saturating_sub(phases.read + phases.lower + phases.solve);
+        report.warnings.push(missing_witness(stop).into_warning());
+        Ok(report)
+    }
+}
+
+pub fn missing_witness(stop: Stop) -> InputError {
+    InputError::new(format!("the verdict stands, but its witness is missing: {stop}"))
+}
