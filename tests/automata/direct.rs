@@ -52,7 +52,7 @@ impl Automaton {
             .collect()
     }
 
-    fn closure(&self, states: &States) -> States {
+    pub fn closure(&self, states: &States) -> States {
         (0..self.states).fold(states.clone(), |states, _| &states | &self.targets(&states, None))
     }
 

@@ -12,7 +12,7 @@ use crate::lowerings::{letters, nfa, random_pair};
 use crate::support::{Folder, assert_balanced, seeds};
 
 /// The shortest counterexample through the command line; `null` if inclusion holds.
-fn difference(left: &str, right: &str) -> Value {
+pub fn difference(left: &str, right: &str) -> Value {
     let folder = Folder::with(&[("left", left), ("right", right)]);
     let run = folder.u2(&["incl", "left", "right", "--shortest", "--json"]);
     assert_eq!(run.status, i32::from(!run.json()["witness"].is_null()), "{run:?}");
@@ -24,7 +24,7 @@ fn difference(left: &str, right: &str) -> Value {
     run.json()["witness"]["word"].clone()
 }
 
-const NOTHING: &str = "initial:\nfinal:\n";
+pub const NOTHING: &str = "initial:\nfinal:\n";
 
 fn list(states: &direct::States) -> String {
     states.iter().map(|state| format!(" q{state}")).collect()

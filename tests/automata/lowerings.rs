@@ -88,8 +88,15 @@ fn equivalence_is_inclusion_both_ways() {
     assert_balanced(&answers);
 }
 
-/// `depth` bounds the plays, so a cycle fails.
-fn spoils(left: &Automaton, right: &Automaton, nodes: &[SpoilerNode], node: usize, depth: usize) -> bool {
+/// `depth` bounds the plays, so a cycle fails. If `is_pruned`, an answer may be missing that another reaches silently.
+fn spoils(
+    left: &Automaton,
+    right: &Automaton,
+    nodes: &[SpoilerNode],
+    node: usize,
+    depth: usize,
+    is_pruned: bool,
+) -> bool {
     let SpoilerNode { states, attack, next, .. } = &nodes[node];
     let here = states.as_ref().map(|(p, q)| (States::from([state(p)]), States::from([state(q)])));
     let (target, options, answers) = match (attack, here) {
@@ -105,16 +112,21 @@ fn spoils(left: &Automaton, right: &Automaton, nodes: &[SpoilerNode], node: usiz
         next.iter().filter_map(|&next| nodes[next].states.as_ref()).map(|(p, q)| (state(p), state(q))).collect();
     depth > 0
         && options.contains(&target)
-        && reached == answers.iter().map(|&answer| (target, answer)).collect()
-        && next.iter().all(|&next| spoils(left, right, nodes, next, depth - 1))
+        && reached.iter().all(|(p, q)| *p == target && answers.contains(q))
+        && (is_pruned || reached.len() == answers.len())
+        && answers.is_subset(&right.closure(&reached.iter().map(|&(_, q)| q).collect()))
+        && next.iter().all(|&next| spoils(left, right, nodes, next, depth - 1, is_pruned))
 }
 
 #[test]
 fn simulation_agrees_with_the_greatest_fixed_point() {
     let mut answers = Vec::new();
-    for seed in seeds(1000) {
-        let (left, right) = random_pair(seed, true);
-        let (a, b) = (nfa(&left.text()), nfa(&right.text()));
+    for seed in seeds(1200) {
+        let (rng, keeps_silent_steps) = (&mut Rng::with_seed(seed), seed % 12 < 2);
+        let (left, right) =
+            if seed % 12 == 0 { (mostly_silent(rng, 0.5), mostly_silent(rng, 1.1)) } else { random_pair(seed, true) };
+        let extra = if keeps_silent_steps { ballast() } else { String::new() };
+        let (a, b) = (nfa(&left.text()), nfa(&(right.text() + &extra)));
         let verdict = Verifier::new().decide(&Simulation::new(&a, &b, &Budget::default()).unwrap()).unwrap();
         assert_eq!(verdict.answer, direct::simulates(&left, &right), "seed {seed}");
         match verdict.witness.unwrap() {
@@ -125,7 +137,9 @@ fn simulation_agrees_with_the_greatest_fixed_point() {
             }
             SimulationWitness::Spoiler(nodes) => {
                 assert!(
-                    !verdict.answer && nodes[0].states.is_none() && spoils(&left, &right, &nodes, 0, nodes.len()),
+                    !verdict.answer
+                        && nodes[0].states.is_none()
+                        && spoils(&left, &right, &nodes, 0, nodes.len(), keeps_silent_steps),
                     "seed {seed}"
                 );
             }
@@ -206,4 +220,57 @@ fn long_chains_have_their_one_shortest_counterexample() {
     let question = Inclusion::new(&silent, &silent, &budget).unwrap();
     assert!(Verifier::new().decide(&Only(&question, 3)).is_err(), "simulation declines so large a closure");
     assert!(Verifier::new().decide(&question).unwrap().answer);
+}
+
+/// Mostly silent steps, so that they form cycles, diamonds and long paths.
+fn mostly_silent(rng: &mut Rng, density: f64) -> Automaton {
+    let mut automaton = Automaton::random(rng, 9, density, true);
+    let count = automaton.states;
+    automaton.transitions.extend((0..rng.usize(..=count)).map(|_| (rng.usize(..count), None, rng.usize(..count))));
+    automaton
+}
+
+#[test]
+fn shortest_words_do_not_count_silent_steps() {
+    let mut answers = Vec::new();
+    for seed in seeds(500) {
+        let rng = &mut Rng::with_seed(seed);
+        let (left, right) = (mostly_silent(rng, 0.5), mostly_silent(rng, 1.1));
+        let (a, b, expected) = (nfa(&left.text()), nfa(&right.text()), direct::shortest_difference(&left, &right));
+        let question = Inclusion::new(&a, &b, &Budget::default()).unwrap().shortest();
+        for route in 0..2 {
+            let found = Verifier::new().decide(&Only(&question, route)).unwrap().witness;
+            let word = found.map(|found| letters(&found.word));
+            assert_eq!(word.as_ref().map(Vec::len), expected, "seed {seed}, route {route}");
+            assert!(word.is_none_or(|word| left.accepts(&word) && !right.accepts(&word)), "seed {seed}");
+        }
+        assert_eq!(emitted_winner(&question), expected.is_some(), "seed {seed}");
+        answers.push(expected.is_none());
+    }
+    assert_balanced(&answers);
+}
+
+/// The state `hub` reaches every other leaf of `wide`: too many ranges to store, whichever is lined up first.
+#[test]
+fn scattered_silent_steps_lose_no_state() {
+    let leaves = |from: &str, step: usize| -> String {
+        (0..300).step_by(step).map(|leaf| format!("{from} eps r{leaf}\n")).collect()
+    };
+    let exits: String = (0..300).map(|leaf| format!("r{leaf} l{leaf} end\n")).collect();
+    let (others, hub) = (leaves("wide", 1), leaves("hub", 2));
+    let text = format!("initial: start\nfinal: end\n{exits}{others}start eps hub\n{hub}{}", leaves("wider", 1));
+    let (scattered, budget) = (nfa(&(text + &ballast())), Budget::default());
+    for missing in [0, 1, 150, 298] {
+        let kept = (0..300).step_by(2).filter(|&leaf| leaf != missing).map(|leaf| format!("p l{leaf} q\n"));
+        let plain = nfa(&format!("initial: p\nfinal: q\n{}", kept.collect::<String>()));
+        let question = Inclusion::new(&scattered, &plain, &budget).unwrap().shortest();
+        let word = Verifier::new().decide(&Only(&question, 0)).unwrap().witness.map(|found| found.word);
+        assert_eq!(word, (missing % 2 == 0).then(|| vec![format!("l{missing}")]));
+        assert!(Verifier::new().decide(&Simulation::new(&plain, &scattered, &budget).unwrap()).unwrap().answer);
+    }
+}
+
+/// An unreachable chain whose closure is too large, so that simulation keeps all silent steps.
+fn ballast() -> String {
+    (0..450).map(|at| format!("z{at} eps z{}\nz{at} a z{at}\n", at + 1)).collect()
 }

@@ -4,5 +4,7 @@ mod commands;
 mod direct;
 mod formats;
 mod lowerings;
+mod peers;
+mod slips;
 #[path = "../support/mod.rs"]
 mod support;

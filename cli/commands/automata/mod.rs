@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use u2_frontends::Failure;
-use u2_frontends::automata::{Format, Nfa};
+use u2_frontends::automata::{Format, Nfa, Operand, hide_and_check};
 use u2_frontends::text::{InputError, Kind};
 
 use crate::session::Session;
@@ -22,8 +22,8 @@ struct Inputs {
     /// The right automaton
     #[arg(value_name = "B")]
     right: PathBuf,
-    /// Make this letter a silent step on both sides; may be repeated
-    #[arg(long, value_name = "LETTER", allow_hyphen_values = true)]
+    /// Make these letters silent steps on both sides; in .aut files, these actions. May be repeated
+    #[arg(long, value_name = "LETTER[,LETTER...]", allow_hyphen_values = true)]
     hide: Vec<String>,
     /// The format of both files, or of each: auto, nfa, mata, timbuk, ba, aut, or cfg on the left of `incl`
     #[arg(long, value_name = "FORMAT[,FORMAT]", value_parser = formats, default_value = "auto")]
@@ -51,20 +51,12 @@ impl Inputs {
         }
         let mut left = load(session, &self.left, self.format.left)?;
         let mut right = load(session, &self.right, self.format.right)?;
-        self.hide_letters(session, |letter| left.hide(letter), &mut right);
+        self.hide_and_warn(session, Operand::Automaton(&mut left), &mut right);
         Ok((left, right))
     }
 
-    /// `hide_left` says whether the left side has the letter.
-    fn hide_letters(&self, session: &Session<'_>, mut hide_left: impl FnMut(&str) -> bool, right: &mut Nfa) {
-        for letter in &self.hide {
-            if !(hide_left(letter) | right.hide(letter)) {
-                session.warn(
-                    InputError::new(format!("neither side has a letter `{letter}` to hide"))
-                        .suggest(letter, right.letters()),
-                );
-            }
-        }
+    fn hide_and_warn(&self, session: &Session<'_>, left: Operand<'_>, right: &mut Nfa) {
+        hide_and_check(left, right, &self.hide).into_iter().for_each(|warning| session.warn(warning));
     }
 
     fn names(&self) -> [String; 2] {
@@ -74,7 +66,5 @@ impl Inputs {
 
 fn load(session: &mut Session<'_>, path: &Path, format: Option<Format>) -> Result<Nfa, Failure> {
     let budget = session.budget().clone();
-    let nfa = session.load(path, "an automaton", &[Kind::Automaton], |source| Nfa::read(source, format, &budget))?;
-    nfa.warnings().iter().for_each(|warning| session.warn(warning.clone()));
-    Ok(nfa)
+    session.load(path, "an automaton", &[Kind::Automaton], |source| Nfa::read(source, format, &budget))
 }

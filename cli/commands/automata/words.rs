@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::json;
 use u2_frontends::Failure;
-use u2_frontends::automata::{Cfg, Counterexample, Derived, GrammarInclusion, Inclusion, Nfa, Side};
+use u2_frontends::automata::{Cfg, Counterexample, Derived, GrammarInclusion, Inclusion, Nfa, Operand, Side};
 use u2_frontends::picture::{Node, Picture};
 use u2_frontends::text::{InputError, Kind};
 
@@ -64,8 +64,7 @@ impl Incl {
             let mut right = load(session, &inputs.right, inputs.format.right)?;
             match &mut left {
                 Left::Automaton(left) => {
-                    left.warnings().iter().for_each(|warning| session.warn(warning.clone()));
-                    inputs.hide_letters(session, |letter| left.hide(letter), &mut right);
+                    inputs.hide_and_warn(session, Operand::Automaton(left), &mut right);
                     let question = Inclusion::new(left, &right, &budget)?;
                     let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
                     Ok(self.report(
@@ -76,7 +75,7 @@ impl Incl {
                     ))
                 }
                 Left::Grammar(left) => {
-                    inputs.hide_letters(session, |letter| left.hide(letter), &mut right);
+                    inputs.hide_and_warn(session, Operand::Grammar(left), &mut right);
                     let (answer, derived) = self.decide_grammar(session, left, &right)?;
                     Ok(self.report(
                         session,

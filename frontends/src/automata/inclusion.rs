@@ -5,7 +5,9 @@
 //! More  = skip ∨₂ (Eve picks a letter a) . right(a) . left(a) . More
 //! ```
 //! Eve's run is layer 2 and urgent, so she fixes the whole word before Adam moves. A silent step
-//! of hers is a round without `right(a)`, except where rounds must count the letters.
+//! of hers is a round without `right(a)`. Where rounds must count the letters, she instead picks a block of the
+//! states that she reaches silently, and in a call of its own one state of it. Blocks are shared, which keeps a chain
+//! of silent steps from costing its square.
 //!
 //! The same question is also lowered for the reversed automata, and as a simulation game, which Adam can win only
 //! if inclusion holds. Each of these is far quicker than the others on some inputs.
@@ -20,6 +22,7 @@ use u2_ir::{
 use super::graph::{Direction, Graph, Scope, named_by_target};
 use super::pair::{Class, Pair, Side};
 use super::right_run::RightRun;
+use super::silent::{Block, SilentReach};
 use super::simulation::SimulationGame;
 use super::{Nfa, State};
 use crate::{Failure, Lowering, Question, Route};
@@ -144,10 +147,13 @@ struct WordGame<'p> {
     direction: Direction,
     search: Search,
     left: Graph,
+    /// Only where Eve picks blocks.
+    reach: Option<SilentReach>,
     right: RightRun<'p>,
     grammar: Grammar,
     start: TermId,
     /// Eve's family of letters. After it come her family of initial states, and one of successors for each letter.
+    /// The last may be for her silent steps.
     letters: FamilyId,
 }
 
@@ -156,6 +162,8 @@ enum Role {
     Letter,
     Begin,
     Successor(Class),
+    /// A state of a block.
+    Member,
 }
 
 impl<'p> WordGame<'p> {
@@ -166,34 +174,48 @@ impl<'p> WordGame<'p> {
         let upper = Layers::only(Urgency::TWO);
         let letters = builder.guarded_family(Player::Eve, upper);
         let more = builder.declare("More");
+        let reach = (left.has_silent_steps && search == Search::Shortest).then(|| SilentReach::new(&left));
+        let after_pick = if reach.is_some() { builder.declare("Silent") } else { more };
         let mut round = |answer: TermId| {
             let family = builder.guarded_family(Player::Eve, upper);
-            let parts = [answer, builder.pick(family), builder.call(more)];
+            let parts = [answer, builder.pick(family), builder.call(after_pick)];
             builder.concat(&parts)
         };
         let start = round(right.begin);
-        let silent = (left.has_silent_steps && search != Search::Shortest).then_some(TermId::SKIP);
+        let silent = (left.has_silent_steps && reach.is_none()).then_some(TermId::SKIP);
         let answers = right.step.iter().copied().chain(silent).enumerate();
         let cases = answers.map(|(class, answer)| (LetterIndex::new(class), round(answer))).collect();
         let alternatives = [TermId::SKIP, builder.dispatch(letters, cases)];
         let body = builder.choice(Player::Eve, Urgency::TWO, &alternatives);
         builder.define(more, body);
-        Ok(Self { pair, side, direction, search, left, right, grammar: builder.finish()?, start, letters })
+        if reach.is_some() {
+            let members = builder.guarded_family(Player::Eve, upper);
+            let parts = [builder.pick(members), builder.call(more)];
+            let body = builder.concat(&parts);
+            builder.define(after_pick, body);
+        }
+        Ok(Self { pair, side, direction, search, left, reach, right, grammar: builder.finish()?, start, letters })
     }
 
     #[inline]
     fn pick(&self, targets: &[State], letters: &mut Vec<Enabled>) {
-        if self.search == Search::Shortest {
-            self.left.pick_in_closure(targets, letters);
-        } else {
-            letters.extend(targets.iter().map(|target| named_by_target(target.raw())));
+        match &self.reach {
+            Some(reach) => letters
+                .extend(reach.blocks(targets).iter().map(|block| named_by_target(self.first_block() + block.raw()))),
+            None => letters.extend(targets.iter().map(|target| named_by_target(target.raw()))),
         }
+    }
+
+    /// In layer 2, the blocks come after the automaton's states and the one before them.
+    fn first_block(&self) -> u32 {
+        StateId::new(self.left.state_count() + 1).raw()
     }
 
     fn role(&self, family: FamilyId) -> Role {
         match family.index() - self.letters.index() {
             0 => Role::Letter,
             1 => Role::Begin,
+            offset if self.reach.is_some() && offset - 2 == self.left.class_count => Role::Member,
             offset => Role::Successor(Class::new(offset - 2)),
         }
     }
@@ -226,7 +248,16 @@ impl Objective for WordGame<'_> {
                 )
             }
             (Role::Successor(class), Some(current)) => self.pick(self.left.successors(current, class), letters),
-            (Role::Begin, None) => self.pick(&self.left.initial, letters),
+            (Role::Begin, None) if state.raw() < self.first_block() => self.pick(&self.left.initial, letters),
+            (Role::Member, None) => {
+                if let Some((reach, block)) = self.reach.as_ref().zip(state.raw().checked_sub(self.first_block())) {
+                    let from = letters.len();
+                    letters.extend(
+                        reach.members(Block::from_raw(block)).iter().map(|member| named_by_target(member.raw())),
+                    );
+                    letters[from..].sort_unstable();
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -249,9 +280,13 @@ impl Objective for WordGame<'_> {
         if self.right.owns(family) {
             return self.right.letter_name(family, index);
         }
-        let target = || &self.pair.nfa(self.side).states[State::new(index.index())];
+        let target = || match index.raw().checked_sub(self.first_block()) {
+            Some(block) => format!("block {block}"),
+            None => self.pair.nfa(self.side).states[State::new(index.index())].to_owned(),
+        };
         match self.role(family) {
             Role::Letter => self.pair.name(Class::new(index.index())).to_owned(),
+            Role::Member => format!("left: ε {}", target()),
             Role::Begin => format!("left: begin {}", target()),
             Role::Successor(class) => format!("left: {} {}", self.pair.name(class), target()),
         }

@@ -26,12 +26,7 @@ pub fn split(automata: [&Nfa; 2], budget: &Budget) -> Result<Vec<Minterm>, Failu
     let order = |name: &&str| (name.len(), name.to_string());
     names.sort_by_cached_key(order);
     names.dedup();
-    if names.len() > MOST_VARIABLES {
-        return Err(
-            InputError::new(format!("the automata have more than the limit of {MOST_VARIABLES} variables")).into()
-        );
-    }
-    let variables = BddVariableSet::new_anonymous(names.len() as u16);
+    let variables = BddVariableSet::new_anonymous(check_variable_count(names.len())?);
 
     let mut meanings: IndexMap<Bdd, [Vec<Symbol>; 2]> = IndexMap::new();
     for (side, formulas) in automata.iter().enumerate().filter_map(|(side, nfa)| Some((side, nfa.formulas.as_ref()?))) {
@@ -76,7 +71,14 @@ pub fn split(automata: [&Nfa; 2], budget: &Budget) -> Result<Vec<Minterm>, Failu
     Ok(classes.into_iter().filter_map(minterm).collect())
 }
 
-fn to_bdd(
+pub fn check_variable_count(count: usize) -> Result<u16, InputError> {
+    if count > MOST_VARIABLES {
+        return Err(InputError::new(format!("the automata have more than the limit of {MOST_VARIABLES} variables")));
+    }
+    Ok(count as u16)
+}
+
+pub fn to_bdd(
     formula: &Formula,
     variables: &BddVariableSet,
     places: &IndexVec<Variable, BddVariable>,

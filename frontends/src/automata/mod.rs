@@ -3,6 +3,7 @@
 //! In each lowering Eve refutes. She runs the left automaton and Adam answers with the right one,
 //! after her whole word for inclusion and after each of her steps for simulation.
 
+mod actions;
 mod context_free;
 mod formats;
 mod graph;
@@ -11,8 +12,10 @@ mod minterms;
 mod nfa;
 mod pair;
 mod right_run;
+mod silent;
 mod simulation;
 
+pub use actions::{Operand, hide_and_check};
 pub use context_free::{Cfg, Derived, GrammarInclusion};
 pub use formats::Format;
 pub(crate) use formats::read_objective;

@@ -32,6 +32,10 @@ pub struct Nfa {
     pub(crate) silent: Vec<Edge>,
     /// What the symbols mean, if they are formulas over bits.
     pub(crate) formulas: Option<Formulas>,
+    /// Whether the letters are mCRL2's multi-actions.
+    pub(crate) has_actions: bool,
+    /// The one symbol without arguments of a Timbuk file.
+    pub(crate) leaf: Option<String>,
     pub(crate) warnings: Vec<InputError>,
 }
 
@@ -96,6 +100,25 @@ impl Nfa {
         let symbol = self.symbols.intern(label);
         self.edges.grow_to(symbol, Vec::new).push(edge);
         symbol
+    }
+
+    /// The letters, unless they are formulas.
+    pub(crate) fn named_letters(&self) -> impl Iterator<Item = &str> {
+        self.letters().filter(|_| self.formulas.is_none())
+    }
+
+    /// Gives each named letter a new name, or else makes it silent.
+    pub(crate) fn rename_letters(&mut self, mut rename: impl FnMut(&str) -> Option<String>) {
+        if self.formulas.is_some() {
+            return;
+        }
+        let (symbols, edges) = (std::mem::take(&mut self.symbols), std::mem::take(&mut self.edges));
+        for (letter, mut edges) in symbols.iter().zip(edges) {
+            match rename(letter) {
+                Some(name) => self.edges.grow_to(self.symbols.intern(&name), Vec::new).append(&mut edges),
+                None => self.silent.append(&mut edges),
+            }
+        }
     }
 
     pub(crate) fn is_final(&self) -> IndexVec<State, bool> {

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, index_type};
 
 use super::graph::{Direction, Graph, Scope};
 use super::nfa::Edge;
-use super::{Nfa, Symbol, minterms};
+use super::{Nfa, Symbol, actions, minterms};
 use crate::Failure;
 use crate::text::InputError;
 
@@ -60,7 +60,10 @@ impl<'a> Pair<'a> {
         Self::of([closed(left)?, closed(right)?], budget)
     }
 
-    fn of(automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
+    fn of(mut automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
+        if automata.iter().any(|nfa| nfa.has_actions) {
+            spell_alike(&mut automata);
+        }
         let mut minterms = None;
         if let Some(bits) = automata.iter().find(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
             if let Some(named) = automata.iter().find(|nfa| nfa.formulas.is_none() && !nfa.symbols.is_empty()) {
@@ -82,7 +85,17 @@ impl<'a> Pair<'a> {
         let mut left = Nfa::new();
         letters.for_each(|letter| _ = left.edges.grow_to(left.symbols.intern(letter), Vec::new));
         let classes = OnceLock::from((0..left.symbols.len()).collect::<IndexVec<_, _>>());
-        Self { automata: [Cow::Owned(left), Cow::Borrowed(right)], minterms: None, classes }
+        let mut right = Cow::Borrowed(right);
+        if right.has_actions && left.letters().any(|letter| letter.contains('|')) {
+            // The left side may spell one multi-action in several ways, and each gets all its transitions.
+            let right = right.to_mut();
+            right.rename_letters(|letter| Some(actions::sorted(letter).into_owned()));
+            let edges = |letter| {
+                right.symbols.get(&actions::sorted(letter)).map_or(Vec::new(), |symbol| right.edges[symbol].clone())
+            };
+            (right.edges, right.symbols) = (left.letters().map(edges).collect(), left.symbols.clone());
+        }
+        Self { automata: [Cow::Owned(left), right], minterms: None, classes }
     }
 
     pub fn nfa(&self, side: Side) -> &Nfa {
@@ -135,6 +148,19 @@ impl<'a> Pair<'a> {
             };
             (0..count).filter(|&place| !is_repeat(place) && seen.insert(self.letter(place).1)).collect()
         })
+    }
+}
+
+/// Gives all orders of a multi-action the spelling that comes first.
+fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
+    let mut first: FxHashMap<String, String> = FxHashMap::default();
+    for nfa in automata {
+        let mut spelling = |letter: &str| {
+            first.entry(actions::sorted(letter).into_owned()).or_insert_with(|| letter.to_owned()).clone()
+        };
+        if nfa.named_letters().any(|letter| letter.contains('|') && spelling(letter) != letter) {
+            nfa.to_mut().rename_letters(|letter| Some(spelling(letter)));
+        }
     }
 }
 

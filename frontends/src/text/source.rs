@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::InputError;
 
@@ -124,13 +124,34 @@ fn check_size(name: &str, size: u64) -> Result<(), InputError> {
     ))
 }
 
+/// The members of a gzip file, one after another. Like `gzip`, it ignores zeros after the last.
+struct Members<'b>(GzDecoder<&'b [u8]>);
+
+impl<'b> Members<'b> {
+    fn new(packed: &'b [u8]) -> Self {
+        Self(GzDecoder::new(packed))
+    }
+}
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, rest) = (self.0.read(buffer)?, *self.0.get_ref());
+            if count > 0 || buffer.is_empty() || rest.iter().all(|&byte| byte == 0) {
+                return Ok(count);
+            }
+            *self = Self::new(rest);
+        }
+    }
+}
+
 fn unpack(name: &str, packed: &[u8]) -> Result<Vec<u8>, InputError> {
     let damaged = |error: io::Error| InputError::in_file(name, format!("`{name}` is a damaged gzip file: {error}"));
-    let mut decoder = MultiGzDecoder::new(packed);
+    let mut decoder = Members::new(packed);
     let mut bytes = Vec::new();
     decoder.by_ref().take(UNPACK_UNMEASURED).read_to_end(&mut bytes).map_err(damaged)?;
     if bytes.len() as u64 == UNPACK_UNMEASURED {
-        let mut whole = io::BufReader::with_capacity(1 << 18, MultiGzDecoder::new(packed).take(MAX_BYTES + 1));
+        let mut whole = io::BufReader::with_capacity(1 << 18, Members::new(packed).take(MAX_BYTES + 1));
         check_size(name, io::copy(&mut whole, &mut io::sink()).map_err(damaged)?)?;
         decoder.read_to_end(&mut bytes).map_err(damaged)?;
     }

@@ -63,20 +63,30 @@ impl<'s> Lines<'s> {
 
     /// The words of the next line that has any.
     pub fn next_line(&mut self) -> Result<Option<&[Word<'s>]>, InputError> {
-        self.words.clear();
+        let mut words = std::mem::take(&mut self.words);
+        words.clear();
+        let found = self.append_line(&mut words)?;
+        self.words = words;
+        Ok(found.then_some(&self.words))
+    }
+
+    /// Appends the words of the next line that has any. Returns whether there is one.
+    #[inline]
+    pub fn append_line(&mut self, words: &mut Vec<Word<'s>>) -> Result<bool, InputError> {
+        let before = words.len();
         while let Some(token) = self.lexer.next() {
             let (text, span) = (self.lexer.slice(), self.lexer.span());
             match token {
-                Ok(Token::LineEnd) if self.words.is_empty() => {}
+                Ok(Token::LineEnd) if words.len() == before => {}
                 Ok(Token::LineEnd) => break,
-                Ok(Token::Bare) => self.words.push(Word { text: text.into(), span, quoted: false }),
-                Ok(Token::Quoted) => self.words.push(Word { text: unescape(text), span, quoted: true }),
+                Ok(Token::Bare) => words.push(Word { text: text.into(), span, quoted: false }),
+                Ok(Token::Quoted) => words.push(Word { text: unescape(text), span, quoted: true }),
                 Err(()) => {
                     return Err(self.source.error(span.start..span.start + 1, "this quote is not closed on its line"));
                 }
             }
         }
-        Ok((!self.words.is_empty()).then_some(&self.words))
+        Ok(words.len() > before)
     }
 }
 

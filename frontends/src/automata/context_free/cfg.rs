@@ -1,9 +1,12 @@
 //! Context-free grammars and their `.cfg` format.
 
-use u2_ir::{Budget, IndexVec, index_type};
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+use u2_ir::{Budget, Index, IndexVec, index_type};
 
 use crate::Failure;
-use crate::text::{InputError, Lines, Names, Source, Word, span_of};
+use crate::automata::formats::{is_deliberate, looks_empty, ordinary_letter};
+use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
 
 index_type! {
     /// A non-terminal or a letter of a [`Cfg`]. The first is the start.
@@ -17,6 +20,7 @@ pub struct Cfg {
     pub(super) symbols: Names<GrammarSymbol>,
     /// The right sides of each symbol. A letter has none.
     pub(super) rules: IndexVec<GrammarSymbol, Vec<Vec<GrammarSymbol>>>,
+    pub(crate) warnings: Vec<InputError>,
 }
 
 /// A word of a rule, with `->` and `|` set apart even where no blank surrounds them.
@@ -31,9 +35,15 @@ enum Piece<'w> {
 impl Cfg {
     /// Reads a `.cfg` file.
     pub fn read(source: &Source, budget: &Budget) -> Result<Self, Failure> {
-        let mut cfg = Self { name: source.name().to_owned(), symbols: Names::default(), rules: IndexVec::default() };
+        let mut cfg = Self {
+            name: source.name().to_owned(),
+            symbols: Names::default(),
+            rules: IndexVec::default(),
+            warnings: Vec::new(),
+        };
         let mut lines = Lines::new(source);
-        let mut head = None;
+        let (mut head, mut first_rule) = (None, None);
+        let mut doubtful = IndexMap::new();
         while let Some(words) = lines.next_line()? {
             budget.check()?;
             let malformed =
@@ -45,6 +55,7 @@ impl Cfg {
                 _ => return Err(malformed("a rule begins with one name and `->`").into()),
             };
             head = Some(left);
+            first_rule.get_or_insert(words[0].span.clone());
             for alternative in right.split(|&piece| piece == Piece::Bar) {
                 if alternative.is_empty() {
                     return Err(malformed("an alternative is missing here; the empty word is `eps`").into());
@@ -56,19 +67,85 @@ impl Cfg {
                     .filter_map(|piece| if let Piece::Name(name) = piece { Some(name) } else { None });
                 let symbols = names.map(|name| cfg.symbol(name)).collect();
                 cfg.rules[left].push(symbols);
+                for &piece in alternative {
+                    // Beside other symbols, a lambda is the letter of the calculus.
+                    if let Piece::Name(name) = piece
+                        && looks_empty(name)
+                        && (alternative.len() == 1
+                            || !["λ", "lambda"].iter().any(|word| name.to_lowercase().contains(word)))
+                    {
+                        doubtful.entry(cfg.symbol(name)).or_insert_with(|| place(source, words, name));
+                    }
+                }
             }
         }
-        head.map(|_| cfg)
-            .ok_or_else(|| InputError::in_file(source.name(), format!("`{}` has no rule", source.name())).into())
+        let first_rule =
+            first_rule.ok_or_else(|| InputError::in_file(source.name(), format!("`{}` has no rule", source.name())))?;
+        for (symbol, span) in doubtful {
+            if cfg.rules[symbol].is_empty() && !is_deliberate(source, &span) {
+                let warning = ordinary_letter(source, span, &cfg.symbols[symbol]);
+                cfg.warnings
+                    .push(warning.note("write `eps` for the empty word; in double quotes, a name stays a letter"));
+            }
+        }
+        if !cfg.derives_a_word() {
+            let warning = source.error(first_rule, "this grammar derives no word");
+            cfg.warnings.push(warning.note("no derivation from its start, the first left side, ever ends"));
+        }
+        Ok(cfg)
     }
 
-    /// Erases a letter from every rule. Returns whether the grammar has that letter.
-    pub fn hide(&mut self, letter: &str) -> bool {
-        let Some(hidden) = self.symbols.get(letter).filter(|&symbol| self.rules[symbol].is_empty()) else {
-            return false;
+    fn derives_a_word(&self) -> bool {
+        // For each rule, its left side and how many of its symbols are not yet known to derive a word.
+        let mut waiting = Vec::new();
+        let mut uses: IndexVec<GrammarSymbol, Vec<usize>> = vec![Vec::new(); self.rules.len()].into();
+        let mut pending = Vec::new();
+        for (left, rules) in self.rules.enumerated() {
+            pending.extend((rules.is_empty() || rules.iter().any(Vec::is_empty)).then_some(left));
+            for rule in rules {
+                rule.iter().for_each(|&symbol| uses[symbol].push(waiting.len()));
+                waiting.push((left, rule.len()));
+            }
+        }
+        while let Some(symbol) = pending.pop() {
+            if symbol.index() == 0 {
+                return true;
+            }
+            for rule in std::mem::take(&mut uses[symbol]) {
+                let (left, missing) = &mut waiting[rule];
+                *missing -= 1;
+                pending.extend((*missing == 0).then_some(*left));
+            }
+        }
+        false
+    }
+
+    /// Gives each letter a new name, or else erases it.
+    pub(crate) fn rename_letters(&mut self, mut rename: impl FnMut(&str) -> Option<String>) {
+        let (symbols, rules) = (std::mem::take(&mut self.symbols), std::mem::take(&mut self.rules));
+        let names: IndexVec<GrammarSymbol, Option<String>> = rules
+            .enumerated()
+            .map(|(symbol, rules)| rules.is_empty().then(|| rename(&symbols[symbol])).flatten())
+            .collect();
+        let letters: FxHashSet<&String> = names.iter().flatten().collect();
+        let mut renamed = |symbol: GrammarSymbol| {
+            if rules[symbol].is_empty() {
+                return names[symbol].as_ref().map(|name| self.symbol(name));
+            }
+            // What is left of a multi-action may be spelled like a non-terminal, which then makes way.
+            let mut name = symbols[symbol].to_owned();
+            while letters.contains(&name) || self.symbols.get(&name).is_some() {
+                name.push('\'');
+            }
+            Some(self.symbol(&name))
         };
-        self.rules.iter_mut().flatten().for_each(|rule| rule.retain(|&symbol| symbol != hidden));
-        true
+        let new: IndexVec<GrammarSymbol, Option<GrammarSymbol>> = symbols.ids().map(&mut renamed).collect();
+        for (left, rules) in new.iter().zip(rules) {
+            if let Some(left) = *left {
+                self.rules[left]
+                    .extend(rules.iter().map(|rule| rule.iter().filter_map(|&symbol| new[symbol]).collect()));
+            }
+        }
     }
 
     /// The names of the letters.
@@ -81,6 +158,12 @@ impl Cfg {
         self.rules.grow_to(symbol, Vec::new);
         symbol
     }
+}
+
+/// Where a piece's name stands, with its quotes.
+fn place(source: &Source, words: &[Word<'_>], name: &str) -> Span {
+    let quoted = words.iter().find(|word| word.quoted && std::ptr::eq(&*word.text, name));
+    quoted.map_or_else(|| source.span_of(name), |word| word.span.clone())
 }
 
 fn pieces<'w>(word: &'w Word<'_>) -> Vec<Piece<'w>> {

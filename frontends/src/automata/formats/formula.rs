@@ -4,8 +4,9 @@ use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 use u2_ir::{IndexVec, index_type};
 
+use super::mata::unquote;
 use crate::automata::Symbol;
-use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error, unescape};
+use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error};
 
 lalrpop_mod!(
     #[allow(clippy::all)]
@@ -40,7 +41,8 @@ pub enum Operation<Value> {
 pub struct Formula(Vec<Operation<()>>);
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"([ \t]|\\[ \t]*\n)+")]
+#[logos(skip r"([ \t\n]|\\[ \t\n])+")]
+#[logos(skip(r"#[^\n]*", allow_greedy = true))]
 pub enum Token<'s> {
     #[token("!")]
     Not,
@@ -60,7 +62,7 @@ pub enum Token<'s> {
 }
 
 fn intern(variables: &mut Names<Variable>, name: &str) -> Variable {
-    if name.starts_with('"') { variables.intern(&unescape(name)) } else { variables.intern(name) }
+    if name.starts_with('"') { variables.intern(&unquote(name)) } else { variables.intern(name) }
 }
 
 impl Formula {
@@ -78,6 +80,16 @@ impl Formula {
             .parse(&mut operations, variables, tokens)
             .map_err(|error| syntax_error(source, error))?;
         Ok(Self(operations))
+    }
+
+    pub fn or(mut self, other: Self) -> Self {
+        self.0.extend(other.0.into_iter().chain([Operation::Or((), ())]));
+        self
+    }
+
+    /// Makes the formula false where `other` holds.
+    pub fn exclude(&mut self, other: &Self) {
+        self.0.extend(other.0.iter().copied().chain([Operation::Not(()), Operation::And((), ())]));
     }
 
     /// Evaluates the formula from the leaves up.

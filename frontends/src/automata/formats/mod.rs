@@ -5,6 +5,7 @@ mod formula;
 mod mata;
 mod own;
 mod rabit;
+mod slips;
 mod timbuk;
 
 use std::str::FromStr;
@@ -16,6 +17,7 @@ use crate::Failure;
 use crate::text::{InputError, Source, Span};
 pub use formula::{Formula, Formulas, Operation, Variable};
 pub use own::read_objective;
+pub use slips::{is_deliberate, looks_empty, ordinary_letter, ordinary_letter_message};
 
 /// A file format for automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +51,9 @@ impl FromStr for Format {
 }
 
 pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
-    let Some((_, first)) = content_lines(source).next() else {
+    let Some((_, first)) =
+        content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)))
+    else {
         return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into());
     };
     let mut nfa = match format.unwrap_or_else(|| recognise(source, first)) {
@@ -82,7 +86,9 @@ fn recognise(source: &Source, first: &str) -> Format {
     {
         Format::Ba
     } else {
-        source.extension().and_then(|extension| extension.parse().ok()).unwrap_or(Format::Nfa)
+        let has_ba_line = || rabit::lines(source).take(LINES_SEEN).any(|(_, line)| rabit::is_transition(line));
+        let hinted = source.extension().and_then(|extension| extension.parse().ok());
+        hinted.unwrap_or_else(|| if has_ba_line() { Format::Ba } else { Format::Nfa })
     }
 }
 
@@ -98,7 +104,7 @@ fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
     trimmed_lines(source).filter(|(_, line)| !line.starts_with(['#', '%']))
 }
 
-fn trimmed_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
+fn trimmed_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> + Clone {
     source.text().split('\n').map(str::trim).filter(|line| !line.is_empty()).map(|line| (source.span_of(line), line))
 }
 

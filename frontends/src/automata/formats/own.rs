@@ -2,6 +2,7 @@
 
 use u2_ir::{Budget, IndexVec};
 
+use super::slips::{ACCEPTS_NOTHING, Mentions, Stray, is_deliberate, is_list, no_initial_state, ordinary_letter};
 use crate::Failure;
 use crate::automata::nfa::{Edge, Nfa, Symbol};
 use crate::text::{InputError, Lines, Source, Span, Word, near_miss, span_of};
@@ -9,7 +10,6 @@ use crate::text::{InputError, Lines, Source, Span, Word, near_miss, span_of};
 const KEYS: [&str; 2] = ["initial", "final"];
 
 /// An automaton that serves as an objective, where `*` is no letter.
-#[derive(Default)]
 pub struct ObjectiveNfa {
     pub nfa: Nfa,
     /// Transitions for the letters that their source does not list.
@@ -28,18 +28,17 @@ pub fn read_objective(source: &Source, span: Span, budget: &Budget) -> Result<Ob
 }
 
 fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) -> Result<ObjectiveNfa, Failure> {
-    let mut read = ObjectiveNfa::default();
-    let mut seen = [false; 2];
+    let (mut nfa, mut mentions) = (Nfa::new(), Mentions::default());
+    let mut seen = [None, None];
     // Where a transition leaves a state that is named like a key.
     let mut without_colon = [None, None];
     let mut lines = Lines::within(source, span.clone());
     while let Some(words) = lines.next_line()? {
         budget.check()?;
-        let nfa = &mut read.nfa;
         if let Some((key, states)) = key_line(source, words)? {
-            seen[key] = true;
-            let states = states.into_iter().map(|state| nfa.states.intern(state));
-            if key == 0 { &mut nfa.initial } else { &mut nfa.finals }.extend(states);
+            seen[key].get_or_insert(words[0].span.clone());
+            let add = [Mentions::add_initial, Mentions::add_final][key];
+            states.into_iter().for_each(|(state, span)| add(&mut mentions, &mut nfa, state, span));
             continue;
         }
         let [from, letter, to] = words else { return Err(not_a_transition(source, words).into()) };
@@ -49,30 +48,79 @@ fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) 
         match &*letter.text {
             "eps" | "ε" if !letter.quoted => drop(nfa.add_silent(&from.text, &to.text)),
             "*" if !letter.quoted && has_wildcard => {
-                read.otherwise.push((nfa.states.intern(&from.text), nfa.states.intern(&to.text)))
+                mentions.other_edges.push((nfa.states.intern(&from.text), nfa.states.intern(&to.text)))
             }
             "->" if !letter.quoted => return Err(not_a_transition(source, words).into()),
-            name => drop(read.spans.grow_to(nfa.add_edge(&from.text, name, &to.text), || letter.span.clone())),
+            name => drop(mentions.add_edge(&mut nfa, [&from.text, name, &to.text], letter.span.clone())),
         }
     }
-    if let Some(span) = without_colon.into_iter().zip(seen).find_map(|(span, seen)| span.filter(|_| !seen)) {
+    if let Some(span) = without_colon.into_iter().zip(&seen).find_map(|(span, seen)| span.filter(|_| seen.is_none())) {
         return Err(needs_colon(source, span).into());
     }
     let missing = |key: &str| source.error(span.start..span.start, format!("this automaton has no `{key}:` line"));
     match seen {
-        [false, false] => {
+        [None, None] => {
             return Err(missing("initial")
                 .note("an automaton begins like this: `initial: q0`, then `final: q1`")
                 .into());
         }
-        [true, true] => {}
-        [initial, _] => read.nfa.warnings.push(missing(KEYS[usize::from(initial)]).note("so it accepts no word")),
+        [Some(key), Some(_)] => nfa.warnings.extend(nfa.initial.is_empty().then(|| no_initial_state(source, key))),
+        [initial, _] => nfa.warnings.push(missing(KEYS[usize::from(initial.is_some())]).note(ACCEPTS_NOTHING)),
     }
-    Ok(read)
+    refuse_lists(source, &nfa, &mentions)?;
+    mentions.check_states(source, &mut nfa);
+    // An objective's letters are checked against those of its program.
+    if !has_wildcard {
+        check_letters(source, &mut nfa, &mentions);
+    }
+    Ok(ObjectiveNfa { nfa, otherwise: mentions.other_edges, spans: mentions.letters })
 }
 
+/// Refuses `final: p,q` where `p` and `q` are states and `p,q` is in no transition.
+fn refuse_lists(source: &Source, nfa: &Nfa, mentions: &Mentions) -> Result<(), InputError> {
+    if !mentions.initial.iter().chain(&mentions.finals).any(|&(state, _)| nfa.states[state].contains(',')) {
+        return Ok(());
+    }
+    for Stray { name, span, listed } in mentions.strays(nfa).0.into_iter().flatten() {
+        if let Some(parts) = listed.filter(|_| !is_deliberate(source, &span)) {
+            let error = source.error(span, format!("`{name}` does not look like a state"));
+            return Err(error.note(format!("blanks separate states: write `{}`", parts.join(" "))));
+        }
+    }
+    Ok(())
+}
+
+fn check_letters(source: &Source, nfa: &mut Nfa, mentions: &Mentions) {
+    mentions.check_letters(source, nfa, |_| {
+        "write `eps` for a silent step; in double quotes, a name stays a letter".to_owned()
+    });
+    let bare = || {
+        mentions
+            .letters
+            .enumerated()
+            .filter(|(_, span)| !is_deliberate(source, span))
+            .map(|(symbol, span)| (&nfa.symbols[symbol], span))
+    };
+    // Among other operators `*` is one too, and among other pairs so is `0,1`.
+    let has_operators = nfa.symbols.iter().any(|letter| matches!(letter, "+" | "-" | "/" | "(" | "|"));
+    let star = bare().find(|&(letter, _)| letter == "*" && !has_operators);
+    let lists: Vec<_> = bare().filter(|(letter, _)| is_list(letter)).collect();
+    let list = lists
+        .iter()
+        .copied()
+        .find(|(letter, _)| lists.len() == 1 || letter.split(',').any(|part| nfa.symbols.get(part).is_some()));
+    let warn = |(letter, span): (&str, &Span)| {
+        ordinary_letter(source, span.clone(), letter)
+            .note("give each letter a line of its own; in double quotes, a name stays a letter")
+    };
+    nfa.warnings.extend(star.into_iter().chain(list).map(warn));
+}
+
+/// States with their places.
+type Listed<'w> = Vec<(&'w str, Span)>;
+
 /// The number of the line's key and the states after it, unless the line is a transition.
-fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize, Vec<&'w str>)>, InputError> {
+fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize, Listed<'w>)>, InputError> {
     let (first, rest) = (&words[0], &words[1..]);
     let position = |name: &str| KEYS.iter().position(|key| key.eq_ignore_ascii_case(name));
     let bare = |word: &'w Word<'_>| Some(&*word.text).filter(|_| !word.quoted);
@@ -102,10 +150,9 @@ fn key_line<'w>(source: &Source, words: &'w [Word<'_>]) -> Result<Option<(usize,
             "blanks separate states, and each key has a line of its own; an unusual name goes in double quotes",
         ));
     }
-    Ok(Some((
-        key,
-        Some(glued).filter(|glued| !glued.is_empty()).into_iter().chain(rest.iter().map(|word| &*word.text)).collect(),
-    )))
+    let key_end = words[words.len() - rest.len() - 1].span.end;
+    let glued = (!glued.is_empty()).then(|| (glued, key_end - glued.len()..key_end));
+    Ok(Some((key, glued.into_iter().chain(rest.iter().map(|word| (&*word.text, word.span.clone()))).collect())))
 }
 
 fn needs_colon(source: &Source, span: Span) -> InputError {

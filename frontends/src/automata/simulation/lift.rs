@@ -73,11 +73,15 @@ impl SimulationGame<'_> {
             self.answers(strategy, target, attack)?.for_each(|(states, next)| _ = pairs.entry(states).or_insert(next));
         }
         let mut explored = 0;
-        while let Some((&(left, _), &position)) = pairs.get_index(explored) {
+        while let Some((&(left, right), &position)) = pairs.get_index(explored) {
             explored += 1;
-            for ((_, target), attack) in
+            for ((class, target), attack) in
                 transitions(&self.left, left).zip(moves(strategy, position)?.into_iter().skip(1))
             {
+                if class == self.left.silent() {
+                    pairs.entry((target, right)).or_insert(attack.next);
+                    continue;
+                }
                 self.answers(strategy, target, attack)?
                     .for_each(|(states, next)| _ = pairs.entry(states).or_insert(next));
             }
@@ -113,17 +117,29 @@ impl SimulationGame<'_> {
         position: PositionId,
         nodes: &mut Vec<SpoilerNode>,
     ) -> Result<std::vec::IntoIter<(States, PositionId)>, Stop> {
-        let chosen = moves(strategy, position)?[0];
-        let Alternative::Listed(index) = chosen.alternative else { unreachable!("Eve's choices are listed") };
+        let listed = |chosen: Move| match chosen.alternative {
+            Alternative::Listed(index) => index,
+            Alternative::Letter(_) => unreachable!("Eve's choices are listed"),
+        };
+        let taken =
+            |left, chosen| listed(chosen).checked_sub(1).and_then(|index| transitions(&self.left, left).nth(index));
+        let (mut chosen, mut reached) = (moves(strategy, position)?[0], states);
+        // Silent steps belong to the move that follows them.
+        while let Some((left, right)) = reached
+            && let Some((_, next)) = taken(left, chosen).filter(|&(class, _)| class == self.left.silent())
+        {
+            (chosen, reached) = (moves(strategy, chosen.next)?[0], Some((next, right)));
+        }
+        let index = listed(chosen);
         let name = |state| self.pair.nfa(Side::Left).states[state].to_owned();
-        let (attack, target) = match states {
+        let (attack, target) = match reached {
             None => (Attack::Begin(name(self.left.initial[index])), Some(self.left.initial[index])),
             Some((left, right)) => {
                 let step = |class, to| Attack::Step { letter: self.pair.name(class).to_owned(), to: name(to) };
-                match index.checked_sub(1).and_then(|index| transitions(&self.left, left).nth(index)) {
+                match taken(left, chosen) {
                     Some((class, to)) => (step(class, to), Some(to)),
                     None => {
-                        let unanswered = self.left.letter_missing(left, self.right.graph(), right);
+                        let unanswered = self.unanswered(left, right);
                         (
                             unanswered.map_or(Attack::Stop, |class| step(class, self.left.successors(left, class)[0])),
                             None,

@@ -6,7 +6,11 @@
 //! ```
 //! All choices have one urgency, so the players take turns. The letter `stop(p)` is dead unless
 //! Adam has plainly lost: his run is broken, or his state lacks p's finality or one of its letters.
+//!
+//! Silent steps are removed first if that takes little room. Otherwise Eve takes hers one at a time, as `X[p′]` with
+//! no answer, and Adam's are part of his answers.
 
+mod answers;
 mod lift;
 
 use u2_ir::{
@@ -14,20 +18,29 @@ use u2_ir::{
     Program, StateId, Stop, TermId, Urgency,
 };
 
-use super::graph::{Direction, Graph, Scope};
+use super::graph::{Direction, Graph, Scope, named_by_target};
 use super::pair::{Class, Pair, Side};
 use super::right_run::RightRun;
 use super::{Nfa, State};
 use crate::{Failure, Lowering, Question, Route};
+use answers::Answers;
 pub use lift::{Attack, SimulationWitness, SpoilerNode};
+
+const ROOM_FOR_CLOSURE: usize = 100_000;
 
 /// Does one automaton simulate another?
 pub struct Simulation<'a>(Pair<'a>);
 
 impl<'a> Simulation<'a> {
-    /// Is each initial state of `left` simulated by one of `right`? Silent steps are removed first.
+    /// Is each initial state of `left` simulated by one of `right`? A step may begin with silent ones.
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        Pair::without_silent_steps([left, right], usize::MAX, budget).map(Self)
+        match Pair::without_silent_steps([left, right], ROOM_FOR_CLOSURE, budget) {
+            Err(Failure::Stopped(Stop::Cancelled)) => {
+                budget.check()?;
+                Pair::new(left, right, budget).map(Self)
+            }
+            closed => closed.map(Self),
+        }
     }
 }
 
@@ -44,12 +57,14 @@ pub struct SimulationGame<'p> {
     side: Side,
     left: Graph,
     right: RightRun<'p>,
+    /// Only if either automaton has silent steps.
+    answers: Option<Answers>,
     grammar: Grammar,
     start: TermId,
 }
 
 impl<'p> SimulationGame<'p> {
-    /// The game in which Eve runs the automaton on `side`. The pair has no silent steps.
+    /// The game in which Eve runs the automaton on `side`.
     pub(super) fn new(
         pair: &'p Pair<'p>,
         side: Side,
@@ -69,7 +84,12 @@ impl<'p> SimulationGame<'p> {
             alternatives.clear();
             alternatives.push(builder.letter(checks, LetterIndex::new(state.index())));
             for (class, target) in transitions(&left, state) {
-                alternatives.push(builder.concat(&[right.step[class], builder.call(from[target])]));
+                let next = builder.call(from[target]);
+                alternatives.push(if class == left.silent() {
+                    next
+                } else {
+                    builder.concat(&[right.step[class], next])
+                });
             }
             let body = builder.choice(Player::Eve, Urgency::ONE, &alternatives);
             builder.define(non_terminal, body);
@@ -78,7 +98,25 @@ impl<'p> SimulationGame<'p> {
             left.initial.iter().map(|&state| builder.concat(&[right.begin, builder.call(from[state])])).collect();
         let start = builder.choice(Player::Eve, Urgency::ONE, &starts);
         budget.check()?;
-        Ok(Self { pair, side, left, right, grammar: builder.finish()?, start })
+        let answers = (left.has_silent_steps || right.graph().has_silent_steps).then(|| Answers::new(right.graph()));
+        Ok(Self { pair, side, left, right, answers, grammar: builder.finish()?, start })
+    }
+
+    /// A letter that shows at once that `right` does not simulate `left`.
+    #[inline]
+    fn unanswered(&self, left: State, right: State) -> Option<Class> {
+        if self.answers.is_some() { None } else { self.left.letter_missing(left, self.right.graph(), right) }
+    }
+
+    /// Visits Adam's options where there are silent steps.
+    fn each_answer(&self, answers: &Answers, state: StateId, family: FamilyId, mut visit: impl FnMut(State)) {
+        match (self.right.state(state), family.index() < self.left.class_count) {
+            (Some(state), true) => answers.each(state, Class::new(family.index()), visit),
+            (None, false) if state == self.right.before_begin() => {
+                self.right.graph().initial.iter().for_each(|&state| visit(state))
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn as_program(&self) -> Program<'_> {
@@ -101,19 +139,30 @@ impl Objective for SimulationGame<'_> {
     fn step(&self, _: Urgency, state: StateId, stop: Letter) -> Result<Option<StateId>, Stop> {
         let left = State::new(stop.index.index());
         let is_lost = self.right.state(state).is_none_or(|right| {
-            self.left.is_final[left] && self.right.is_lost(state)
-                || self.left.letter_missing(left, self.right.graph(), right).is_some()
+            let is_final = self.answers.as_ref().map_or(&self.right.graph().is_final, |answers| &answers.is_final);
+            self.left.is_final[left] && !is_final[right] || self.unanswered(left, right).is_some()
         });
         Ok(is_lost.then(|| self.right.broken()))
     }
 
     fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
-        self.right.enabled(state, family, letters);
+        let Some(answers) = &self.answers else {
+            self.right.enabled(state, family, letters);
+            return Ok(());
+        };
+        let from = letters.len();
+        self.each_answer(answers, state, family, |target| letters.push(named_by_target(target.raw())));
+        letters.extend((letters.len() == from).then(|| named_by_target(self.right.broken().raw())));
         Ok(())
     }
 
     fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) -> Result<(), Stop> {
-        self.right.image(states, family, targets);
+        match &self.answers {
+            None => self.right.image(states, family, targets),
+            Some(answers) => states.iter().for_each(|&state| {
+                self.each_answer(answers, state, family, |target| targets.push(StateId::from_raw(target.raw())))
+            }),
+        }
         Ok(())
     }
 

@@ -1,0 +1,111 @@
+//! Mata's lines, which a backslash continues, and the formulas that stand side by side in them.
+
+use std::borrow::Cow;
+
+use crate::text::{InputError, Lines, Source, Span, Word};
+
+const OPERATORS: [char; 5] = ['&', '|', '!', '(', ')'];
+
+pub struct JoinedLines<'s> {
+    source: &'s Source,
+    lines: Lines<'s>,
+    words: Vec<Word<'s>>,
+}
+
+impl<'s> JoinedLines<'s> {
+    pub fn new(source: &'s Source) -> Self {
+        Self { source, lines: Lines::new(source), words: Vec::new() }
+    }
+
+    pub fn next_line(&mut self) -> Result<Option<&[Word<'s>]>, InputError> {
+        let text = self.source.text();
+        self.words.clear();
+        while self.lines.append_line(&mut self.words)? {
+            let last = self.words.last_mut().expect("a line has a word");
+            if !last.quoted && last.text.ends_with('\\') && text[..last.span.end].ends_with('\\') {
+                last.span.end -= 1;
+                last.text = text[last.span.clone()].into();
+                self.words.pop_if(|last| last.text.is_empty());
+                continue;
+            }
+            // Mata looks for the backslash before it drops a comment.
+            let rest = &text[last.span.end..];
+            if rest.starts_with('\n') || !rest.lines().next().is_some_and(|comment| comment.ends_with('\\')) {
+                for word in self.words.iter_mut().filter(|word| word.quoted) {
+                    word.text = unquote(&text[word.span.clone()]);
+                }
+                return Ok(Some(&self.words));
+            }
+        }
+        match self.words.last() {
+            Some(last) => Err(self.source.error(last.span.clone(), "the file ends inside a continued line")),
+            None => Ok(None),
+        }
+    }
+}
+
+/// The name inside a pair of double quotes. Only `\"` is an escape.
+pub fn unquote(quoted: &str) -> Cow<'_, str> {
+    let inner = &quoted[1..quoted.len() - 1];
+    if inner.contains("\\\"") { inner.replace("\\\"", "\"").into() } else { inner.into() }
+}
+
+/// Whether a word has an operator in it, or is a special word such as `\true`.
+#[inline]
+pub fn is_special(word: &Word<'_>) -> bool {
+    !word.quoted && (word.text.bytes().any(|byte| OPERATORS.contains(&char::from(byte))) || is_constant(word))
+}
+
+#[inline]
+pub fn is_constant(word: &Word<'_>) -> bool {
+    !word.quoted && matches!(&*word.text, "\\true" | "\\false" | "\\min" | "\\max")
+}
+
+/// One of the formulas of a line.
+pub struct Part<'w> {
+    pub span: Span,
+    pub names: Vec<Word<'w>>,
+    /// Whether `|` is its only operator.
+    pub is_disjunction: bool,
+}
+
+/// Splits words into formulas, each of which ends where no operator follows it. `None` if they are no formulas.
+pub fn parts<'w>(words: &'w [Word<'_>]) -> Option<Vec<Part<'w>>> {
+    let mut parts: Vec<Part<'w>> = Vec::new();
+    let (mut depth, mut is_complete) = (0_usize, true);
+    for token in words.iter().flat_map(tokens) {
+        let operator = token.text.chars().next().filter(|first| !token.quoted && OPERATORS.contains(first));
+        if matches!(operator, Some('&' | '|' | ')')) {
+            is_complete.then_some(())?;
+        } else if is_complete {
+            (depth == 0).then_some(())?;
+            parts.push(Part { span: token.span.clone(), names: Vec::new(), is_disjunction: true });
+        }
+        let part = parts.last_mut()?;
+        part.span.end = token.span.end;
+        is_complete = matches!(operator, None | Some(')'));
+        match operator {
+            None => part.names.push(token),
+            Some('(') => depth += 1,
+            Some(')') => depth = depth.checked_sub(1)?,
+            Some(operator) => part.is_disjunction &= operator == '|',
+        }
+    }
+    (is_complete && depth == 0).then_some(parts)
+}
+
+fn tokens<'w>(word: &'w Word<'_>) -> Vec<Word<'w>> {
+    if word.quoted {
+        return vec![Word { text: Cow::Borrowed(&word.text), span: word.span.clone(), quoted: true }];
+    }
+    let pieces = word.text.split_inclusive(OPERATORS).flat_map(|piece| {
+        let (name, operator) = piece.split_at(piece.strip_suffix(OPERATORS).unwrap_or(piece).len());
+        [name, operator]
+    });
+    let mut end = word.span.start;
+    let token = |piece: &'w str| {
+        end += piece.len();
+        Word { text: piece.into(), span: end - piece.len()..end, quoted: false }
+    };
+    pieces.filter(|piece| !piece.is_empty()).map(token).collect()
+}
