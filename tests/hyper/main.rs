@@ -5,6 +5,7 @@ mod direct;
 mod formulas;
 mod kripke;
 mod programs;
+mod slips;
 mod smv;
 #[path = "../support/mod.rs"]
 mod support;

@@ -113,7 +113,6 @@ fn declarations_mean_what_they_say() {
         ("IVAR i : boolean; VAR x : boolean; ASSIGN next(x) := i;", "forall A. G (i[A] <-> X x[A])"),
         ("IVAR i : boolean; VAR x : boolean; TRANS i = x", "forall A. G (i[A] <-> x[A])"),
         ("VAR x : 0..3; y : 0..3; ASSIGN init(x) := y; next(x) := next(y);", "forall A. G x[A] = y[A]"),
-        ("VAR x : 0..3; y : 0..3; ASSIGN init(x) := y; init(y) := x;", "forall A. x[A] = y[A]"),
         ("VAR x : 0..3; y : 1..4; ASSIGN y := x + 1;", "forall A. G y[A] > x[A]"),
         ("VAR x : 0..9; INVAR x mod 2 = 0", "forall A. G x[A] != 3"),
         ("VAR x : 0..2000000000; INIT x = 5 TRANS next(x) = (x + 1) mod 9", "forall A. X x[A] = 6"),

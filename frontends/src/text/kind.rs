@@ -28,12 +28,11 @@ const LINES_SEEN: usize = 200;
 impl Kind {
     /// The kind that the content suggests, or else the extension.
     pub fn of(source: &Source) -> Option<Self> {
-        let lines: Vec<String> = source
-            .text()
+        let lines: Vec<String> = after_block_comments(source.text())
             .lines()
             .map(|line| line.trim_start())
             .filter(|line| {
-                !["#", "--", "//"].iter().any(|comment| line.starts_with(comment)) || line.starts_with("--BODY")
+                !["#", "--", "//"].iter().any(|comment| line.starts_with(comment)) || line.starts_with("--BODY--")
             })
             .map(|line| {
                 line[..line.floor_char_boundary(200)].split('#').next().unwrap_or_default().trim_end().to_lowercase()
@@ -54,10 +53,10 @@ impl Kind {
         let has_arrow = any(&|line| line.contains("->"));
         let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !is_rule(first) {
             Self::Automaton
+        } else if (opens(first, "module") || first == "module") && !is_rule(first) {
+            Self::Smv
         } else if any(&|line| line.contains("--body--")) {
             Self::ExplicitSystem
-        } else if opens(first, "module") && !is_rule(first) {
-            Self::Smv
         } else if key("quantifiers") {
             Self::PropertyAutomaton
         } else if (opens(first, "forall") || opens(first, "exists")) && first.contains('.') {
@@ -113,6 +112,20 @@ impl Kind {
             "u2" => Self::UrgencyProgram,
             _ => return None,
         })
+    }
+}
+
+/// The text after the `/-- … --/` comments that an SMV model may open with.
+fn after_block_comments(text: &str) -> &str {
+    let (mut after, mut rest) = (text, text.trim_start());
+    loop {
+        if let Some((_, next)) = rest.strip_prefix("/--").and_then(|comment| comment.split_once("--/")) {
+            (after, rest) = (next, next.trim_start());
+        } else if let Some((_, next)) = rest.strip_prefix("--").and_then(|comment| comment.split_once('\n')) {
+            rest = next.trim_start();
+        } else {
+            return after;
+        }
     }
 }
 

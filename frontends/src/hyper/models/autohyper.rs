@@ -6,7 +6,7 @@ use logos::Logos;
 use u2_ir::{Budget, Index};
 
 use super::explicit::{Explicit, State};
-use super::{Observable, Vocabulary};
+use super::{NO_INITIAL_STATE, Observable, Vocabulary};
 use crate::Failure;
 use crate::hyper::value::{Domain, Type, Value};
 use crate::text::{InputError, Source, Span, Word, unescape};
@@ -47,10 +47,12 @@ pub fn read(
 ) -> Result<Explicit, Failure> {
     let mut reader = Reader { source, tokens: Token::lexer(source.text()).spanned().peekable(), vocabulary };
     let version = reader.header()?;
+    let heading = reader.tokens.peek().map_or(0..0, |(_, span)| span.clone());
     reader.expect("init")?;
     reader.take(":");
     let initial = reader.states();
     reader.expect("--BODY--")?;
+    warnings.extend(initial.is_empty().then(|| source.error(heading, NO_INITIAL_STATE)));
 
     let (mut model, mut successors) = (Explicit::default(), Vec::new());
     while reader.take("State") {

@@ -111,6 +111,11 @@ impl Code {
         let uses_next = matches!(op, Op::Next(_)) || operands.iter().any(|&operand| self[operand].uses_next);
         self.0.push(Node { op, span, type_of, is_single, uses_next })
     }
+
+    /// The first operator that is meant for single values but has a set for an operand.
+    pub fn operator_on_set(&self) -> Option<&Node> {
+        self.0.iter().find(|node| !node.is_single && matches!(node.op, Op::Unary(..) | Op::Binary(..)))
+    }
 }
 
 impl std::ops::Index<CodeId> for Code {
@@ -240,15 +245,10 @@ impl<'c> Evaluator<'c> {
         }
     }
 
-    /// The first branch whose guard is true and cannot be false.
+    /// The first branch whose guard is true.
     fn branch(&mut self, case: CodeId, branches: &[(CodeId, CodeId)], frame: Frame) -> Result<CodeId, NoValue> {
         for &(guard, value) in branches {
-            let holds = if self.code[guard].is_single {
-                self.value(guard, frame)? == Value::TRUE
-            } else {
-                self.values(guard, frame)?[..] == [Value::TRUE]
-            };
-            if holds {
+            if self.value(guard, frame)? == Value::TRUE {
                 return Ok(value);
             }
         }

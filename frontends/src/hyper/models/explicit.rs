@@ -28,6 +28,19 @@ impl Explicit {
         !self.initial.is_empty() && self.states.iter().all(|state| !state.successors.is_empty())
     }
 
+    pub fn reaches_final_state(&self) -> bool {
+        let mut is_seen: IndexVec<RunState, bool> = vec![false; self.states.len()].into();
+        let mut pending = self.initial.clone();
+        while let Some(state) = pending.pop() {
+            if self.states[state].is_final {
+                return true;
+            } else if !std::mem::replace(&mut is_seen[state], true) {
+                pending.extend(&self.states[state].successors);
+            }
+        }
+        false
+    }
+
     /// The states with these names, once all are declared.
     pub fn resolve(&self, source: &Source, names: &[Word<'_>]) -> Result<Vec<RunState>, InputError> {
         let resolve = |name: &Word<'_>| {

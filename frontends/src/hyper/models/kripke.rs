@@ -2,22 +2,29 @@
 
 use u2_ir::Budget;
 
-use super::Vocabulary;
 use super::explicit::{Explicit, State};
+use super::{NO_INITIAL_STATE, Vocabulary};
 use crate::Failure;
 use crate::hyper::lines::lines;
 use crate::hyper::value::{Domain, Value};
-use crate::text::{InputError, Source, Word};
+use crate::text::{InputError, Source, Span, Word};
 
 const KEYS: [&str; 3] = ["atoms", "initial", "final"];
 
-pub fn read(source: &Source, vocabulary: &mut Vocabulary, budget: &Budget) -> Result<Explicit, Failure> {
+pub fn read(
+    source: &Source,
+    vocabulary: &mut Vocabulary,
+    warnings: &mut Vec<InputError>,
+    budget: &Budget,
+) -> Result<Explicit, Failure> {
     let mut model = Explicit::default();
     let mut listed: [Option<Vec<Word<'_>>>; 3] = Default::default();
+    let mut keys: [Span; 3] = Default::default();
     let mut successors = Vec::new();
     for mut line in lines(source) {
         budget.check()?;
-        if let Some((key, _)) = line.key(&KEYS)? {
+        if let Some((key, span)) = line.key(&KEYS)? {
+            keys[key] = span;
             listed[key].get_or_insert_default().extend(line.last_names()?);
             continue;
         }
@@ -50,6 +57,13 @@ pub fn read(source: &Source, vocabulary: &mut Vocabulary, budget: &Budget) -> Re
     if let Some(finals) = finals {
         model.states.iter_mut().for_each(|state| state.is_final = false);
         model.resolve(source, &finals)?.into_iter().for_each(|state| model.states[state].is_final = true);
+    }
+    let [_, initial_key, final_key] = keys;
+    if model.initial.is_empty() {
+        warnings.push(source.error(initial_key, NO_INITIAL_STATE));
+    } else if !model.reaches_final_state() {
+        let warning = source.error(final_key, "no final state can be reached");
+        warnings.push(warning.note("so the model has no finite trace, and a verdict over those is vacuous"));
     }
     Ok(model)
 }

@@ -27,6 +27,8 @@ index_type! {
     pub RunState
 }
 
+const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict is vacuous";
+
 /// No more states than this are drawn.
 const MOST_STATES_DRAWN: usize = 2000;
 
@@ -163,7 +165,7 @@ impl Model {
             ModelFormat::Smv => Body::Smv(Box::new(Smv::read(source, &mut vocabulary, &mut warnings, budget)?)),
             ModelFormat::Program => Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?)),
             ModelFormat::Explicit => Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?),
-            ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, budget)?),
+            ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, &mut warnings, budget)?),
         };
         Ok(Self { source: source.clone(), vocabulary, body, warnings })
     }

@@ -13,6 +13,9 @@ index_type! {
     pub DfaState
 }
 
+/// More warnings would only bury the first, and each looks through all states.
+const MOST_WARNINGS: usize = 10;
+
 const KEYS: [&str; 4] = ["quantifiers", "length", "initial", "final"];
 
 #[derive(Debug)]
@@ -29,6 +32,7 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
     let (mut tree, mut names, mut edges) =
         (Tree::new(source), Names::default(), IndexVec::<DfaState, Vec<_>>::default());
     let mut listed: [Option<(Span, Vec<Word<'_>>)>; 4] = Default::default();
+    let mut star = None;
     for mut line in lines(source) {
         if let Some((key, span)) = line.key(&KEYS)? {
             listed[key].get_or_insert((span, Vec::new())).1.extend(line.last_names()?);
@@ -39,7 +43,8 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
         let to =
             line.take("->").then(|| line.name()).flatten().ok_or_else(|| example(line.expected("`->` and a state")))?;
         line.take(":").then_some(()).ok_or_else(|| example(line.expected("`:` and a guard")))?;
-        let guard = tree.expression(tokens(source, line.rest(), Dialect::Own)?, line.rest().start)?;
+        let guard = tree.expression(tokens(source, line.rest(), Dialect::Own, &[])?, line.rest().start)?;
+        star = star.or([&from, &to].into_iter().find(|state| state.is_keyword("*")).map(|state| state.span.clone()));
         let (from, to) = (names.intern(&from.text), names.intern(&to.text));
         edges.grow_to(from, Vec::new).push((guard, to));
     }
@@ -78,8 +83,19 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
     let with_transitions = names.clone();
     let mut state =
         |word: &Word<'_>| check_spelling(source, word, &with_transitions).map(|()| names.intern(&word.text));
-    let initial = state(&only(initial.ok_or_else(|| missing("initial"))?, "state")?)?;
-    let warnings = finals.is_none().then(|| missing("final").note("so it accepts nothing")).into_iter().collect();
+    let first = only(initial.ok_or_else(|| missing("initial"))?, "state")?;
+    let initial = state(&first)?;
+    let mut warnings = Vec::from_iter(star.map(|span| {
+        source.error(span, "`*` is the name of one state here").note("for every state, write a transition for each")
+    }));
+    warnings.extend(finals.is_none().then(|| missing("final").note("so it accepts nothing")));
+    let listed_finals = finals.iter().flat_map(|(_, words)| words).filter(|word| word.text != first.text);
+    let ends = [("initial", &first)].into_iter().chain(listed_finals.map(|word| ("final", word)));
+    let isolated = ends.filter(|(_, word)| with_transitions.get(&word.text).is_none()).take(MOST_WARNINGS);
+    warnings.extend(isolated.map(|(role, word)| {
+        let message = format!("the {role} state `{}` occurs in no transition", word.text);
+        source.error(word.span.clone(), message).suggest(&word.text, with_transitions.iter())
+    }));
     let finals: Vec<DfaState> = finals.iter().flat_map(|(_, words)| words).map(state).collect::<Result<_, _>>()?;
     let mut is_final: IndexVec<DfaState, bool> = vec![false; names.len()].into();
     finals.into_iter().for_each(|state| is_final[state] = true);

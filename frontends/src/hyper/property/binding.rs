@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use u2_ir::{Index, IndexVec, with_stack};
 
 use super::residual::{Obligation, Residual, Residuals, Shape, SlotId, TraceId};
-use super::{Dialect, Property};
+use super::{Dialect, Property, hints};
 use crate::hyper::models::{Model, Observable};
 use crate::hyper::syntax::{Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
 use crate::hyper::value::{Binary, Symbol, Type, Unary, Value};
@@ -85,7 +85,10 @@ impl<'a> Binder<'a> {
                 (None, Some(symbol)) if trace.is_none() || self.property.dialect() != Some(Dialect::Own) => {
                     constant(self, Value::Symbol(symbol))
                 }
-                _ => Err(self.unknown(id, name, trace)),
+                _ => Err(match trace {
+                    Some(trace) => hints::unknown_atom(self.property, self.models[trace], id, name),
+                    None => hints::unknown_constant(self.property, self.models, id, name),
+                }),
             },
             Expr::Prefix(PrefixOperator::Plain(operator), operand) => self.unary(operator, operand, trace),
             Expr::Apply(ref function, ref operands)
@@ -146,28 +149,6 @@ impl<'a> Binder<'a> {
         let observable = vocabulary.names.get(name)?;
         let slot = SlotId::new(self.slots[trace].insert_full(observable).0);
         Some((self.residuals.leaf(Shape::Slot(trace, slot)), vocabulary.domains[observable].type_of()))
-    }
-
-    fn unknown(&self, id: ExprId, name: &str, trace: Option<TraceId>) -> InputError {
-        let Some(model) = trace.map(|trace| self.models[trace]) else {
-            let error = self
-                .tree
-                .error(id, format!("`{name}` is not a constant of an enumeration"))
-                .suggest(name, self.symbols.iter());
-            return error.note(format!(
-                "a variable needs its trace, as in `{name}[{}]`",
-                self.property.quantifiers[0].trace.text
-            ));
-        };
-        let error = InputError::new(format!("unknown atom `{name}`")).label(
-            &self.tree.source,
-            self.tree.span(id),
-            format!("not a name in {}", model.source.name()),
-        );
-        match name.strip_prefix(['X', 'F', 'G']).filter(|rest| model.vocabulary.names.get(rest).is_some()) {
-            Some(rest) => error.note(format!("did you mean `{} {rest}`, with a blank after the operator?", &name[..1])),
-            None => error.suggest(name, model.vocabulary.names.iter()),
-        }
     }
 
     fn is_temporal(&mut self, id: ExprId) -> bool {

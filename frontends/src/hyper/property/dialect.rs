@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use logos::Logos;
 
-use crate::hyper::models::smv;
+use super::{Quantifier, hints};
+use crate::hyper::models::smv::{self, Dashes};
 use crate::hyper::syntax::{self, Expr, Grouping, Infix, InfixOperator, Name, Prefix, PrefixOperator, Token, Tokens};
 use crate::hyper::value::Binary;
 use crate::text::{InputError, Source, Span, unescape};
@@ -37,6 +38,12 @@ const NAMES: [(&str, Dialect); 6] = [
     ("qb-2", Dialect::HyperQb2),
 ];
 
+impl Dialect {
+    pub(super) fn is_autohyper(self) -> bool {
+        matches!(self, Self::AutoHyperStars | Self::AutoHyperBraces | Self::AutoHyper2)
+    }
+}
+
 impl FromStr for Dialect {
     type Err = InputError;
 
@@ -63,7 +70,7 @@ pub enum Raw {
     Word,
     /// A name with its trace in the last pair of brackets.
     #[regex(
-        r"([A-Za-z_\u{A1}-\u{10FFFF}]((?&letter)|[.#-](?&letter)|\[-?(?&letter)+\])*|(?&quoted))\[ *(?&letter)+ *\]"
+        r"([A-Za-z_\u{A1}-\u{10FFFF}]((?&letter)|-)*((?&letter)|[.#-](?&letter)|\[-?(?&letter)+\])*|(?&quoted))\[ *(?&letter)+ *\]"
     )]
     Indexed,
     #[regex(r"(?&quoted)_(?&letter)+")]
@@ -91,17 +98,18 @@ struct Reader<'s> {
     tokens: Tokens,
 }
 
-/// The tokens of a formula's body or of a guard.
-pub fn tokens(source: &Source, span: Span, dialect: Dialect) -> Result<Tokens, InputError> {
+/// The tokens of a formula's body or of a guard. The quantifiers serve only for hints.
+pub fn tokens(source: &Source, span: Span, dialect: Dialect, quantifiers: &[Quantifier]) -> Result<Tokens, InputError> {
     let mut reader = Reader { source, lexer: lexer(source, span), dialect, inside: false, tokens: Tokens::new() };
     while let Some(raw) = reader.lexer.next() {
         let (text, span) = (reader.lexer.slice(), reader.lexer.span());
         if raw.is_err() || !reader.read(raw.unwrap_or(Raw::Mark), text, span.clone())? {
             let error = source.error(span, format!("unexpected `{text}`"));
-            return Err(if raw == Ok(Raw::Word) {
-                error.note(format!("a name needs its trace, as in `{text}[A]`"))
-            } else {
-                error
+            let subscripted = quantifiers.iter().find_map(|on| Some((hints::without_subscript(text, on)?, on)));
+            return Err(match subscripted.or(quantifiers.first().map(|on| (text, on))) {
+                Some((name, on)) if raw == Ok(Raw::Word) && !syntax::ends_in_operand(&reader.tokens) => error
+                    .note(format!("a name needs its trace, as in `{}`", hints::atom(dialect, name, &on.trace.text))),
+                _ => error,
             });
         }
     }
@@ -109,10 +117,6 @@ pub fn tokens(source: &Source, span: Span, dialect: Dialect) -> Result<Tokens, I
 }
 
 impl Reader<'_> {
-    fn is_autohyper(&self) -> bool {
-        matches!(self.dialect, Dialect::AutoHyperStars | Dialect::AutoHyperBraces | Dialect::AutoHyper2)
-    }
-
     fn name(&self, text: &str) -> Name {
         Name {
             text: if text.starts_with('"') { unescape(text).into() } else { text.to_owned() },
@@ -129,11 +133,11 @@ impl Reader<'_> {
                 let (name, trace) = text[..text.len() - 1].rsplit_once('[').expect("the token has a bracket");
                 Token::Atom((self.name(name), self.name(trace.trim())))
             }
-            (Raw::Suffixed, ..) if self.is_autohyper() => {
+            (Raw::Suffixed, ..) if self.dialect.is_autohyper() => {
                 let (name, trace) = text.split_at(text.rfind('"').expect("the token has a quote") + 1);
                 Token::Atom((self.name(name), self.name(&trace[1..])))
             }
-            (Raw::Number, "0" | "1", _) if self.is_autohyper() && !self.inside => {
+            (Raw::Number, "0" | "1", _) if self.dialect.is_autohyper() && !self.inside => {
                 Token::Operand(Expr::Bool(text == "1"))
             }
             (Raw::Number, ..) => text.strip_prefix("#b").map_or_else(
@@ -169,6 +173,7 @@ impl Reader<'_> {
                 return Ok(true);
             }
             (Raw::Word | Raw::Quoted, _, Own) => Token::Name(self.name(text)),
+            (Raw::Quoted, ..) if self.inside => Token::Name(self.name(text)),
             (Raw::Word, ..) if self.inside || self.dialect == HyperQb2 => Token::Name(self.name(text)),
             _ => return Ok(false),
         };
@@ -192,7 +197,12 @@ impl Reader<'_> {
         let trace = self.name(&after[..after.find(|c: char| !c.is_alphanumeric()).unwrap_or(after.len())]);
         self.lexer.bump(trace.span.end - open.end);
         self.tokens.push((open.start, Token::Fixed("("), open.end));
-        self.tokens.extend(smv::lexer::tokens(self.source, open.end..open.end + length)?);
+        self.tokens.extend(smv::lexer::tokens(
+            self.source,
+            open.end..open.end + length,
+            Dashes::Inner,
+            &mut Vec::new(),
+        )?);
         self.tokens.push((open.end + length, Token::CloseOn(trace.clone()), trace.span.end));
         Ok(true)
     }

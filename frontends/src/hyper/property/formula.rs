@@ -11,7 +11,7 @@ pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputEr
     let Prefix { quantifiers, is_capitalised, body } = prefix(source)?;
     let parse = |dialect| {
         let mut tree = Tree::new(source);
-        let mut tokens = tokens(source, body.clone(), dialect)?;
+        let mut tokens = tokens(source, body.clone(), dialect, &quantifiers)?;
         if dialect == Dialect::HyperQb1 {
             let dropped = commented_lines(source, body.clone());
             tokens.retain(|(start, ..)| {
@@ -81,11 +81,11 @@ fn marked_dialect(source: &Source, body: Span, is_capitalised: bool) -> (Dialect
 
 /// Refuses a text in u2's syntax that HyperQB 1 also takes, but with another meaning.
 fn unambiguous(source: &Source, body: Span, property: Property) -> Result<Property, InputError> {
-    let Ok(tokens) = tokens(source, body.clone(), Dialect::HyperQb1) else { return Ok(property) };
-    let refusal = |span, cause: &str| {
+    let Ok(tokens) = tokens(source, body.clone(), Dialect::HyperQb1, &[]) else { return Ok(property) };
+    let refusal = |span, cause: &str, advice: &str| {
         let error =
             InputError::new("u2's syntax and HyperQB 1's read this formula differently").label(source, span, cause);
-        Err(error.note("say which is meant, with `--format u2` or `--format qb-1`"))
+        Err(error.note(advice))
     };
     let commented = commented_lines(source, body);
     let is_kept = |(start, ..): &(usize, Token, usize)| commented.iter().all(|line| !line.contains(start));
@@ -93,12 +93,17 @@ fn unambiguous(source: &Source, body: Span, property: Property) -> Result<Proper
     if let Some((start, _, end)) = tokens.iter().find(|token| !is_kept(token))
         && Tree::new(source).expression(kept, 0).is_ok()
     {
-        return refusal(*start..*end, "HyperQB 1 drops the whole of a line that has a `#`");
+        return refusal(
+            *start..*end,
+            "HyperQB 1 drops the whole of a line that has a `#`",
+            "say which is meant, with `--format u2` or `--format qb-1`",
+        );
     }
     match Tree::new(source).expression(tokens, 0) {
         Err(error) if error.message().starts_with("`<->` needs parentheses") => refusal(
             error.span().unwrap_or_default(),
-            "in HyperQB 1 this has no fixed precedence; parentheses would settle it",
+            "in HyperQB 1 this has no fixed precedence",
+            "add parentheses, or say `--format u2`, in which `<->` is the loosest operator",
         ),
         _ => Ok(property),
     }

@@ -4,6 +4,7 @@ mod automaton;
 mod binding;
 mod dialect;
 mod formula;
+mod hints;
 mod monitor;
 mod overlap;
 mod residual;

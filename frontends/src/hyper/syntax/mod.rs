@@ -173,7 +173,10 @@ impl Tree {
 
     pub fn type_error(&self, id: ExprId, found: Type, wanted: Type) -> InputError {
         let error = self.error(id, format!("this is {found}, but {wanted} is needed"));
-        if [found, wanted].contains(&Type::Bool) && [found, wanted].contains(&Type::Int) {
+        if let (Expr::Int(bit @ (0 | 1)), Type::Bool) = (&self[id], wanted) {
+            let constant = if *bit == 1 { "TRUE" } else { "FALSE" };
+            return error.note(format!("Booleans and integers do not mix: write `{constant}`"));
+        } else if [found, wanted].contains(&Type::Bool) && [found, wanted].contains(&Type::Int) {
             return error.note("Booleans and integers do not mix: compare the integer, as in `x = 1`");
         }
         error

@@ -1,14 +1,15 @@
 //! From an SMV file's declarations to the two choices of a state: the initial one and the next.
 
+use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec};
 
-use super::expressions::{Definition, SmvScope};
-use super::lexer::lacking;
+use super::expressions::{Definition, MEMBERSHIP, SmvScope};
+use super::words::lacking;
 use super::{Choice, Pick, Smv};
 use crate::Failure;
-use crate::hyper::models::code::{Code, CodeId, Evaluator, Frame, Op, Scope};
+use crate::hyper::models::code::{Code, CodeId, Frame, Op, Scope};
 use crate::hyper::models::{Observable, Vocabulary};
 use crate::hyper::syntax::{Assigned, Expr, ExprId, InfixOperator, Name, SmvItem, SmvType, Tree};
 use crate::hyper::value::{Binary, Domain, Type, Value};
@@ -19,6 +20,8 @@ const MOST_VARIABLES: usize = 100_000;
 struct Compiler<'a> {
     tree: &'a Tree,
     scope: SmvScope<'a>,
+    /// For the bounds in types, which may use definitions before all variables are known.
+    bounds: SmvScope<'a>,
     /// The keyword and the place of each variable's declaration.
     variables: IndexVec<Observable, (&'static str, Span)>,
     /// The initial and the next values of each variable, with the place of the assignment.
@@ -33,10 +36,11 @@ pub fn compile(
     warnings: &mut Vec<InputError>,
     budget: &Budget,
 ) -> Result<Smv, Failure> {
-    let scope = SmvScope { code: Code::default(), vocabulary, definitions: FxHashMap::default() };
+    let mut names_in_bounds = Vocabulary::default();
     let mut compiler = Compiler {
         tree,
-        scope,
+        scope: SmvScope::new(vocabulary),
+        bounds: scope_of_bounds(items, &mut names_in_bounds),
         variables: IndexVec::default(),
         assigned: Default::default(),
         constraints: Default::default(),
@@ -63,7 +67,35 @@ pub fn compile(
             _ => {}
         }
     }
-    compiler.finish(budget)
+    let smv = compiler.finish(budget)?;
+    warnings.extend(smv.code.operator_on_set().map(|node| {
+        let message = "NuSMV refuses this operator on a set; here it gives any of the results for the members";
+        let warning = tree.source.error(node.span.clone(), message);
+        if matches!(node.op, Op::Binary(Binary::Equal | Binary::Unequal, ..)) {
+            warning.note(MEMBERSHIP)
+        } else {
+            warning
+        }
+    }));
+    Ok(smv)
+}
+
+/// The definitions, beside variables that stand for unknown integers.
+fn scope_of_bounds<'v>(items: &[SmvItem], vocabulary: &'v mut Vocabulary) -> SmvScope<'v> {
+    let mut scope = SmvScope::new(vocabulary);
+    for item in items {
+        if let SmvItem::Variable(_, name, _) = item {
+            scope.vocabulary.declare(&name.text, Domain::Open(Type::Int));
+        }
+    }
+    for item in items {
+        if let SmvItem::Definition(name, body) = item
+            && scope.vocabulary.names.get(&name.text).is_none()
+        {
+            scope.definitions.insert(scope.vocabulary.declare(&name.text, Domain::Boolean), Definition::Unread(*body));
+        }
+    }
+    scope
 }
 
 impl Compiler<'_> {
@@ -134,14 +166,8 @@ impl Compiler<'_> {
     }
 
     fn integer(&mut self, id: ExprId) -> Result<i64, InputError> {
-        let code = self.scope.typed(self.tree, id, Type::Int)?;
-        match Evaluator::new(&self.scope.code, self.scope.vocabulary.names.len())
-            .values(code, Frame::Current)
-            .as_deref()
-        {
-            Ok(&[Value::Int(value)]) => Ok(value),
-            _ => Err(self.tree.error(id, "this must be a constant integer")),
-        }
+        let code = self.bounds.typed(self.tree, id, Type::Int)?;
+        self.bounds.constant(code).ok_or_else(|| self.tree.error(id, "this must be a constant integer"))
     }
 
     /// Returns a warning if a variable hides the definition.
@@ -187,10 +213,7 @@ impl Compiler<'_> {
     fn constrain(&mut self, keyword: &str, condition: ExprId) -> Result<(), InputError> {
         let code = self.in_one_state(condition, Type::Bool, keyword != "TRANS")?;
         if !self.scope.code[code].is_single {
-            return Err(self
-                .tree
-                .error(condition, "a constraint must have one value, not a set")
-                .note("write `x in {1, 2}` for `x = {1, 2}`"));
+            return Err(self.tree.error(condition, "a constraint must have one value, not a set").note(MEMBERSHIP));
         }
         self.constraints[0].extend((keyword != "TRANS").then_some((code, Frame::Chosen)));
         self.constraints[1].extend(
@@ -248,8 +271,30 @@ impl Compiler<'_> {
         })
     }
 
-    /// Orders the variables. One that depends on itself ranges over its type, with its assignment as a constraint.
+    /// Refuses assignments that read each other in the state that they choose, even under exclusive guards.
+    fn check_circles(&self, which: usize, budget: &Budget) -> Result<(), Failure> {
+        const MOST_SHOWN: usize = 4;
+        let (assigned, source) = (&self.assigned[which], &self.tree.source);
+        let mut reads = Reads::default();
+        for (variable, &(values, frame, _)) in self.variables.ids().filter_map(|id| Some((id, assigned.get(&id)?))) {
+            budget.check()?;
+            reads.extend(chosen_reads(&self.scope.code, values, frame).into_iter().map(|read| (variable, read)));
+        }
+        let Some(mut circle) = kosaraju_scc(&reads).into_iter().find(|part| is_cycle(&reads, part)) else {
+            return Ok(());
+        };
+        circle.sort_unstable_by_key(|variable| assigned[variable].2.start);
+        let name = &self.scope.vocabulary.names[circle[0]];
+        let error = source.error(assigned[&circle[0]].2.clone(), format!("the assignment to `{name}` is circular"));
+        let others = circle[1..].iter().take(MOST_SHOWN).map(|other| assigned[other].2.clone());
+        let error = others.fold(error, |error, span| error.label(source, span, "through this one"));
+        Err(error.note(format!("the value of `{name}` in a state depends on its value in the same state")).into())
+    }
+
+    /// Orders the variables. One that depends on itself through a constraint ranges over its type, with its
+    /// assignment as another constraint.
     fn choice(&mut self, which: usize, budget: &Budget) -> Result<Choice, Failure> {
+        self.check_circles(which, budget)?;
         let code = &mut self.scope.code;
         let mut choice = Choice { picks: Vec::new(), constraints: std::mem::take(&mut self.constraints[which]) };
         let derived = equations(code, &choice.constraints);
@@ -257,7 +302,7 @@ impl Compiler<'_> {
             Some(&(values, frame, _)) => Pick { variable, values: Some((values, frame)), is_derived: false },
             None => Pick { variable, values: derived.get(&variable).copied(), is_derived: true },
         };
-        let mut reads: DiGraphMap<Observable, (), FxBuildHasher> = DiGraphMap::default();
+        let mut reads = Reads::default();
         for variable in self.variables.ids().filter(|&variable| self.variables[variable].0 != "IVAR") {
             budget.check()?;
             reads.add_node(variable);
@@ -266,8 +311,8 @@ impl Compiler<'_> {
                 reads.add_edge(variable, read, ());
             }
         }
-        for component in petgraph::algo::kosaraju_scc(&reads) {
-            let is_cycle = component.len() > 1 || reads.contains_edge(component[0], component[0]);
+        for component in kosaraju_scc(&reads) {
+            let is_cycle = is_cycle(&reads, &component);
             for mut pick in component.into_iter().map(pick) {
                 if let Some((values, frame)) = pick.values.take_if(|_| is_cycle)
                     && !pick.is_derived
@@ -282,6 +327,13 @@ impl Compiler<'_> {
         }
         Ok(choice)
     }
+}
+
+/// From each variable to those that its value depends on.
+type Reads = DiGraphMap<Observable, (), FxBuildHasher>;
+
+fn is_cycle(reads: &Reads, component: &[Observable]) -> bool {
+    component.len() > 1 || reads.contains_edge(component[0], component[0])
 }
 
 /// The variables of the chosen state that an expression reads.

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lexer::lacking;
-use crate::hyper::models::code::{Code, CodeId, Op, Scope};
+use super::words::lacking;
+use crate::hyper::models::code::{Code, CodeId, Evaluator, Frame, Op, Scope};
 use crate::hyper::models::{Observable, Vocabulary};
 use crate::hyper::syntax::{Expr, ExprId, InfixOperator, Name, Tree};
 use crate::hyper::value::{Binary, Domain, Type, Unary, Value};
 use crate::text::{InputError, Span};
+
+pub const MEMBERSHIP: &str = "write `x in {1, 2}` for `x = {1, 2}`, and `!(x in {1, 2})` for `x != {1, 2}`";
 
 #[derive(Clone, Copy)]
 pub enum Definition {
@@ -31,10 +33,11 @@ impl Scope for SmvScope<'_> {
         let (op, type_of) = match tree[id] {
             Expr::Name(ref name) => return self.name(tree, name, tree.span(id)),
             Expr::Index(ref array, index) => {
-                let index = self.typed(tree, index, Type::Int)?;
+                let index = self.single(tree, index, Type::Int, "an index")?;
                 return self.element(tree, &array.text, index, tree.span(id));
             }
             Expr::Apply(ref function, ref arguments) => return self.apply(tree, id, function, arguments),
+            Expr::Set(ref members) if members.len() == 1 => return self.compile(tree, members[0]),
             Expr::Set(ref members) => self.alike(tree, members).map(|(codes, common)| (Op::Union(codes), common))?,
             Expr::Infix(InfixOperator::Union, left, right) => {
                 self.alike(tree, &[left, right]).map(|(codes, common)| (Op::Union(codes), common))?
@@ -47,15 +50,17 @@ impl Scope for SmvScope<'_> {
             }
             Expr::Infix(InfixOperator::Select(chosen), test, other) => {
                 let guards = [
-                    self.typed(tree, test, Type::Bool)?,
+                    self.single(tree, test, Type::Bool, "a guard")?,
                     self.code.add(Op::Constant(Value::TRUE), Type::Bool, tree.span(id)),
                 ];
                 self.alike(tree, &[chosen, other])
                     .map(|(values, common)| (Op::Case(guards.into_iter().zip(values).collect()), common))?
             }
             Expr::Case(ref branches) => {
-                let guards: Vec<CodeId> =
-                    branches.iter().map(|&(guard, _)| self.typed(tree, guard, Type::Bool)).collect::<Result<_, _>>()?;
+                let guards: Vec<CodeId> = branches
+                    .iter()
+                    .map(|&(guard, _)| self.single(tree, guard, Type::Bool, "a guard"))
+                    .collect::<Result<_, _>>()?;
                 let (values, common) =
                     self.alike(tree, &branches.iter().map(|&(_, value)| value).collect::<Vec<_>>())?;
                 (Op::Case(guards.into_iter().zip(values).collect()), common)
@@ -66,7 +71,29 @@ impl Scope for SmvScope<'_> {
     }
 }
 
-impl SmvScope<'_> {
+impl<'v> SmvScope<'v> {
+    pub fn new(vocabulary: &'v mut Vocabulary) -> Self {
+        Self { code: Code::default(), vocabulary, definitions: FxHashMap::default() }
+    }
+
+    /// Compiles an expression that cannot be a set, because it is `what`.
+    pub fn single(&mut self, tree: &Tree, id: ExprId, wanted: Type, what: &str) -> Result<CodeId, InputError> {
+        let code = self.typed(tree, id, wanted)?;
+        if self.code[code].is_single {
+            return Ok(code);
+        }
+        let error = tree.error(id, format!("{what} must have one value, not a set"));
+        Err(if wanted == Type::Bool { error.note(MEMBERSHIP) } else { error })
+    }
+
+    /// The integer that an expression is in every state, if that shows without a state.
+    pub fn constant(&self, code: CodeId) -> Option<i64> {
+        match Evaluator::new(&self.code, self.vocabulary.names.len()).values(code, Frame::Current).as_deref() {
+            Ok(&[Value::Int(value)]) => Some(value),
+            _ => None,
+        }
+    }
+
     /// Compiles expressions that must have a type in common.
     fn alike(&mut self, tree: &Tree, ids: &[ExprId]) -> Result<(Vec<CodeId>, Type), InputError> {
         let codes: Vec<CodeId> = ids.iter().map(|&id| self.compile(tree, id)).collect::<Result<_, _>>()?;
@@ -94,6 +121,9 @@ impl SmvScope<'_> {
         let indexed = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
         if let Some((array, index)) = indexed.and_then(|(array, index)| Some((array, vocabulary.names.get(index)?))) {
             let index = self.observable(tree, index, span.clone())?;
+            if !self.code[index].is_single {
+                return Err(tree.source.error(span, "an index must have one value, not a set"));
+            }
             return self.element(tree, array, index, span);
         }
         let error = tree
@@ -133,8 +163,13 @@ impl SmvScope<'_> {
     fn element(&mut self, tree: &Tree, array: &str, index: CodeId, span: Span) -> Result<CodeId, InputError> {
         let names = &self.vocabulary.names;
         let place = |name: &str| name.strip_prefix(array)?.strip_prefix('[')?.strip_suffix(']')?.parse::<i64>().ok();
-        let elements: Vec<(i64, Observable)> =
+        let mut elements: Vec<(i64, Observable)> =
             names.ids().filter_map(|element| Some((place(&names[element])?, element))).collect();
+        // A constant index reads one element, so assigning it to another is not circular.
+        let fixed = self.constant(index);
+        if let Some(&only) = elements.iter().find(|&&(place, _)| Some(place) == fixed) {
+            elements = vec![only];
+        }
         let mut branches = Vec::new();
         for (place, element) in elements {
             let place = self.code.add(Op::Constant(Value::Int(place)), Type::Int, span.clone());

@@ -1,25 +1,11 @@
 //! The tokens of SMV, with NuSMV's precedence. Formulas borrow them for their embedded expressions.
 
-use logos::Logos;
 use rustc_hash::FxHashSet;
 
+use super::words::{self, Dashes, Raw, lacking};
 use crate::hyper::syntax::{self, Expr, Grouping, Infix, InfixOperator, Name, Prefix, Token, Tokens};
 use crate::hyper::value::Binary;
 use crate::text::{InputError, Source, Span};
-
-#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\n\x0B\x0C\u{A0}]+")]
-#[logos(skip(r"(--|#)[^\n]*", allow_greedy = true))]
-enum Raw {
-    #[regex(r"[A-Za-z_\u{A1}-\u{10FFFF}]([A-Za-z0-9_$#\u{A1}-\u{10FFFF}]|[.-][A-Za-z0-9_\u{A1}-\u{10FFFF}]|\[-?[A-Za-z0-9_]+\])*")]
-    Word,
-    #[regex(r"[0-9]+")]
-    Number,
-    #[regex(r"0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+|<<|>>|::")]
-    WordOperation,
-    #[regex(r":=|\.\.|<->|->|<=|>=|!=|[-+*/=<>!&|?:;,(){}\[\]]")]
-    Mark,
-}
 
 const MARKS: [&str; 11] = ["(", ")", "[", "]", "{", "}", ",", ";", ":", ":=", "?"];
 const KEYWORDS: [&str; 14] = [
@@ -38,7 +24,7 @@ const KEYWORDS: [&str; 14] = [
     "case",
     "esac",
 ];
-const LACKING: [&str; 16] = [
+const LACKING: [&str; 24] = [
     "FAIRNESS",
     "JUSTICE",
     "COMPASSION",
@@ -49,29 +35,36 @@ const LACKING: [&str; 16] = [
     "INVARSPEC",
     "COMPUTE",
     "ISA",
+    "MDEFINE",
+    "CONSTRAINT",
+    "PRED",
+    "PREDICATES",
+    "MIRROR",
     "process",
     "word",
     "unsigned",
     "signed",
     "integer",
     "real",
+    "Word",
+    "Integer",
+    "Real",
 ];
 
-pub fn lacking(source: &Source, span: Span, construct: &str) -> InputError {
-    source.error(span, format!("{construct} is not in the subset of SMV that u2 reads"))
-}
-
-pub fn tokens(source: &Source, span: Span) -> Result<Tokens, InputError> {
-    let mut lexer = Raw::lexer(&source.text()[..span.end]);
-    lexer.bump(span.start);
-    let raw = lexer.spanned().map(|(raw, span)| {
-        Ok((raw.map_err(|()| source.error(span.clone(), "unexpected character"))?, &source.text()[span]))
-    });
-    let raw: Vec<(Raw, &str)> = raw.collect::<Result<_, InputError>>()?;
+pub fn tokens(
+    source: &Source,
+    span: Span,
+    dashes: Dashes,
+    warnings: &mut Vec<InputError>,
+) -> Result<Tokens, InputError> {
+    let raw = words::split(source, span, dashes, warnings)?;
     let text_at = |place: usize| raw.get(place).map_or("", |&(_, text)| text);
     // A word that the file declares is a name, even if it is a keyword in another letter case.
     let is_declared = |place: usize| matches!(text_at(place + 1), ":" | ":=" | "," | "}");
-    let declared: FxHashSet<&str> = (0..raw.len()).filter(|&place| is_declared(place)).map(text_at).collect();
+    let mut declared: FxHashSet<&str> = (0..raw.len()).filter(|&place| is_declared(place)).map(text_at).collect();
+    // So are the module's name and the last word of a list such as `CONSTANTS on, True;`.
+    let ends_list = |place: usize| matches!(text_at(place - 1), "," | "CONSTANTS") && text_at(place + 1) == ";";
+    declared.extend((1..raw.len()).filter(|&place| ends_list(place) || text_at(place - 1) == "MODULE").map(text_at));
 
     let mut tokens = Tokens::new();
     for (place, &(kind, text)) in raw.iter().enumerate() {
@@ -106,6 +99,12 @@ pub fn tokens(source: &Source, span: Span) -> Result<Tokens, InputError> {
                 return Err(lacking(source, span, &format!("`{word}`")));
             }
             _ if text == "!" => Token::Prefix(Prefix::not(101)),
+            _ if text == "+"
+                && !syntax::ends_in_operand(&tokens)
+                && raw.get(place + 1).is_some_and(|next| next.0 == Raw::Number) =>
+            {
+                continue;
+            }
             _ if text == "-" && !syntax::ends_in_operand(&tokens) => Token::Prefix(Prefix::NEGATE),
             _ if let Some(infix) =
                 infix(&text.to_ascii_lowercase()).filter(|_| kind == Raw::Mark || syntax::ends_in_operand(&tokens)) =>

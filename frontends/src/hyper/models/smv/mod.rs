@@ -4,6 +4,7 @@ mod declarations;
 mod expressions;
 pub mod lexer;
 mod states;
+mod words;
 
 use u2_ir::{Budget, IndexVec};
 
@@ -13,6 +14,7 @@ use crate::Failure;
 use crate::hyper::syntax::Tree;
 use crate::text::{InputError, Source};
 use states::States;
+pub use words::Dashes;
 
 #[derive(Debug)]
 pub struct Smv {
@@ -52,9 +54,27 @@ impl Smv {
         warnings: &mut Vec<InputError>,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        let mut tree = Tree::new(source);
-        let items = tree.smv(lexer::tokens(source, 0..source.text().len())?)?;
-        declarations::compile(&tree, &items, vocabulary, warnings, budget)
+        let attempt = |dashes| {
+            let (mut tree, mut vocabulary, mut warnings) = (Tree::new(source), Vocabulary::default(), Vec::new());
+            let items = tree.smv(lexer::tokens(source, 0..source.text().len(), dashes, &mut warnings)?)?;
+            let smv = declarations::compile(&tree, &items, &mut vocabulary, &mut warnings, budget)?;
+            Ok((smv, vocabulary, warnings))
+        };
+        // Only a file that NuSMV's rule for names makes no sense of may mean `a -> b` by `a->b`.
+        let smv;
+        (smv, *vocabulary, *warnings) = match attempt(Dashes::All) {
+            Err(Failure::Input(error)) => attempt(Dashes::Single)
+                .map_err(|other| if let Failure::Input(_) = other { error.into() } else { other })?,
+            result => result?,
+        };
+        if let Some(&(constraint, _)) = smv.initial.constraints.first()
+            && smv.states(vocabulary, budget).lacks_initial_state()?
+        {
+            let warning = InputError::new(super::NO_INITIAL_STATE);
+            let cause = "no state satisfies this together with the other constraints and assignments";
+            warnings.push(warning.label(source, smv.code[constraint].span.clone(), cause));
+        }
+        Ok(smv)
     }
 
     /// Without constraints, each assignment gives a value or is an error.

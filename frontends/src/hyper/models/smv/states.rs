@@ -42,6 +42,14 @@ impl<'m> States<'m> {
         }
     }
 
+    /// A fault on the way to the first initial state is left for the search to report.
+    pub fn lacks_initial_state(&mut self) -> Result<bool, Failure> {
+        match self.choose(&self.smv.initial, 0, &mut |_| ControlFlow::Break(())) {
+            Err(Failure::Input(_)) => Ok(false),
+            flow => Ok(flow?.is_continue()),
+        }
+    }
+
     fn variables(&self) -> impl Iterator<Item = Observable> + use<> {
         (0..self.smv.variable_count).map(Observable::new)
     }
