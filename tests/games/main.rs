@@ -7,6 +7,7 @@ mod models;
 mod observation;
 mod pushdown;
 mod random;
+mod slips;
 #[path = "../support/mod.rs"]
 mod support;
 mod yaml;

@@ -1,6 +1,7 @@
 //! Games between Eve, who wants to reach a goal, and Adam: on stacks, and with imperfect information.
 
 mod observation;
+mod slips;
 mod stack;
 mod yaml;
 

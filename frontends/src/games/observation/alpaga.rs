@@ -1,9 +1,11 @@
 //! Alpaga's `.gii` files, read as safety games: Adam is its player 1 and must stay in `SAFE`.
 
+use rustc_hash::FxHashSet;
 use u2_ir::{Budget, IndexVec};
 
 use super::game::{Observation, ObservationGame, State, declared, observed_twice};
 use crate::Failure;
+use crate::games::slips::{self, MOST_WARNINGS};
 use crate::text::{InputError, Kind, Source, Span};
 
 const LISTS: [&str; 5] = ["ALPHABET", "STATES", "INIT", "SAFE", "TARGET"];
@@ -28,13 +30,15 @@ struct Section<'s> {
 struct Sections<'s> {
     source: &'s Source,
     all: Vec<Section<'s>>,
+    states: FxHashSet<&'s str>,
+    warnings: Vec<InputError>,
 }
 
 impl ObservationGame {
     /// Whether the content, or else the name, says that this is Alpaga's format and not YAML.
     pub fn is_alpaga(source: &Source) -> bool {
         let mut lines = source.text().lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-        let first_key = lines.next().and_then(|line| line.split_once(':')).map(|(key, _)| key.trim());
+        let first_key = lines.next().and_then(|line| line.split_once([':', '='])).map(|(key, _)| key.trim());
         first_key.is_some_and(|key| LISTS.iter().any(|keyword| keyword.eq_ignore_ascii_case(key)))
             || Kind::of(source) == Some(Kind::Alpaga)
     }
@@ -44,7 +48,7 @@ impl ObservationGame {
     /// With `only_safety`, the target and the priorities are ignored. Without, a file in which they matter is refused.
     pub fn read_alpaga(source: &Source, only_safety: bool, budget: &Budget) -> Result<Self, Failure> {
         let sections = Sections::split(source, budget)?;
-        let mut game = Self::default();
+        let mut game = Self { warnings: sections.warnings.clone(), ..Self::default() };
         for action in sections.filled("ALPHABET")? {
             game.actions.intern(action.text);
         }
@@ -82,6 +86,16 @@ impl ObservationGame {
             transitions.push((from, declared(&game.actions, (action.text, &action.span()), AN_ACTION, source)?, to));
         }
 
+        let mut is_mentioned: IndexVec<State, bool> = vec![false; game.states.len()].into();
+        transitions.iter().flat_map(|&(from, _, to)| [from, to]).for_each(|state| is_mentioned[state] = true);
+        let ends = [("initial", "INIT"), ("safe", "SAFE")]
+            .map(|(role, list)| sections.names(list).map(move |name| (role, name)));
+        let isolated =
+            ends.into_iter().flatten().filter(|&(_, name)| state(name).is_ok_and(|state| !is_mentioned[state]));
+        game.warnings.extend(isolated.take(MOST_WARNINGS).map(|(role, name)| {
+            slips::isolated((role, "transition"), (name.text, name.span()), &game.states, &is_mentioned, source)
+        }));
+
         let mut observed: IndexVec<State, Option<(Observation, Span)>> = vec![None; game.states.len()].into();
         for &line in &sections.required("OBS")?.lines {
             let (members, priority) =
@@ -114,7 +128,7 @@ impl ObservationGame {
 
 impl<'s> Sections<'s> {
     fn split(source: &'s Source, budget: &Budget) -> Result<Self, Failure> {
-        let mut sections = Self { source, all: Vec::new() };
+        let mut sections = Self { source, all: Vec::new(), states: FxHashSet::default(), warnings: Vec::new() };
         for line in (Piece { text: source.text(), start: 0 }).split('\n') {
             budget.check()?;
             let line = line.split_once('#').map_or(line, |(code, _)| code);
@@ -126,31 +140,75 @@ impl<'s> Sections<'s> {
     }
 
     fn add(&mut self, line: Piece<'s>) -> Result<(), InputError> {
-        let (head, rest) = line.split_once(':').map_or((line, None), |(head, rest)| (head, Some(rest)));
-        // `init : 0` among the observations is a state with its priority.
-        let is_observation =
-            self.all.last().is_some_and(|open| open.keyword == "OBS") && rest.is_some_and(|rest| !rest.text.is_empty());
-        let keyword = LISTS.into_iter().chain(BLOCKS).find(|keyword| keyword.eq_ignore_ascii_case(head.text));
-        if let (Some(keyword), Some(rest), false) = (keyword, rest, is_observation) {
-            if let Some(first) = self.get(keyword) {
-                let error = self.source.error(head.span(), format!("`{keyword}` is given twice"));
-                return Err(error.label(self.source, first.heading.clone(), "first given here"));
-            }
-            let lines = Some(rest).filter(|rest| !rest.text.is_empty()).into_iter().collect();
-            self.all.push(Section { keyword, heading: head.span(), lines });
-            return Ok(());
+        if let Some((keyword, head, rest)) = self.heading(line) {
+            return self.open(keyword, head, rest);
         }
+        let (head, has_colon) = line.split_once(':').map_or((line, false), |(head, _)| (head, true));
         match self.all.last_mut() {
-            Some(open) if open.keyword == "OBS" || open.keyword == "TRANS" && rest.is_none() => {
-                open.lines.push(line);
-                Ok(())
+            Some(open) if open.keyword == "OBS" || open.keyword == "TRANS" && !has_colon => open.lines.push(line),
+            _ => {
+                let word = head.text.split_whitespace().next().unwrap_or_default();
+                return Err(self
+                    .source
+                    .error(head.span(), "expected a keyword and a colon")
+                    .suggest(word, LISTS.into_iter().chain(BLOCKS).filter(|&keyword| keyword != word))
+                    .note(format!("the lists {} take one line each; TRANS and OBS follow them", LISTS.join(", "))));
             }
-            _ => Err(self
-                .source
-                .error(head.span(), "expected a keyword and a colon")
-                .suggest(head.text, LISTS.into_iter().chain(BLOCKS))
-                .note(format!("the lists {} take one line each; TRANS and OBS follow them", LISTS.join(", ")))),
         }
+        if let Some(keyword) = BLOCKS.iter().find(|&keyword| line.text.starts_with(keyword))
+            && self.warnings.len() < MOST_WARNINGS
+        {
+            let message = format!("this line is read as written, but Alpaga takes it for the heading `{keyword}`");
+            self.warnings.push(self.source.error(line.span(), message).note("rename the state that it begins with"));
+        }
+        Ok(())
+    }
+
+    /// The keyword that opens a section on this line, its place, and what follows it.
+    fn heading(&self, line: Piece<'s>) -> Option<(&'static str, Piece<'s>, Piece<'s>)> {
+        let block = self.all.last().map(|open| open.keyword).filter(|keyword| BLOCKS.contains(keyword));
+        let (word, rest) =
+            line.text.split_at(line.text.find(|c: char| !c.is_alphanumeric()).unwrap_or(line.text.len()));
+        let (word, rest) = (line.part(word), line.part(rest));
+        let after_mark = rest.text.strip_prefix([':', '=']).map(|after| rest.part(after));
+        // `init : 0` among the observations is a state with its priority.
+        let is_content = || self.starts_with_state(line);
+        let keyword = match LISTS.into_iter().chain(BLOCKS).find(|keyword| keyword.eq_ignore_ascii_case(word.text)) {
+            Some(keyword) if after_mark.is_some_and(|after| after.text.is_empty()) => keyword,
+            Some(keyword) if after_mark.is_some() || rest.text.is_empty() => Some(keyword)
+                .filter(|_| block.is_none() || !is_content() && (block == Some("TRANS") || keyword == word.text))?,
+            // Alpaga looks only at how these begin, so `TRANSITIONS` will do.
+            _ => BLOCKS.into_iter().find(|keyword| line.text.starts_with(keyword) && !is_content())?,
+        };
+        Some((keyword, word, after_mark.unwrap_or(rest)))
+    }
+
+    fn open(&mut self, keyword: &'static str, head: Piece<'s>, rest: Piece<'s>) -> Result<(), InputError> {
+        let mut section = Section { keyword, heading: head.span(), lines: Vec::new() };
+        if let Some(place) = self.all.iter().position(|section| section.keyword == keyword) {
+            section = self.all.remove(place);
+            if LISTS.contains(&keyword) {
+                let error = self.source.error(head.span(), format!("`{keyword}` is given twice"));
+                return Err(error.label(self.source, section.heading, "first given here"));
+            }
+        }
+        if keyword == "STATES" {
+            self.states.extend(rest.names().map(|name| name.text));
+        }
+        // Without the observation that stands beside `OBS`, Alpaga would refuse the file.
+        if LISTS.contains(&keyword) || keyword == "OBS" && self.starts_with_state(rest) {
+            section.lines.push(rest);
+        } else if self.starts_with_state(rest) && self.warnings.len() < MOST_WARNINGS {
+            let warning = self.source.error(rest.span(), "as in Alpaga, the rest of the line of `TRANS` is ignored");
+            self.warnings.push(warning.note("a transition takes a line of its own"));
+        }
+        self.all.push(section);
+        Ok(())
+    }
+
+    fn starts_with_state(&self, line: Piece<'s>) -> bool {
+        let members = line.split_once(':').map_or(line, |(members, _)| members);
+        members.names().next().is_some_and(|name| self.states.contains(name.text))
     }
 
     fn get(&self, keyword: &str) -> Option<&Section<'s>> {
@@ -172,6 +230,13 @@ impl<'s> Sections<'s> {
         if names.is_empty() {
             return Err(self.source.error(section.heading.clone(), format!("`{keyword}` lists nothing")));
         }
+        let is_quoted = |name: &&Piece<'_>| self.source.text()[..name.start].ends_with('"');
+        let quoted: FxHashSet<&str> = names.iter().filter(is_quoted).map(|name| name.text).collect();
+        if let Some(name) = names.iter().find(|name| !is_quoted(name) && quoted.contains(name.text)) {
+            let error =
+                self.source.error(name.span(), format!("`{}` is listed both with and without quotes", name.text));
+            return Err(error.note("Alpaga takes these for two names and u2 for one, so rename one of them"));
+        }
         Ok(names)
     }
 }
@@ -191,11 +256,12 @@ impl<'s> Piece<'s> {
         self.text.split(separator).map(move |text| self.part(text))
     }
 
-    /// Splits at the first `separator` outside double quotes.
+    /// Splits at the first `separator` outside double quotes. A quote inside a name, as in `s"`, opens nothing.
     fn split_once(self, separator: char) -> Option<(Self, Self)> {
-        let mut quoted = false;
+        let (mut quoted, mut starts_name) = (false, true);
         let (left, right) = self.text.split_once(|character| {
-            quoted ^= character == '"';
+            quoted ^= character == '"' && (quoted || starts_name);
+            starts_name = matches!(character, ',' | ':' | '=') || starts_name && character.is_whitespace();
             character == separator && !quoted
         })?;
         Some((self.part(left), self.part(right)))

@@ -4,6 +4,7 @@ use u2_ir::{Budget, IndexVec};
 
 use super::game::{ObservationGame, State, declared, observed_twice};
 use crate::Failure;
+use crate::games::slips;
 use crate::games::yaml::{self, Shape, Value};
 use crate::text::{Source, Span};
 
@@ -66,6 +67,10 @@ impl ObservationGame {
             let action = declared(&game.actions, (action.text(), &action.span), AN_ACTION, source)?;
             transitions.push((from, action, state(field("to")?)?));
         }
+        let steps = transitions.iter().map(|&(from, _, to)| [from, to]);
+        // Generators number their states, and goals need no rules, so one that is left over is no slip.
+        let is_numbered = |name: &str| name.ends_with(|last: char| last.is_ascii_digit());
+        game.warnings = slips::isolated_ends(&document, &game.states, steps, is_numbered, source);
         game.set_transitions(transitions);
 
         for state in game.states.ids().filter(|&state| !game.goal[state]) {

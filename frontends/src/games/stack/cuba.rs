@@ -195,6 +195,9 @@ impl CubaSystem {
                     .push(target.error(end.span.clone(), format!("thread {} has no stack symbol {top}", thread + 1)));
             }
         }
+        if names.states.get(&end.state.to_string()).is_none() {
+            warnings.push(target.error(end.span.clone(), format!("the shared state {} occurs in no rule", end.state)));
+        }
         let tops = end.stacks.map(|stacks| names.stacks(&stacks).map(|stack| stack[0]));
         let goal = names.state(end.state);
         let Numbering { states, symbols, .. } = names;

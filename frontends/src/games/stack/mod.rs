@@ -8,6 +8,7 @@ mod lift;
 mod picture;
 mod pushdown;
 mod strategy;
+mod symbol_slips;
 mod trace;
 mod unfolding;
 mod yaml;

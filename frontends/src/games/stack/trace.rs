@@ -8,6 +8,7 @@ use u2_ir::{Budget, Index, IndexVec, Stop};
 
 use super::game::{Label, Observed, StackGame};
 use crate::automata::{Nfa, State};
+use crate::games::slips::is_epsilon;
 use crate::text::InputError;
 
 /// More warnings would only bury the first, and each looks through all letters.
@@ -107,7 +108,12 @@ pub fn warnings(game: &StackGame, automaton: &Nfa) -> Vec<InputError> {
         let (name, rule) = (&game.labels[label], game.rules.iter().find(|rule| rule.label == Some(label))?);
         let message =
             format!("the trace automaton has no letter `{name}`, so Eve loses each play that takes this rule");
-        Some(game.source.error(rule.span.clone()?, message).suggest(name, automaton.letters()))
+        let warning = game.source.error(rule.span.clone()?, message);
+        Some(if is_epsilon(name) {
+            warning.note("for a silent step, leave `label` out")
+        } else {
+            warning.suggest(name, automaton.letters())
+        })
     };
     unknown.take(UNKNOWN_LABELS).filter_map(warning).collect()
 }

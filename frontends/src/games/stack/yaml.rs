@@ -5,9 +5,11 @@ use u2_ir::{Budget, IndexVec, Player};
 
 use super::bounded::{MAX_SWITCHES, too_many_switches};
 use super::game::{BOTTOM_NAME, Goal, Label, Rule, Rules, StackGame, Start, State, Symbol};
+use super::symbol_slips::SymbolUses;
 use crate::Failure;
+use crate::games::slips;
 use crate::games::yaml::{self, Shape, Value};
-use crate::text::{InputError, Names, Source, Span, near_miss};
+use crate::text::{InputError, Names, Source, Span};
 
 const STATE: Shape = Shape::Scalar("the name of a state");
 const STATES: Shape = Shape::List("a list of states, such as `[p, q]`", &STATE);
@@ -37,9 +39,6 @@ const GAME: Shape = Shape::Record(
     ],
 );
 
-/// More warnings would only bury the first, and each looks through all symbols.
-const SUSPECT_SYMBOLS: usize = 10;
-
 impl StackGame {
     /// Reads a pushdown game or a 2-stack game.
     pub fn read_yaml(source: &Source, budget: &Budget) -> Result<Self, Failure> {
@@ -56,12 +55,15 @@ impl StackGame {
             budget.check()?;
             rules.add(reader.rule(rule)?);
         }
+        let mut warnings = reader.uses.warnings(&reader.symbols, source);
+        let steps = rules.iter().map(|rule| [rule.from, rule.to]);
+        warnings.extend(slips::isolated_ends(&document, &reader.states, steps, |_| false, source));
         Ok(Self {
             source: source.clone(),
             start: Start { state: initial, stacks: [vec![Symbol::BOTTOM], vec![Symbol::BOTTOM]], active: &[0] },
             goal: Goal { states: goals, exhausts_switches: document.flag("exhaust_switches", source)?, tops: None },
             switches: document.get("switches").map(|value| bound(value, source)).transpose()?,
-            warnings: reader.suspect_symbols(),
+            warnings,
             symbols: reader.symbols.iter().map(str::to_owned).collect(),
             states: reader.states,
             owners: reader.owners,
@@ -86,8 +88,7 @@ struct Reader<'s> {
     states: Names<State>,
     owners: IndexVec<State, Player>,
     symbols: Names<Symbol>,
-    /// For each symbol that no rule pushes so far, the first place where one pops it.
-    only_popped: IndexVec<Symbol, Option<Span>>,
+    uses: SymbolUses,
     labels: Names<Label>,
 }
 
@@ -95,7 +96,7 @@ impl<'s> Reader<'s> {
     fn new(source: &'s Source, document: &Value<'_>) -> Result<Self, InputError> {
         let (states, owners, mut symbols, labels): (_, _, Names<Symbol>, _) = Default::default();
         symbols.intern(BOTTOM_NAME);
-        let mut reader = Self { source, states, owners, symbols, only_popped: vec![None].into(), labels };
+        let mut reader = Self { source, states, owners, symbols, uses: SymbolUses::default(), labels };
         for (key, owner) in [("eve", Player::Eve), ("adam", Player::Adam)] {
             for name in document.list(key) {
                 let state = reader.states.intern(name.text());
@@ -132,13 +133,16 @@ impl<'s> Reader<'s> {
         self.check_bottom(rule.get("pop"), rule.list("push"))?;
         let pop = rule.get("pop").map(|name| {
             let symbol = self.symbols.intern(name.text());
-            self.only_popped.grow_to(symbol, || Some(name.span.clone()));
+            self.uses.pop(symbol, &name.span);
             symbol
         });
         let mut push = SmallVec::new();
         for name in rule.list("push") {
             let symbol = self.symbols.intern(name.text());
-            *self.only_popped.grow_to(symbol, || None) = None;
+            // A rule that only puts a symbol back cannot be the first to have it on the stack.
+            if pop != Some(symbol) {
+                self.uses.push(symbol, &name.span);
+            }
             push.push(symbol);
         }
         Ok(Rule { from, to, pop, push, switches: false, label, span })
@@ -159,21 +163,5 @@ impl<'s> Reader<'s> {
                 .note("put it back at the end of `push`, as in `push: [x, $]` or `push: [$]`")),
             _ => Ok(()),
         }
-    }
-
-    /// Symbols need no declaration, so a misspelt one shows only in that nothing pushes it.
-    fn suspect_symbols(&self) -> Vec<InputError> {
-        let pushed = || self.symbols.ids().filter(|&id| self.only_popped[id].is_none()).map(|id| &self.symbols[id]);
-        let unpushed = self.only_popped.enumerated().filter_map(|(id, span)| Some((&self.symbols[id], span.clone()?)));
-        let warning = |(name, span): (&str, Span)| {
-            let warning = self.source.error(span, format!("no rule pushes `{name}`, so this rule never applies"));
-            if name == "~" || name.eq_ignore_ascii_case("null") {
-                return Some(warning.note("this is a name; for any top, leave `pop` out"));
-            }
-            // Short names and numbered ones all resemble each other.
-            let is_wordlike = name.chars().count() > 2 && name.chars().all(char::is_alphabetic);
-            (is_wordlike && near_miss(name, pushed()).is_some()).then(|| warning.suggest(name, pushed()))
-        };
-        unpushed.take(SUSPECT_SYMBOLS).filter_map(warning).collect()
     }
 }

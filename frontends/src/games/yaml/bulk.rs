@@ -38,7 +38,7 @@ pub struct Bulk<'s> {
     pub key: &'static str,
     /// The place of the list is that of its key.
     pub list: Value<'s>,
-    /// The lines of the items.
+    /// The lines after the first item. The parser still reads that one, to show that such a list may stand here.
     pub lines: Span,
 }
 
@@ -52,14 +52,15 @@ pub fn find<'s>(text: &'s str, document: Shape, budget: &Budget) -> Option<Bulk<
         *end += line.len();
         Some((*end - line.len(), line))
     });
-    let (key_start, heading) = lines.find(|(_, line)| line.strip_prefix(key).is_some_and(|rest| code(rest) == ":"))?;
-    let start = key_start + heading.len();
-    let (mut items, mut indentation, mut end) = (Vec::new(), None, start);
+    let (key_start, _) = lines.find(|(_, line)| line.strip_prefix(key).is_some_and(|rest| code(rest) == ":"))?;
+    let (mut items, mut indentation, mut start, mut end) = (Vec::new(), None, None, 0);
     for (offset, line) in lines.take_while(|(_, line)| line.starts_with([' ', '\t', '-', '#', '\n'])) {
         budget.check().ok()?;
         end = offset + line.len();
         let code = code(line);
-        if !code.is_empty() {
+        if line[code.len()..].contains(needs_parser) {
+            return None;
+        } else if !code.is_empty() {
             let (blanks, item) = code.split_once("- ")?;
             if *indentation.get_or_insert(blanks) != blanks || blanks.bytes().any(|byte| byte != b' ') {
                 return None;
@@ -67,14 +68,21 @@ pub fn find<'s>(text: &'s str, document: Shape, budget: &Budget) -> Option<Bulk<
             let mut lexer = Token::lexer(&text[..offset + code.len()]);
             lexer.bump(offset + code.len() - item.len());
             items.push(record(lexer, fields)?);
+            start.get_or_insert(end);
         }
     }
     let span = key_start..key_start + key.len();
     (items.len() >= FEWEST_ITEMS).then_some(Bulk {
         key,
         list: Value { span, content: Content::List(items) },
-        lines: start..end,
+        lines: start?..end,
     })
+}
+
+/// Whether YAML may refuse this character in a comment, or end the comment at it.
+fn needs_parser(character: char) -> bool {
+    character.is_control() && !matches!(character, '\t' | '\n')
+        || matches!(character, '\u{2028}' | '\u{2029}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// A line without its comment and its trailing blanks.
@@ -91,7 +99,9 @@ fn record<'s>(mut lexer: logos::Lexer<'s, Token>, keys: Keys) -> Option<Value<'s
         expect(lexer, Token::Name)?;
         let (span, &(key, shape)) = (lexer.span(), keys.iter().find(|&&(key, _)| key == lexer.slice())?);
         first_key.get_or_insert(span.clone());
-        expect(lexer, Token::Colon).filter(|()| fields.iter().all(|&(given, _)| given != key))?;
+        // YAML limits how far a colon may stand from its key.
+        expect(lexer, Token::Colon)
+            .filter(|()| lexer.span().start == span.end && fields.iter().all(|&(given, _)| given != key))?;
         let value = match (shape, lexer.next()?.ok()?) {
             (Shape::Scalar(_), Token::Name) => name(lexer),
             (Shape::List(_, Shape::Scalar(_)), Token::OpenList) => {

@@ -87,13 +87,13 @@ fn is_near_no_break_space(error: &InputError, source: &Source) -> bool {
     nearby.into_iter().flatten().any(|line| line.contains('\u{a0}'))
 }
 
-/// Takes the short cut for a long list, if the parser then finds that list's key in its place and empty.
+/// Takes the short cut for a long list, if the parser then finds that list in its place, with its first item alone.
 fn read_around_bulk<'s>(source: &'s Source, shape: Shape, unreadable: &[Span], budget: &Budget) -> Option<Value<'s>> {
     let bulk = bulk::find(source.text(), shape, budget)?;
     let mut document = shaped::read(&Tidied::without(source, bulk.lines, unreadable), shape, budget).ok()?;
     let Content::Record(fields) = &mut document.content else { return None };
     let (_, list) = fields.iter_mut().find(|(key, list)| *key == bulk.key && list.span == bulk.list.span)?;
-    std::mem::replace(list, bulk.list).items().is_empty().then_some(document)
+    (std::mem::replace(list, bulk.list).items().len() == 1).then_some(document)
 }
 
 impl<'s> Value<'s> {
