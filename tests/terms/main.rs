@@ -5,6 +5,7 @@ mod game;
 mod normal_form;
 mod preorder;
 mod random;
+mod slips;
 mod solver;
 #[path = "../support/mod.rs"]
 mod support;

@@ -6,6 +6,7 @@ mod objective;
 mod plays;
 mod program;
 mod regex;
+mod spelling;
 mod syntax;
 
 pub use arena::{Ending, Position, Shown};

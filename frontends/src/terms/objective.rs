@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, LetterIndex, Row, StateId, Stop, Table};
 
 use super::regex;
+use super::spelling::{is_epsilon, suggest};
 use super::syntax::{ObjectiveSyntax, Syntax};
 use crate::Failure;
 use crate::automata::{State, read_objective};
@@ -67,15 +68,15 @@ pub fn table(
     budget: &Budget,
 ) -> Result<(Table, Vec<InputError>), Failure> {
     let mut warnings = Vec::new();
-    let from_regex = |text: &str| {
+    let mut from_regex = |text: &str| {
         let source = Source::new("--objective", text);
-        regex::automaton(&source, &Syntax::of_regex(&source)?, letters)
+        regex::automaton(&source, &Syntax::of_regex(&source)?, letters, &mut warnings)
     };
     let automaton = match (choice, syntax.objectives.first()) {
         (ObjectiveChoice::Terminate, _) => from_regex("_*")?,
         (ObjectiveChoice::Reach(letter), _) => from_regex(&format!("_* [{}] _*", u2_ir::print::name(letter)))?,
         (ObjectiveChoice::Regex(text), _) => from_regex(text)?,
-        (_, Some((_, ObjectiveSyntax::Regex))) => regex::automaton(source, syntax, letters)?,
+        (_, Some((_, ObjectiveSyntax::Regex))) => regex::automaton(source, syntax, letters, &mut warnings)?,
         (_, Some((_, ObjectiveSyntax::Block(span)))) => {
             from_lines(source, span.clone(), letters, &mut warnings, budget)?
         }
@@ -88,7 +89,9 @@ pub fn table(
         (_, None) => {
             let end = source.text().trim_end().len();
             let error = source.error(end..end, "the program has no objective");
-            return Err(error.note("add one, such as `objective = a b*;`, or pass `--objective terminate`").into());
+            return Err(error
+                .note("add one, such as `objective = a b*;`, or pass `--objective terminate` to accept every word")
+                .into());
         }
     };
     Ok((Table::new(letters.iter().map(str::to_owned).collect(), automaton.determinised(budget)?), warnings))
@@ -101,9 +104,15 @@ pub fn letter(
     letters: &Names<LetterIndex>,
 ) -> Result<LetterIndex, InputError> {
     letters.get(name).ok_or_else(|| {
-        InputError::new(format!("unknown letter `{name}`"))
-            .label(source, span, "not in the `letters` list")
-            .suggest(name, letters.iter())
+        let error =
+            InputError::new(format!("unknown letter `{name}`")).label(source, span, "not in the `letters` list");
+        if is_epsilon(name) {
+            error.note("the empty word is `eps`, without quotes and outside brackets")
+        } else if matches!(name, "_" | "*") {
+            error.note("any letter is `_` in a regular expression, outside brackets, and `*` in an automaton")
+        } else {
+            suggest(error, name, letters.iter())
+        }
     })
 }
 

@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Table, TermId, Urgency};
 
 use super::objective::{self, ObjectiveChoice};
+use super::spelling::{is_epsilon, suggest};
 use super::syntax::{Expression, ExpressionId, Syntax};
 use crate::Failure;
-use crate::text::{InputError, Names, Source, Span, Word};
+use crate::text::{InputError, Names, Source, Span, Word, near_miss};
 
 /// Definitions, an objective, and perhaps a start term.
 #[derive(Clone, Debug)]
@@ -51,7 +52,14 @@ impl UrgencyProgram {
         }
         bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
 
-        let (table, warnings) = objective::table(source, &syntax, objective, &letters, budget)?;
+        let (table, mut warnings) = objective::table(source, &syntax, objective, &letters, budget)?;
+        warnings.extend(syntax.letters.iter().filter(|letter| !letter.quoted && is_epsilon(&letter.text)).map(
+            |letter| {
+                source
+                    .error(letter.span.clone(), format!("`{}` is declared as an ordinary letter", letter.text))
+                    .note("the empty word is `skip` in a term; if a letter is meant, declare it in double quotes")
+            },
+        ));
         let start = syntax.starts.first().map(|&(_, start)| terms[start]);
         Ok(Self { file: source.name().to_owned(), grammar: builder.finish()?, table, start, warnings })
     }
@@ -125,9 +133,19 @@ impl<'w> Scope<'w> {
                 let mut known: Vec<(usize, &str)> =
                     self.declared.iter().map(|(&name, (_, span))| (span.start, name)).collect();
                 known.sort_unstable();
-                Err(InputError::new(format!("unknown name `{}`", name.text))
-                    .label(self.source, name.span.clone(), "neither a declared letter nor a defined non-terminal")
-                    .suggest(&name.text, known.into_iter().map(|(_, name)| name).chain(["skip", "err"])))
+                let error = InputError::new(format!("unknown name `{}`", name.text)).label(
+                    self.source,
+                    name.span.clone(),
+                    "neither a declared letter nor a defined non-terminal",
+                );
+                let known = || known.iter().map(|&(_, name)| name);
+                Err(if is_epsilon(&name.text) {
+                    error.note("the empty word is `skip`")
+                } else if near_miss(&name.text, known()).is_some() {
+                    suggest(error, &name.text, known())
+                } else {
+                    error.suggest(&name.text, ["skip", "err"])
+                })
             }
         }
     }

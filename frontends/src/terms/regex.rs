@@ -8,7 +8,12 @@ use crate::automata::State;
 use crate::text::{InputError, Names, Source, Word};
 
 /// The automaton of the syntax's last regular expression.
-pub fn automaton(source: &Source, syntax: &Syntax<'_>, letters: &Names<LetterIndex>) -> Result<Automaton, InputError> {
+pub fn automaton(
+    source: &Source,
+    syntax: &Syntax<'_>,
+    letters: &Names<LetterIndex>,
+    warnings: &mut Vec<InputError>,
+) -> Result<Automaton, InputError> {
     let resolve = |name: &Word<'_>| letter(source, name.span.clone(), &name.text, letters);
     let mut states: IndexVec<State, Transitions> = IndexVec::default();
     // The entry and the exit of each part.
@@ -43,6 +48,17 @@ pub fn automaton(source: &Source, syntax: &Syntax<'_>, letters: &Names<LetterInd
         }
         parts.push((entry, exit));
     }
+    let hides_letter = |name: &&Word<'_>| {
+        !name.quoted && matches!(&*name.text, "eps" | "ε" | "skip" | "_") && letters.get(&name.text).is_some()
+    };
+    let mut names =
+        syntax.regexes.iter().filter_map(|regex| if let Regex::Name(name) = regex { Some(name) } else { None });
+    warnings.extend(names.find(hides_letter).map(|Word { text, span, .. }| {
+        let meaning = if text == "_" { "any letter" } else { "the empty word" };
+        let warning =
+            source.error(span.clone(), format!("`{text}` is {meaning} here, although a letter has this name"));
+        warning.note(format!("the letter is written `\"{text}\"`"))
+    }));
     let &(entry, exit) = parts.last().expect("a regular expression has a part");
     states[exit].is_final = true;
     Ok(Automaton { initial: vec![entry], states })
