@@ -8,11 +8,6 @@ use crate::text::{InputError, Names, Source, Span};
 /// More warnings of one kind would only bury the first, and each looks through all names.
 pub const MOST_WARNINGS: usize = 10;
 
-/// Whether textbooks write this for "nothing".
-pub fn is_epsilon(name: &str) -> bool {
-    matches!(name.to_lowercase().as_str(), "eps" | "epsilon" | "ε" | "ϵ" | "λ")
-}
-
 /// The warning about a state that has a role, such as "goal", but that no `step`, such as "rule", mentions.
 pub fn isolated<S: Index>(
     (role, step): (&str, &str),

@@ -9,10 +9,11 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, LetterIndex, Row, StateId, Stop, Table};
 
 use super::regex;
-use super::spelling::{is_epsilon, suggest};
+use super::spelling::suggest;
 use super::syntax::{ObjectiveSyntax, Syntax};
 use crate::Failure;
 use crate::automata::{State, read_objective};
+use crate::text::is_epsilon;
 use crate::text::{InputError, Names, Source, Span};
 
 /// Which objective to use.

@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Table, TermId, Urgency};
 
 use super::objective::{self, ObjectiveChoice};
-use super::spelling::{is_epsilon, suggest};
+use super::spelling::suggest;
 use super::syntax::{Expression, ExpressionId, Syntax};
 use crate::Failure;
+use crate::text::is_epsilon;
 use crate::text::{InputError, Names, Source, Span, Word, near_miss};
 
 /// Definitions, an objective, and perhaps a start term.

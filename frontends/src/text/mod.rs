@@ -14,4 +14,4 @@ pub use kind::Kind;
 pub use names::Names;
 pub use source::{Source, Span};
 pub use syntax::{MAX_NESTING, nesting_error, syntax_error};
-pub use words::{Lines, Word, span_of, unescape};
+pub use words::{Lines, Word, is_epsilon, span_of, unescape};

@@ -108,3 +108,8 @@ pub fn unescape(quoted: &str) -> Cow<'_, str> {
     }
     name.into()
 }
+
+/// Whether textbooks write this for the empty word.
+pub fn is_epsilon(name: &str) -> bool {
+    matches!(name.to_lowercase().as_str(), "eps" | "epsilon" | "ε" | "ϵ" | "λ")
+}

@@ -247,7 +247,7 @@ fn classify(
         .label(&tree.source, tree.span(eventuality.expr), explained(eventuality, "must happen eventually"))
         .label(&tree.source, tree.span(invariance.expr), explained(invariance, "may have to hold for ever"))
         .note("over infinite traces u2 decides bodies that, with negations pushed inwards, have only `G R W X` or only `F U X`")
-        .note("--finite reads any formula over finite traces"))
+        .note("--finite reads any formula over finite traces, but that changes its meaning, so the verdict may differ"))
 }
 
 /// HyperQB 2 reads `GOAL[A]` as `G OAL[A]`. Where a model has both names, neither reading is safe.
