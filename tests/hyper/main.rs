@@ -6,6 +6,7 @@ mod faults;
 mod formulas;
 mod kripke;
 mod programs;
+mod slips;
 mod smv;
 #[path = "../support/mod.rs"]
 mod support;

@@ -6,6 +6,7 @@ mod normal_form;
 mod preorder;
 mod race;
 mod random;
+mod slips;
 mod solver;
 #[path = "../support/mod.rs"]
 mod support;
