@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use u2::InputError;
 use u2::automata::Format;
 use u2::commands::{self, Automata};
-use u2::InputError;
 
 use crate::flags::Common;
 use crate::status::Status;

@@ -76,7 +76,8 @@ enum Start {
 impl Mpdg {
     pub fn run(self) -> Status {
         let mut command = commands::Mpdg::new(self.game);
-        command.format = self.format.map(|format| if format == MpdgFormat::Pds { GameFormat::Cuba } else { GameFormat::Yaml });
+        command.format =
+            self.format.map(|format| if format == MpdgFormat::Pds { GameFormat::Cuba } else { GameFormat::Yaml });
         (command.switches, command.least, command.limit) = (self.switches, self.least, self.listing.limit);
         (command.init, command.target) = (self.cuba.init, self.cuba.target);
         command.start = self.cuba.start.and_then(|start| match start {
@@ -120,7 +121,8 @@ enum PdgFormat {
 impl Pdg {
     pub fn run(self) -> Status {
         let mut command = commands::Pdg::new(self.game);
-        (command.trace, command.summaries, command.limit) = (self.trace.map(Into::into), self.summaries, self.listing.limit);
+        (command.trace, command.summaries, command.limit) =
+            (self.trace.map(Into::into), self.summaries, self.listing.limit);
         terminal::decide(&self.common, &|options| command.run(options))
     }
 }
@@ -155,7 +157,8 @@ enum IigFormat {
 impl Iig {
     pub fn run(self) -> Status {
         let mut command = commands::Iig::new(self.game);
-        command.format = self.format.map(|format| if format == IigFormat::Gii { GameFormat::Alpaga } else { GameFormat::Yaml });
+        command.format =
+            self.format.map(|format| if format == IigFormat::Gii { GameFormat::Alpaga } else { GameFormat::Yaml });
         (command.safety, command.limit) = (self.safety, self.listing.limit);
         terminal::decide(&self.common, &|options| command.run(options))
     }

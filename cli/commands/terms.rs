@@ -98,7 +98,9 @@ impl Norm {
     pub fn run(self) -> Status {
         let mut command = commands::Norm::new(self.program.file);
         (command.program.objective, command.name) = (self.program.objective.unwrap_or_default(), self.name);
-        terminal::perform(&self.limits.into(), &|options| Ok(output::write_file(&self.output, &command.run(options)?.text)?))
+        terminal::perform(&self.limits.into(), &|options| {
+            Ok(output::write_file(&self.output, &command.run(options)?.text)?)
+        })
     }
 }
 
@@ -131,7 +133,9 @@ impl Play {
         command.colour = output::wants_colour(&io::stdout());
         terminal::perform(&Common { hides_progress: true, ..self.limits.into() }, &|options| {
             if self.program.file.as_os_str() == "-" {
-                return Err(InputError::new("`play` reads moves from standard input, so the program must be a file").into());
+                return Err(
+                    InputError::new("`play` reads moves from standard input, so the program must be a file").into()
+                );
             }
             command.run(options, &mut Console).map(drop)
         })

@@ -33,7 +33,10 @@ pub fn decide(flags: &Common, command: &dyn Fn(&Options<'_>) -> Result<Report, E
 /// Runs a command that has no verdict.
 pub fn perform(flags: &Common, command: &dyn Fn(&Options<'_>) -> Result<(), Error>) -> Status {
     let terminal = Terminal::new(flags);
-    terminal.options().and_then(|options| command(&options)).map_or_else(|error| terminal.fail(&error), |()| Status::Yes)
+    terminal
+        .options()
+        .and_then(|options| command(&options))
+        .map_or_else(|error| terminal.fail(&error), |()| Status::Yes)
 }
 
 /// Shows the error.

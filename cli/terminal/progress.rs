@@ -21,7 +21,10 @@ struct State {
 
 impl ProgressLine {
     pub fn new(wanted: bool) -> Self {
-        Self(Mutex::new(State { next_redraw: (wanted && std::io::stderr().is_terminal()).then_some(QUIET_START), width: 0 }))
+        Self(Mutex::new(State {
+            next_redraw: (wanted && std::io::stderr().is_terminal()).then_some(QUIET_START),
+            width: 0,
+        }))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -116,14 +116,17 @@ impl Serialize for Error {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (schema, warnings) = (SCHEMA, self.warnings.iter().map(diagnostic).collect());
         let gave_up = match &self.failure {
-            Failure::Input(error) => return Refused { schema, error: diagnostic(error), warnings }.serialize(serializer),
+            Failure::Input(error) => {
+                return Refused { schema, error: diagnostic(error), warnings }.serialize(serializer);
+            }
             Failure::Stopped(Stop::Timeout) => "timeout",
             Failure::Stopped(Stop::Memory) => "memory",
             Failure::Stopped(_) => "cancelled",
         };
         let super::Progress { phase, elapsed, positions, peak_bytes, .. } = self.progress;
         let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, peak_bytes };
-        GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }.serialize(serializer)
+        GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }
+            .serialize(serializer)
     }
 }
 
@@ -143,13 +146,14 @@ fn seconds(Phases { read, lower, solve, witness }: Phases) -> Seconds {
 }
 
 fn stats(report: &Report) -> Stats {
-    let sizes = report.statistics.as_ref().map(|&Statistics { route, terms, beliefs, summaries, positions, .. }| Sizes {
-        route,
-        terms,
-        beliefs,
-        summaries,
-        positions,
-    });
+    let sizes =
+        report.statistics.as_ref().map(|&Statistics { route, terms, beliefs, summaries, positions, .. }| Sizes {
+            route,
+            terms,
+            beliefs,
+            summaries,
+            positions,
+        });
     Stats { sizes, peak_bytes: report.peak_bytes }
 }
 

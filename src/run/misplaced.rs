@@ -5,20 +5,18 @@ use u2_frontends::text::{Kind, Source};
 
 /// Takes the place of the parser's `failure` if the file looks like none of the `expected` kinds.
 pub fn misplaced(source: &Source, role: &str, expected: &[Kind], failure: Failure) -> Failure {
-        match (failure, Kind::of(source)) {
-            (Failure::Input(error), Some(found))
-                if !expected.contains(&found) && error.file() == Some(source.name()) =>
-            {
-                let message = format!("`{}` looks like {found}, but {role} is expected here", source.name());
-                let mut lines = source.text().split('\n').map(str::trim);
-                let first =
-                    lines.find(|line| !line.is_empty() && !["#", "--", "//"].iter().any(|mark| line.starts_with(mark)));
-                let first_line = first.map_or(0..0, |line| source.span_of(line));
-                source.error(first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
-            }
-            (failure, _) => failure,
+    match (failure, Kind::of(source)) {
+        (Failure::Input(error), Some(found)) if !expected.contains(&found) && error.file() == Some(source.name()) => {
+            let message = format!("`{}` looks like {found}, but {role} is expected here", source.name());
+            let mut lines = source.text().split('\n').map(str::trim);
+            let first =
+                lines.find(|line| !line.is_empty() && !["#", "--", "//"].iter().any(|mark| line.starts_with(mark)));
+            let first_line = first.map_or(0..0, |line| source.span_of(line));
+            source.error(first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
         }
+        (failure, _) => failure,
     }
+}
 
 fn usage(kind: Kind) -> String {
     let place = match kind {

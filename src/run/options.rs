@@ -102,7 +102,11 @@ impl fmt::Debug for Options<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { timeout, max_memory, threads, .. } = self;
         let mut fields = f.debug_struct("Options");
-        fields.field("timeout", timeout).field("max_memory", max_memory).field("threads", threads).finish_non_exhaustive()
+        fields
+            .field("timeout", timeout)
+            .field("max_memory", max_memory)
+            .field("threads", threads)
+            .finish_non_exhaustive()
     }
 }
 

@@ -51,7 +51,8 @@ pub fn produce(
 ) -> Result<Vec<InputError>, Error> {
     watched(problem, options, |watched| {
         let (reading, spent, last, witness_stopped, read_stdin, facts, program) = Default::default();
-        let mut session = Session { options, watched, reading, spent, last, witness_stopped, read_stdin, facts, program };
+        let mut session =
+            Session { options, watched, reading, spent, last, witness_stopped, read_stdin, facts, program };
         command(&mut session).map_err(|failure| watched.error(failure))?;
         Ok(watched.state().warnings.clone())
     })
@@ -190,7 +191,8 @@ impl<'a> Session<'a> {
         }
         self.witness_stopped.into_iter().for_each(|stop| self.warn(missing_witness(stop)));
         let Phases { lower, solve, witness, .. } = self.spent;
-        let read = self.reading.unwrap_or_else(|| self.watched.started.elapsed().saturating_sub(lower + solve + witness));
+        let read =
+            self.reading.unwrap_or_else(|| self.watched.started.elapsed().saturating_sub(lower + solve + witness));
         let report = Report {
             facts: std::mem::take(&mut self.facts[usize::from(report.answer)]),
             statistics: self.last.take(),

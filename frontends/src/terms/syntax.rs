@@ -60,16 +60,19 @@ pub struct Syntax<'s> {
 
 impl<'s> Syntax<'s> {
     pub fn of_program(source: &'s Source) -> Result<Self, InputError> {
-        let mut syntax = Self::default();
-        let parsed = grammar::FileParser::new().parse(source, &mut syntax, Lexer::for_program(source));
-        parsed.map(|()| syntax).map_err(|error| syntax_error(source, error))
+        Self::parse(source, 'F', Lexer::for_program(source))
     }
 
     /// A regular expression that stands alone.
     pub fn of_regex(source: &'s Source) -> Result<Self, InputError> {
-        let mut syntax = Self::default();
-        let parsed = grammar::RegexParser::new().parse(source, &mut syntax, Lexer::for_regex(source));
-        parsed.map(|_| syntax).map_err(|error| syntax_error(source, error))
+        Self::parse(source, 'R', Lexer::for_regex(source))
+    }
+
+    fn parse(source: &'s Source, start: char, lexer: Lexer<'s>) -> Result<Self, InputError> {
+        let (mut syntax, tokens) =
+            (Self::default(), [Ok((0, super::lexer::Token::Mark(start), 0))].into_iter().chain(lexer));
+        let parsed = grammar::StartParser::new().parse(source, &mut syntax, tokens);
+        parsed.map(|()| syntax).map_err(|error| syntax_error(source, error))
     }
 
     /// Operands joined by infix choices, which must all be the same.

@@ -125,29 +125,28 @@ impl Equiv {
     }
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
-            if session.options.emit_ir {
-                return Err(InputError::new("`equiv` has no single lowered program")
-                    .note("use `u2 incl --emit-ir` for each direction")
-                    .into());
-            }
-            let (left, right) = self.automata.load(session)?;
-            let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
-            let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
-            let mut found = verdict.witness.map(|Counterexample { word, only_in, .. }| (word, only_in));
-            if let Some((word, side)) = found.clone().filter(|(word, _)| self.shortest && !word.is_empty()) {
-                let (other, sides) =
-                    if side == Side::Left { (Side::Right, [&right, &left]) } else { (Side::Left, [&left, &right]) };
-                let question = Inclusion::new(sides[0], sides[1], session.budget())?.shortest();
-                found = match session.refine(&question)? {
-                    Some(rival)
-                        if rival.answer
-                            || rival.witness.as_ref().is_some_and(|rival| rival.word.len() >= word.len()) =>
-                    {
-                        found
-                    }
-                    rival => rival.and_then(|rival| Some((rival.witness?.word, other))),
-                };
-            }
+        if session.options.emit_ir {
+            return Err(InputError::new("`equiv` has no single lowered program")
+                .note("use `u2 incl --emit-ir` for each direction")
+                .into());
+        }
+        let (left, right) = self.automata.load(session)?;
+        let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
+        let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
+        let mut found = verdict.witness.map(|Counterexample { word, only_in, .. }| (word, only_in));
+        if let Some((word, side)) = found.clone().filter(|(word, _)| self.shortest && !word.is_empty()) {
+            let (other, sides) =
+                if side == Side::Left { (Side::Right, [&right, &left]) } else { (Side::Left, [&left, &right]) };
+            let question = Inclusion::new(sides[0], sides[1], session.budget())?.shortest();
+            found = match session.refine(&question)? {
+                Some(rival)
+                    if rival.answer || rival.witness.as_ref().is_some_and(|rival| rival.word.len() >= word.len()) =>
+                {
+                    found
+                }
+                rival => rival.and_then(|rival| Some((rival.witness?.word, other))),
+            };
+        }
         let [left, right] = self.automata.names();
         let headline = match &found {
             _ if verdict.answer => format!("equivalent: {left} and {right} accept the same words"),

@@ -42,14 +42,14 @@ impl Iig {
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
         let (budget, kinds) = (session.budget(), [Kind::ObservationGame, Kind::Alpaga]);
         let game = session.load(&self.game, "a game of imperfect information", &kinds, |source| {
-            match self.format.map_or_else(|| ObservationGame::is_alpaga(source), |format| format == GameFormat::Alpaga) {
+            match self.format.map_or_else(|| ObservationGame::is_alpaga(source), |format| format == GameFormat::Alpaga)
+            {
                 true => ObservationGame::read_alpaga(source, self.safety, budget),
                 false => ObservationGame::read_yaml(source, budget),
             }
         })?;
         session.warn_all(game.warnings());
-        let verdict =
-            session.decide(&ImperfectInformation::new(&game).strategy_limit(self.limit.get()))?;
+        let verdict = session.decide(&ImperfectInformation::new(&game).strategy_limit(self.limit.get()))?;
         let headline = match verdict.answer {
             true => "Eve wins: no controller that goes by the observations keeps every play out of the goal",
             false => "Adam wins: a controller that goes by the observations keeps every play out of the goal",

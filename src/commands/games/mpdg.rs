@@ -62,9 +62,8 @@ impl Mpdg {
             let advice = if format == GameFormat::Yaml { ", or write `switches: N` in the file" } else { "" };
             self.misuse("no bound on context switches is given").note(format!("add `--switches N`{advice}"))
         })?;
-        let question = |bound| {
-            ContextBounded::new(&game, bound).map(|question| question.strategy_limit(self.limit.get()))
-        };
+        let question =
+            |bound| ContextBounded::new(&game, bound).map(|question| question.strategy_limit(self.limit.get()));
         question(greatest)?;
         // A higher bound also serves Adam, so the least one cannot be found by halving.
         let mut bound = if self.least { 0 } else { greatest };
@@ -124,8 +123,7 @@ impl Mpdg {
         if argument.contains('|') || argument.trim().bytes().all(|byte| byte.is_ascii_digit()) {
             return Ok(Source::new(flag, argument));
         }
-        let loaded =
-            session.load(&argument.into(), "a configuration", &[], |source| Ok::<_, Failure>(source.clone()));
+        let loaded = session.load(&argument.into(), "a configuration", &[], |source| Ok::<_, Failure>(source.clone()));
         loaded.map_err(|failure| if let Failure::Input(error) = failure { error.note(example).into() } else { failure })
     }
 

@@ -42,8 +42,8 @@ impl Pdg {
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
         let budget = session.budget();
-        let game =
-            session.load(&self.game, "a pushdown game", &[Kind::StackGame], |source| StackGame::read_yaml(source, budget))?;
+        let game = session
+            .load(&self.game, "a pushdown game", &[Kind::StackGame], |source| StackGame::read_yaml(source, budget))?;
         let mut question = Pushdown::new(&game)?.strategy_limit(self.limit.get());
         let automaton = self.trace.as_ref().map(|input| automata::load(session, input, None)).transpose()?;
         if let Some(automaton) = &automaton {
@@ -58,7 +58,9 @@ impl Pdg {
             let verdict = session.verifier().witness(true).decide(&question.summaries())?;
             verdict.witness_stopped.map_or(Ok(()), Err)?;
             session.record(verdict.statistics);
-            session.facts(|_| Facts::Summaries { summaries: verdict.witness.iter().flatten().map(Summary::new).collect() });
+            session.facts(|_| Facts::Summaries {
+                summaries: verdict.witness.iter().flatten().map(Summary::new).collect(),
+            });
         }
         let verdict = session.decide(&question)?;
         let strategy = verdict.witness.map(|strategy| Configurations::new(&strategy, Columns::Game));

@@ -39,16 +39,16 @@ impl Leq {
     }
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
-            if session.options.emit_ir {
-                return Err(InputError::new("`leq` has no lowered program to write").into());
-            }
-            let program = self.program.load(session)?;
-            let terms = [program.term(Some(&self.lower))?, program.term(Some(&self.higher))?];
-            let mut comparison = timed_compare(session, &program, terms)?;
-            let reversed = self.equiv && comparison.context.is_none();
-            if reversed {
-                comparison = timed_compare(session, &program, [terms[1], terms[0]])?;
-            }
+        if session.options.emit_ir {
+            return Err(InputError::new("`leq` has no lowered program to write").into());
+        }
+        let program = self.program.load(session)?;
+        let terms = [program.term(Some(&self.lower))?, program.term(Some(&self.higher))?];
+        let mut comparison = timed_compare(session, &program, terms)?;
+        let reversed = self.equiv && comparison.context.is_none();
+        if reversed {
+            comparison = timed_compare(session, &program, [terms[1], terms[0]])?;
+        }
         session.facts(|_| Facts::Preorder { right_separating: comparison.right_separating });
         Ok(self.report(session, &program, &comparison, reversed))
     }

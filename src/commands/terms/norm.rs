@@ -33,37 +33,34 @@ impl Norm {
     }
 
     fn normalise(&self, session: &mut Session<'_>) -> Result<String, Failure> {
-            let program = self.program.load(session)?;
-            let (grammar, table) = (program.grammar(), program.table());
-            let subjects: Vec<(Option<&str>, TermId)> = match program.term(self.name.as_deref()) {
-                Err(_) if self.name.is_none() && grammar.non_terminals().len() > 0 => grammar
-                    .non_terminals()
-                    .map(|defined| (Some(grammar.name(defined)), grammar.call(defined)))
-                    .collect(),
-                term => vec![(self.name.as_deref(), term?)],
-            };
-            session.phase("normalising");
-            let terms: Vec<TermId> = subjects.iter().map(|&(_, term)| term).collect();
-            let forms = normal_forms(grammar, table, &terms, session.budget())?;
-            let text = |&term: &TermId| print::term(&forms.grammar, term, table);
+        let program = self.program.load(session)?;
+        let (grammar, table) = (program.grammar(), program.table());
+        let subjects: Vec<(Option<&str>, TermId)> = match program.term(self.name.as_deref()) {
+            Err(_) if self.name.is_none() && grammar.non_terminals().len() > 0 => {
+                grammar.non_terminals().map(|defined| (Some(grammar.name(defined)), grammar.call(defined))).collect()
+            }
+            term => vec![(self.name.as_deref(), term?)],
+        };
+        session.phase("normalising");
+        let terms: Vec<TermId> = subjects.iter().map(|&(_, term)| term).collect();
+        let forms = normal_forms(grammar, table, &terms, session.budget())?;
+        let text = |&term: &TermId| print::term(&forms.grammar, term, table);
 
-            let mut body =
-                format!("# The objective is {}right-separating.\n", if forms.right_separating { "" } else { "not " });
-            if let Some(classes) = &forms.classes {
-                let words: Vec<String> = classes.iter().map(text).collect();
-                let count = text::count(words.len(), "syntactic class", "syntactic classes");
-                body += &format!(
-                    "# It has {count} and the zero: {}\n",
-                    [words, vec!["err".to_owned()]].concat().join(", ")
-                );
-            }
-            for (&(name, _), form) in subjects.iter().zip(forms.terms.iter().map(text)) {
-                body += &match name.map(print::name) {
-                    Some(name) if self.name.is_some() => format!("{name} = {form};\nstart {name};\n"),
-                    Some(name) => format!("{name} = {form};\n"),
-                    None => format!("start {form};\n"),
-                };
-            }
+        let mut body =
+            format!("# The objective is {}right-separating.\n", if forms.right_separating { "" } else { "not " });
+        if let Some(classes) = &forms.classes {
+            let words: Vec<String> = classes.iter().map(text).collect();
+            let count = text::count(words.len(), "syntactic class", "syntactic classes");
+            body +=
+                &format!("# It has {count} and the zero: {}\n", [words, vec!["err".to_owned()]].concat().join(", "));
+        }
+        for (&(name, _), form) in subjects.iter().zip(forms.terms.iter().map(text)) {
+            body += &match name.map(print::name) {
+                Some(name) if self.name.is_some() => format!("{name} = {form};\nstart {name};\n"),
+                Some(name) => format!("{name} = {form};\n"),
+                None => format!("start {form};\n"),
+            };
+        }
         Ok(print::file(table, &body))
     }
 }

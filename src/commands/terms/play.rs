@@ -72,7 +72,8 @@ impl Play {
             let program = self.program.load(session)?;
             let position = Position::new(&program, program.term(self.name.as_deref())?);
             let now = Moment { anchor: position.clone(), position, choices: Vec::new() };
-            Game { session, program: &program, dialogue, colour: self.colour, user: self.side, now, past: Vec::new() }.run()
+            Game { session, program: &program, dialogue, colour: self.colour, user: self.side, now, past: Vec::new() }
+                .run()
         })
     }
 }
@@ -166,9 +167,8 @@ impl Game<'_, '_> {
             self.say(&remark)?;
             self.make_move(choice);
         }
-        Ok(self.say(
-            "\nthe play goes on without you, and an endless play is Adam's; press Enter for more, or `quit`\n",
-        )?)
+        Ok(self
+            .say("\nthe play goes on without you, and an endless play is Adam's; press Enter for more, or `quit`\n")?)
     }
 
     fn make_move(&mut self, choice: usize) {

@@ -40,7 +40,8 @@ impl Solve {
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
         let program = self.program.load(session)?;
-        let (term, detail) = (program.term(self.name.as_deref())?, if self.strategy { Detail::Strategy } else { Detail::Play });
+        let (term, detail) =
+            (program.term(self.name.as_deref())?, if self.strategy { Detail::Strategy } else { Detail::Play });
         let verdict = session.decide(&Winner::new(&program, term, detail, self.limit.get()))?;
         let witness = verdict.witness.map(|play| Witness::Positions(Positions { play, is_strategy: self.strategy }));
         Ok(Report::new(verdict.answer, if verdict.answer { "Eve wins" } else { "Adam wins" }).with(witness))

@@ -27,7 +27,12 @@ impl Context {
     pub(super) fn picture(&self) -> Picture {
         let mut picture = Picture::default();
         for (term, (verb, shaded)) in self.filled.iter().zip([("wins", true), ("loses", false)]) {
-            picture.node(Node { label: format!("Eve {verb}\n{term}"), outline: Outline::Soft, shaded, ..Node::default() });
+            picture.node(Node {
+                label: format!("Eve {verb}\n{term}"),
+                outline: Outline::Soft,
+                shaded,
+                ..Node::default()
+            });
         }
         picture
     }

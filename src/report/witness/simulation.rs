@@ -13,41 +13,36 @@ pub fn text(witness: &SimulationWitness, files: &[String; 2], limit: usize) -> S
     }
 }
 
-    fn relation_text(pairs: &[(String, String)], files: &[String; 2], limit: usize) -> String {
-        let mut rows = vec![files.to_vec()];
-        rows.extend(pairs.iter().take(limit).map(|(left, right)| vec![name(left), name(right)]));
-        let cut = if pairs.len() > limit {
-            text::cut_notice(pairs.len() - limit, "pairs")
-        } else {
-            String::new()
-        };
-        text::table(&rows) + &cut
-    }
+fn relation_text(pairs: &[(String, String)], files: &[String; 2], limit: usize) -> String {
+    let mut rows = vec![files.to_vec()];
+    rows.extend(pairs.iter().take(limit).map(|(left, right)| vec![name(left), name(right)]));
+    let cut = if pairs.len() > limit { text::cut_notice(pairs.len() - limit, "pairs") } else { String::new() };
+    text::table(&rows) + &cut
+}
 
-    fn spoiler_text(nodes: &[SpoilerNode], limit: usize) -> String {
-        let children = |node: usize| nodes[node].next.iter().map(|&next| (String::new(), next)).collect();
-        text::tree(nodes.len(), limit, children, |node| {
-            let SpoilerNode { states, attack, next, .. } = &nodes[node];
-            let place = states
-                .as_ref()
-                .map_or(String::new(), |(left, right)| format!("{} against {}: ", name(left), name(right)));
-            match attack {
-                Attack::Begin(state) if next.is_empty() => {
-                    format!("start in {}; the other side has no initial state", name(state))
-                }
-                Attack::Begin(state) => format!("start in {}", name(state)),
-                Attack::Step { letter, to } => {
-                    format!(
-                        "{place}take {} to {}{}",
-                        name(letter),
-                        name(to),
-                        if next.is_empty() { "; there is no answer" } else { "" }
-                    )
-                }
-                Attack::Stop => format!("{place}stop, since only the first is final"),
+fn spoiler_text(nodes: &[SpoilerNode], limit: usize) -> String {
+    let children = |node: usize| nodes[node].next.iter().map(|&next| (String::new(), next)).collect();
+    text::tree(nodes.len(), limit, children, |node| {
+        let SpoilerNode { states, attack, next, .. } = &nodes[node];
+        let place =
+            states.as_ref().map_or(String::new(), |(left, right)| format!("{} against {}: ", name(left), name(right)));
+        match attack {
+            Attack::Begin(state) if next.is_empty() => {
+                format!("start in {}; the other side has no initial state", name(state))
             }
-        })
-    }
+            Attack::Begin(state) => format!("start in {}", name(state)),
+            Attack::Step { letter, to } => {
+                format!(
+                    "{place}take {} to {}{}",
+                    name(letter),
+                    name(to),
+                    if next.is_empty() { "; there is no answer" } else { "" }
+                )
+            }
+            Attack::Stop => format!("{place}stop, since only the first is final"),
+        }
+    })
+}
 
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]

@@ -130,7 +130,9 @@ impl Configurations {
             owner: node.owner,
             switches: node.switches,
             active: node.active,
-            stacks: (0..strategy.stack_count).map(|stack| strategy.stack(node, stack).map(&mut shared).collect()).collect(),
+            stacks: (0..strategy.stack_count)
+                .map(|stack| strategy.stack(node, stack).map(&mut shared).collect())
+                .collect(),
             steps: Vec::from_iter(node.steps.iter().map(|step| RuleStep {
                 line: step.line,
                 label: step.label.map(&mut shared),
@@ -229,7 +231,8 @@ impl Configurations {
         let draw = |(number, node): (usize, &Configuration)| {
             let marks_active = self.stack_count > 1;
             let mark = |(stack, text)| if marks_active && stack == node.active { format!("> {text}") } else { text };
-            let lines: Vec<_> = [name(&node.state)].into_iter().chain(self.stacks(node).enumerate().map(mark)).collect();
+            let lines: Vec<_> =
+                [name(&node.state)].into_iter().chain(self.stacks(node).enumerate().map(mark)).collect();
             let accepting = node.steps.is_empty() && !node.cut;
             picture.node(Node {
                 label: lines.join("\n"),

@@ -127,7 +127,8 @@ struct Values<'a>(&'a [(String, Datum)]);
 impl Serialize for Runs<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let step = |step| step_json(step, !self.0.calls.is_empty());
-        serializer.collect_map(self.0.traces.iter().map(|trace| (&trace.name, Vec::from_iter(trace.steps.iter().map(step)))))
+        serializer
+            .collect_map(self.0.traces.iter().map(|trace| (&trace.name, Vec::from_iter(trace.steps.iter().map(step)))))
     }
 }
 
@@ -145,7 +146,9 @@ fn step_json(step: &Snapshot, is_program: bool) -> StepJson<'_> {
     let (line, statement) = step.statement.as_ref().map(|statement| (statement.line, &*statement.text)).unzip();
     match &step.name {
         Some(name) => StepJson::Named(name),
-        None if is_program => StepJson::Statement { line, statement, padding: line.is_none(), values: Values(&step.values) },
+        None if is_program => {
+            StepJson::Statement { line, statement, padding: line.is_none(), values: Values(&step.values) }
+        }
         None => StepJson::Values(Values(&step.values)),
     }
 }

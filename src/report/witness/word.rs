@@ -57,8 +57,12 @@ pub fn spelled(word: &[String]) -> String {
 
 pub fn picture(word: &[String]) -> Picture {
     let mut picture = Picture::sideways();
-    let node =
-        |read: usize| Node { label: read.to_string(), initial: read == 0, accepting: read == word.len(), ..Node::default() };
+    let node = |read: usize| Node {
+        label: read.to_string(),
+        initial: read == 0,
+        accepting: read == word.len(),
+        ..Node::default()
+    };
     let nodes: Vec<_> = (0..=word.len()).map(|read| picture.node(node(read))).collect();
     nodes.windows(2).zip(word).for_each(|(ends, letter)| picture.edge(ends[0], ends[1], letter));
     picture

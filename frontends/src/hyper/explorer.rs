@@ -1,0 +1,205 @@
+//! The models' steps and the monitor's, each computed once.
+
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use u2_ir::{Budget, Index, IndexVec, index_type};
+
+use crate::Failure;
+use crate::expressions::value::Value;
+use crate::logic::{Monitor, Residual, TraceId};
+use crate::systems::{Model, RunState, System};
+use crate::text::InputError;
+
+index_type! {
+    /// The values that the property sees of one trace in one state.
+    pub Observation
+}
+index_type! {
+    /// Successors that look alike to the property.
+    pub GroupId
+}
+index_type! {
+    SystemId
+}
+
+/// This many states near the start are always generated, so that a fault there shows whatever the property.
+const STATES_CHECKED: usize = 200;
+
+/// A state's successors, by what they show.
+pub type Options = Rc<[(Observation, GroupId)]>;
+
+pub struct Explorer<'a> {
+    pub monitor: Monitor<'a>,
+    pub budget: Budget,
+    systems: IndexVec<SystemId, Generated<'a>>,
+    traces: IndexVec<TraceId, Viewed>,
+    groups: IndexSet<Box<[RunState]>, FxBuildHasher>,
+    advanced: FxHashMap<(Residual, TraceId, Observation), Residual>,
+}
+
+struct Generated<'a> {
+    model: &'a Model,
+    system: Box<dyn System + 'a>,
+    successors: FxHashMap<Option<RunState>, Rc<[RunState]>>,
+}
+
+/// A model as one trace sees it.
+struct Viewed {
+    system: SystemId,
+    observations: IndexSet<Vec<Value>, FxBuildHasher>,
+    observed: IndexVec<RunState, Option<Observation>>,
+    options: FxHashMap<Option<RunState>, Options>,
+    /// The state that stands for each of those merged with it; empty if none is.
+    representatives: FxHashMap<RunState, RunState>,
+}
+
+impl Generated<'_> {
+    fn successors(&mut self, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
+        if let Some(known) = self.successors.get(&state) {
+            return Ok(Rc::clone(known));
+        }
+        let mut found = self.system.successors(state)?;
+        found.sort_unstable();
+        found.dedup();
+        Ok(Rc::clone(self.successors.entry(state).or_insert(found.into())))
+    }
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(models: &IndexVec<TraceId, &'a Model>, monitor: Monitor<'a>, budget: &Budget) -> Self {
+        let mut systems: IndexVec<SystemId, Generated<'a>> = IndexVec::default();
+        let mut view = |&model: &&'a Model| {
+            let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
+            let system = known.unwrap_or_else(|| {
+                systems.push(Generated { model, system: model.system(budget), successors: FxHashMap::default() })
+            });
+            Viewed {
+                system,
+                observations: IndexSet::default(),
+                observed: IndexVec::default(),
+                options: FxHashMap::default(),
+                representatives: FxHashMap::default(),
+            }
+        };
+        let traces = models.iter().map(&mut view).collect();
+        Self {
+            monitor,
+            budget: budget.clone(),
+            systems,
+            traces,
+            groups: IndexSet::default(),
+            advanced: FxHashMap::default(),
+        }
+    }
+
+    pub fn system(&mut self, trace: TraceId) -> &mut (dyn System + 'a) {
+        &mut *self.systems[self.traces[trace].system].system
+    }
+
+    /// Whether a run of the trace can get stuck or end outside the final states. Prefixes stand for
+    /// infinite traces only if none gets stuck, so there a reachable dead end is an error.
+    pub fn can_fail(&mut self, trace: TraceId, infinite: bool) -> Result<bool, Failure> {
+        let generated = &mut self.systems[self.traces[trace].system];
+        let model = generated.model;
+        let limit = if infinite && !model.is_total() { usize::MAX } else { STATES_CHECKED };
+        let mut reached: IndexSet<RunState, FxBuildHasher> = generated.successors(None)?.iter().copied().collect();
+        let (mut explored, mut steps) = (0, 0);
+        while let Some(&state) = reached.get_index(explored).filter(|_| explored.max(steps / 50) < limit) {
+            self.budget.check()?;
+            let successors = generated.successors(Some(state))?;
+            if successors.is_empty() && infinite {
+                let message = format!(
+                    "a reachable state has no successor: {}",
+                    generated.system.snapshot(None, state, &[])?.summary()
+                );
+                let error = generated.system.span(state).map_or_else(
+                    || InputError::in_file(model.source.name(), &message),
+                    |span| model.source.error(span, &message),
+                );
+                return Err(error
+                    .note("no infinite trace goes through it, and that could change the verdict; give it a successor")
+                    .note("--finite reads the formula over finite traces, which is another question")
+                    .into());
+            }
+            (explored, steps) = (explored + 1, steps + successors.len());
+            reached.extend(successors.iter());
+        }
+        Ok(if infinite { reached.is_empty() } else { !model.is_total() || model.has_non_final_state() })
+    }
+
+    pub fn successors(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
+        self.budget.check()?;
+        self.systems[self.traces[trace].system].successors(state)
+    }
+
+    pub fn observation(&mut self, trace: TraceId, state: RunState) -> Result<Observation, Failure> {
+        let viewed = &mut self.traces[trace];
+        if let Some(known) = *viewed.observed.grow_to(state, || None) {
+            return Ok(known);
+        }
+        self.budget.check()?;
+        let values = self.systems[viewed.system].system.observe(state, &self.monitor.slots[trace])?;
+        Ok(*viewed.observed[state].insert(Observation::new(viewed.observations.insert_full(values).0)))
+    }
+
+    /// Lets one state stand for all that the trace cannot tell from it.
+    pub fn merge_bisimilar(&mut self, trace: TraceId) -> Result<(), Failure> {
+        self.traces[trace].representatives = super::quotient::representatives(self, trace)?;
+        Ok(())
+    }
+
+    /// The successor of `state` that `picked` stands for.
+    pub fn real_successor(
+        &mut self,
+        trace: TraceId,
+        state: Option<RunState>,
+        picked: RunState,
+    ) -> Result<RunState, Failure> {
+        let successors = self.successors(trace, state)?;
+        let found = successors.iter().find(|&&next| self.representative(trace, next) == picked);
+        Ok(*found.expect("bisimilar states have bisimilar successors"))
+    }
+
+    fn representative(&self, trace: TraceId, state: RunState) -> RunState {
+        self.traces[trace].representatives.get(&state).copied().unwrap_or(state)
+    }
+
+    pub fn options(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Options, Failure> {
+        if let Some(known) = self.traces[trace].options.get(&state) {
+            return Ok(Rc::clone(known));
+        }
+        let mut successors: Vec<RunState> =
+            self.successors(trace, state)?.iter().map(|&next| self.representative(trace, next)).collect();
+        successors.sort_unstable();
+        successors.dedup();
+        let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
+        for next in successors {
+            alike.entry(self.observation(trace, next)?).or_default().push(next);
+        }
+        let options = alike
+            .into_iter()
+            .map(|(observation, states)| (observation, GroupId::new(self.groups.insert_full(states.into()).0)));
+        Ok(Rc::clone(self.traces[trace].options.entry(state).or_insert(options.collect())))
+    }
+
+    pub fn group(&self, group: GroupId) -> &[RunState] {
+        &self.groups[group.index()]
+    }
+
+    pub fn advance(&mut self, state: Residual, trace: TraceId, observation: Observation) -> Result<Residual, Failure> {
+        if let Some(&known) = self.advanced.get(&(state, trace, observation)) {
+            return Ok(known);
+        }
+        let viewed = &self.traces[trace];
+        let next = self.monitor.advance(
+            state,
+            trace,
+            &viewed.observations[observation.index()],
+            &self.systems[viewed.system].model.vocabulary,
+        )?;
+        self.advanced.insert((state, trace, observation), next);
+        Ok(next)
+    }
+}

@@ -1,0 +1,330 @@
+//! The objective. Layer u holds the runs chosen at urgency u, and layer 1 also the property.
+//!
+//! At the end, the first run in the order of the quantifiers that is broken or not final loses for
+//! its owner. If there is none, the property decides.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use u2_ir::{
+    Budget, Enabled, FamilyId, Index, Letter, LetterIndex, Objective, Player, Program, StateId, Stop, Strategy, Urgency,
+};
+
+use super::explorer::{Explorer, GroupId, Observation};
+use super::plan::{Plan, Role, Seat};
+use super::{ModelCheck, Traces};
+use crate::logic::{Residual, TraceId};
+use crate::systems::{RunState, Way};
+use crate::text::InputError;
+use crate::{Failure, Lowering};
+
+/// The state of a layer that decides for Eve, unless a higher one decides first.
+const WON: StateId = StateId::from_raw(0);
+/// The same for Adam.
+const LOST: StateId = StateId::from_raw(1);
+const FIRST_OPEN: usize = 2;
+/// The letter of a run that has no step, or whose layer is decided.
+const IDLE: LetterIndex = LetterIndex::from_raw(0);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Run {
+    /// `None` before the first step.
+    At(Option<RunState>),
+    /// It has shown what its next state looks like.
+    Among(GroupId),
+}
+
+/// A layer that is not decided. Above layer 1 the residual is unused.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Open {
+    runs: SmallVec<[Run; 2]>,
+    residual: Residual,
+}
+
+pub struct Game<'a> {
+    pub check: &'a ModelCheck<'a>,
+    pub plan: Plan,
+    pub tables: RefCell<Tables<'a>>,
+    /// Who wins a layer that meets a fault. With `None` a fault stops the solver.
+    favoured: Option<Player>,
+}
+
+pub struct Tables<'a> {
+    pub explorer: Explorer<'a>,
+    /// The open states of each layer.
+    layers: Vec<IndexSet<Open, FxBuildHasher>>,
+    accepted: FxHashMap<Residual, bool>,
+    fault: Option<InputError>,
+}
+
+impl Tables<'_> {
+    fn open(&self, layer: Urgency, state: StateId) -> Option<Open> {
+        state.index().checked_sub(FIRST_OPEN).map(|place| self.layers[layer.get() - 1][place].clone())
+    }
+
+    fn intern(&mut self, layer: Urgency, open: Open) -> StateId {
+        StateId::new(FIRST_OPEN + self.layers[layer.get() - 1].insert_full(open).0)
+    }
+}
+
+fn letter_of(index: impl Index) -> LetterIndex {
+    LetterIndex::new(index.index() + 1)
+}
+
+/// What a letter other than [`IDLE`] names.
+pub fn named_by<I: Index>(letter: LetterIndex) -> Option<I> {
+    letter.index().checked_sub(1).map(I::new)
+}
+
+impl<'a> Game<'a> {
+    pub fn new(check: &'a ModelCheck<'a>, plan: Plan, explorer: Explorer<'a>, favoured: Option<Player>) -> Self {
+        let tables = Tables {
+            explorer,
+            layers: vec![IndexSet::default(); plan.layers.len()],
+            accepted: FxHashMap::default(),
+            fault: None,
+        };
+        Self { check, plan, tables: RefCell::new(tables), favoured }
+    }
+
+    /// Runs `query`, and keeps a fault in the model for [`Lowering::fault`].
+    pub fn with_tables<T>(&self, query: impl FnOnce(&mut Tables<'a>) -> Result<T, Failure>) -> Result<T, Stop> {
+        let tables = &mut *self.tables.borrow_mut();
+        query(tables).map_err(|failure| match failure {
+            Failure::Stopped(stop) => stop,
+            Failure::Input(error) => {
+                tables.fault = Some(error);
+                Stop::Fault
+            }
+        })
+    }
+
+    /// The player who loses by a fault, where faults do not stop the solver.
+    fn loser_by(&self, failure: Failure, tables: &mut Tables<'_>) -> Result<Player, Failure> {
+        match (failure, self.favoured) {
+            (Failure::Input(fault), Some(favoured)) => {
+                tables.fault.get_or_insert(fault);
+                Ok(favoured.opponent())
+            }
+            (failure, _) => Err(failure),
+        }
+    }
+
+    /// The state of layer 1 after a trace has shown `observation`: an open one with this residual, or a decided one.
+    fn observed(
+        &self,
+        tables: &mut Tables<'_>,
+        residual: Residual,
+        trace: TraceId,
+        observation: Observation,
+    ) -> Result<ControlFlow<Option<StateId>, Residual>, Failure> {
+        Ok(match tables.explorer.advance(residual, trace, observation) {
+            Ok(residual) => self.settled(residual).map_or(ControlFlow::Continue(residual), ControlFlow::Break),
+            Err(failure) => ControlFlow::Break(self.lost_by(self.loser_by(failure, tables)?, Urgency::ONE)),
+        })
+    }
+
+    /// The state of a layer in which `loser` has lost. Eve's loss is a dead state only where no
+    /// earlier run of Adam's can still fail.
+    fn lost_by(&self, loser: Player, layer: Urgency) -> Option<StateId> {
+        if loser == Player::Adam { Some(WON) } else { (!self.plan.layer(layer).is_decisive).then_some(LOST) }
+    }
+
+    /// The state of layer 1 if the property is settled and the layer's runs cannot change that.
+    fn settled(&self, residual: Residual) -> Option<Option<StateId>> {
+        let loser = match residual {
+            Residual::TRUE | Residual::FALSE if (residual == Residual::TRUE) == self.check.meaning.is_universal() => {
+                Player::Eve
+            }
+            Residual::TRUE | Residual::FALSE => Player::Adam,
+            _ => return None,
+        };
+        let inner = self.plan.layer(Urgency::ONE);
+        // Where Eve's runs are the only ones, they are the witness and have to go on.
+        let runs_matter =
+            inner.owner != loser && (inner.can_fail || loser == Player::Adam && self.plan.layers.len() == 1);
+        (!runs_matter).then(|| self.lost_by(loser, Urgency::ONE))
+    }
+
+    fn steps(
+        &self,
+        tables: &mut Tables<'_>,
+        state: StateId,
+        role: Role,
+        letters: &mut Vec<Enabled>,
+    ) -> Result<(), Failure> {
+        let (Role::Show(trace) | Role::Go(trace)) = role else { return Ok(()) };
+        let Seat { owner, layer, place } = self.plan.seats[trace];
+        let Some(open) = tables.open(layer, state) else {
+            letters.push((IDLE, state));
+            return Ok(());
+        };
+        let moved = |run, residual| {
+            let mut runs = open.runs.clone();
+            runs[place] = run;
+            Open { runs, residual }
+        };
+        // Adam may pick a step that wins for him outright, but a dead state cannot be listed.
+        let listed = |target: Option<StateId>| target.or((owner == Player::Adam).then_some(LOST));
+        let options = match open.runs[place] {
+            Run::At(current) => match tables.explorer.options(trace, current) {
+                Ok(options) => options,
+                Err(failure) => {
+                    let decided = self.lost_by(self.loser_by(failure, tables)?, layer);
+                    letters.extend(listed(decided).map(|target| (IDLE, target)));
+                    return Ok(());
+                }
+            },
+            Run::Among(group) => {
+                for next in tables.explorer.group(group).to_vec() {
+                    letters.push((letter_of(next), tables.intern(layer, moved(Run::At(Some(next)), open.residual))));
+                }
+                return Ok(());
+            }
+        };
+        if options.is_empty() {
+            letters.extend(self.lost_by(owner, layer).map(|broken| (IDLE, broken)));
+        }
+        for &(observation, group) in options.iter() {
+            if layer > Urgency::ONE {
+                letters.push((letter_of(observation), tables.intern(layer, moved(Run::Among(group), open.residual))));
+                continue;
+            }
+            let observed = self.observed(tables, open.residual, trace, observation)?;
+            for member in 0..tables.explorer.group(group).len() {
+                let next = tables.explorer.group(group)[member];
+                let target = match observed {
+                    ControlFlow::Continue(residual) => Some(tables.intern(layer, moved(Run::At(Some(next)), residual))),
+                    ControlFlow::Break(decided) => listed(decided),
+                };
+                letters.extend(target.map(|target| (letter_of(next), target)));
+            }
+        }
+        Ok(())
+    }
+
+    fn see(
+        &self,
+        tables: &mut Tables<'_>,
+        state: StateId,
+        trace: TraceId,
+        shown: Option<Observation>,
+    ) -> Result<Option<StateId>, Failure> {
+        let (Some(open), Some(observation)) = (tables.open(Urgency::ONE, state), shown) else {
+            // An outer run is broken or layer 1 is decided. Either way its runs no longer matter.
+            return Ok(match (state, shown) {
+                (LOST, Some(_)) => self.lost_by(Player::Eve, Urgency::ONE),
+                _ => Some(WON),
+            });
+        };
+        Ok(match self.observed(tables, open.residual, trace, observation)? {
+            ControlFlow::Continue(residual) => Some(tables.intern(Urgency::ONE, Open { residual, ..open })),
+            ControlFlow::Break(decided) => decided,
+        })
+    }
+
+    fn enter(&self, tables: &mut Tables<'_>, layer: Urgency, state: StateId, way: Option<Way>) -> StateId {
+        let Some(mut open) = tables.open(layer, state) else { return state };
+        for (run, &trace) in open.runs.iter_mut().zip(&self.plan.layer(layer).traces) {
+            if let Run::At(current) = run {
+                *current = tables.explorer.system(trace).enter(*current, way);
+            }
+        }
+        tables.intern(layer, open)
+    }
+}
+
+impl Objective for Game<'_> {
+    fn layers(&self) -> Urgency {
+        self.plan.seats[TraceId::new(0)].layer
+    }
+
+    fn initial(&self, layer: Urgency) -> StateId {
+        let tables = &mut *self.tables.borrow_mut();
+        let runs = self.plan.layer(layer).traces.iter().map(|_| Run::At(None)).collect();
+        tables.intern(layer, Open { runs, residual: tables.explorer.monitor.initial })
+    }
+
+    fn step(&self, layer: Urgency, state: StateId, letter: Letter) -> Result<Option<StateId>, Stop> {
+        self.with_tables(|tables| match self.plan.roles[letter.family] {
+            Role::Show(trace) => self.see(tables, state, trace, named_by(letter.index)),
+            Role::Enter => Ok(Some(self.enter(tables, layer, state, named_by(letter.index)))),
+            Role::Review => Ok(Some(state).filter(|&state| state != LOST)),
+            Role::Go(_) => unreachable!("such a letter moves only the layer that enables it"),
+        })
+    }
+
+    fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
+        self.with_tables(|tables| {
+            let before = letters.len();
+            self.steps(tables, state, self.plan.roles[family], letters)?;
+            Ok(tables.explorer.budget.spend((letters.len() - before) as u64)?)
+        })
+    }
+
+    fn accepts(&self, states: &[StateId]) -> bool {
+        let tables = &mut *self.tables.borrow_mut();
+        let mut residual = Residual::FALSE;
+        for layer in self.layers().up_to().rev() {
+            let state = states[layer.get() - 1];
+            let Some(open) = tables.open(layer, state) else { return state == WON };
+            let planned = self.plan.layer(layer);
+            let is_unfinished = |(run, &trace): (&Run, &TraceId)| matches!(*run, Run::At(Some(last)) if !tables.explorer.system(trace).is_final(last));
+            if planned.can_fail
+                && !self.check.meaning.is_infinite()
+                && open.runs.iter().zip(&planned.traces).any(is_unfinished)
+            {
+                return planned.owner == Player::Adam;
+            }
+            residual = open.residual;
+        }
+        *tables.accepted.entry(residual).or_insert_with(|| tables.explorer.monitor.accepts(residual))
+            != self.check.meaning.is_universal()
+    }
+
+    fn greatest(&self) -> Option<StateId> {
+        Some(WON)
+    }
+
+    fn letter_name(&self, Letter { family, index }: Letter) -> String {
+        let name = |trace: TraceId| &self.check.property.quantifiers[trace.index()].trace.text;
+        match (self.plan.roles[family], index.index().checked_sub(1)) {
+            (Role::Review, _) => "review".to_owned(),
+            (Role::Enter, None) => "leave".to_owned(),
+            (Role::Enter, Some(way)) => format!("enter way {way}"),
+            (Role::Show(trace), None) => format!("{} shows nothing", name(trace)),
+            (Role::Show(trace), Some(observation)) => format!("{} shows {observation}", name(trace)),
+            (Role::Go(trace), None) => format!("{} idles", name(trace)),
+            (Role::Go(trace), Some(state)) => {
+                let snapshot =
+                    self.tables.borrow_mut().explorer.system(trace).snapshot(None, RunState::new(state), &[]);
+                format!(
+                    "{} to {}",
+                    name(trace),
+                    snapshot.ok().and_then(|snapshot| snapshot.name).unwrap_or(state.to_string())
+                )
+            }
+        }
+    }
+}
+
+impl Lowering<Traces> for Game<'_> {
+    fn program(&self) -> Program<'_> {
+        Program { grammar: &self.plan.grammar, start: self.plan.start, objective: self }
+    }
+
+    fn answer(&self, winner: Player) -> Option<bool> {
+        Some((winner == Player::Eve) != self.check.meaning.is_universal())
+    }
+
+    fn lift(&self, strategy: &mut dyn Strategy, _: &Budget) -> Result<Option<Traces>, Stop> {
+        (strategy.winner() == Player::Eve).then(|| self.traces(strategy)).transpose()
+    }
+
+    fn fault(&self) -> Option<InputError> {
+        self.tables.borrow().fault.clone()
+    }
+}

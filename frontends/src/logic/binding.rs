@@ -1,0 +1,282 @@
+//! From a body's syntax to residuals: names are looked up in the models, types are checked, and
+//! negations are pushed through the temporal operators.
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use u2_ir::{Index, IndexVec, with_stack};
+
+use super::residual::{Obligation, Residual, Residuals, Shape, SlotId, TraceId};
+use super::{Dialect, Property, hints};
+use crate::expressions::syntax::{Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
+use crate::expressions::value::{Binary, Symbol, Type, Unary, Value};
+use crate::systems::{Model, Observable};
+use crate::text::{InputError, Names};
+
+/// What an obligation asks of the next step, and whether it is met if there is none.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    pub unfolded: Residual,
+    pub holds_at_end: bool,
+}
+
+/// A subformula that keeps the body out of a class.
+#[derive(Clone, Copy)]
+pub struct Culprit {
+    pub expr: ExprId,
+    pub negated: bool,
+}
+
+pub struct Binder<'a> {
+    property: &'a Property,
+    pub tree: &'a Tree,
+    pub models: &'a IndexVec<TraceId, &'a Model>,
+    pub residuals: Residuals,
+    pub demands: IndexVec<Obligation, Demand>,
+    /// The names used on each trace.
+    pub slots: IndexVec<TraceId, IndexSet<Observable>>,
+    /// The constants of all models' enumerations, which are compared by name.
+    pub symbols: Names<Symbol>,
+    /// The first operator that promises something eventually, and the first that promises it for ever.
+    pub eventuality: Option<Culprit>,
+    pub invariance: Option<Culprit>,
+    is_temporal: FxHashMap<ExprId, bool>,
+    formulas: FxHashMap<(ExprId, bool), (Residual, bool)>,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(property: &'a Property, models: &'a IndexVec<TraceId, &'a Model>) -> Self {
+        let mut symbols = Names::default();
+        models.iter().flat_map(|model| model.vocabulary.symbols.iter()).for_each(|name| _ = symbols.intern(name));
+        let (residuals, demands, is_temporal, formulas) = Default::default();
+        let slots = vec![IndexSet::new(); models.len()].into();
+        Self {
+            property,
+            tree: &property.tree,
+            models,
+            residuals,
+            demands,
+            slots,
+            symbols,
+            eventuality: None,
+            invariance: None,
+            is_temporal,
+            formulas,
+        }
+    }
+
+    /// A Boolean expression about the present step.
+    pub fn condition(&mut self, id: ExprId) -> Result<Residual, InputError> {
+        match self.present(id, None)? {
+            (residual, Type::Bool) => Ok(residual),
+            (_, found) => Err(self.tree.type_error(id, found, Type::Bool)),
+        }
+    }
+
+    fn present(&mut self, id: ExprId, trace: Option<TraceId>) -> Result<(Residual, Type), InputError> {
+        let tree = self.tree;
+        let constant =
+            |this: &mut Self, value: Value| Ok((this.residuals.leaf(Shape::Constant(value)), value.type_of()));
+        with_stack(|| match tree[id] {
+            Expr::Bool(value) => constant(self, Value::Bool(value)),
+            Expr::Int(value) => constant(self, Value::Int(value)),
+            Expr::OnTrace(inner, ref name) => self.trace(name).and_then(|trace| self.present(inner, Some(trace))),
+            Expr::Name(ref name) => match (trace.and_then(|trace| self.slot(trace, name)), self.symbols.get(name)) {
+                (Some(slot), _) => Ok(slot),
+                (None, Some(symbol)) if trace.is_none() || self.property.dialect() != Some(Dialect::Own) => {
+                    constant(self, Value::Symbol(symbol))
+                }
+                _ => Err(match trace {
+                    Some(trace) => hints::unknown_atom(self.property, self.models[trace], id, name),
+                    None => hints::unknown_constant(self.property, self.models, id, name),
+                }),
+            },
+            Expr::Prefix(PrefixOperator::Plain(operator), operand) => self.unary(operator, operand, trace),
+            Expr::Apply(ref function, ref operands)
+                if operands.len() == 1 && ["toInt", "toBool"].contains(&&*function.text) =>
+            {
+                self.unary(if function.text == "toInt" { Unary::ToInt } else { Unary::ToBool }, operands[0], trace)
+            }
+            Expr::Infix(InfixOperator::Plain(operator @ (Binary::And | Binary::Or)), ..) => {
+                let member = |member| {
+                    self.present(member, trace).and_then(|(bound, found)| {
+                        if found == Type::Bool { Ok(bound) } else { Err(tree.type_error(member, found, Type::Bool)) }
+                    })
+                };
+                let members: Vec<Residual> =
+                    chain(tree, id, operator).into_iter().map(member).collect::<Result<_, _>>()?;
+                Ok((self.residuals.junction(operator == Binary::And, members), Type::Bool))
+            }
+            Expr::Infix(InfixOperator::Plain(operator), left, right) => {
+                let (bound, types): (Vec<_>, Vec<_>) =
+                    [self.present(left, trace)?, self.present(right, trace)?].into_iter().unzip();
+                let result = operator
+                    .check([types[0], types[1]])
+                    .map_err(|(wrong, wanted)| tree.type_error([left, right][wrong], types[wrong], wanted))?;
+                Ok((self.residuals.binary(operator, bound[0], bound[1]), result))
+            }
+            _ if self.is_temporal(id) => Err(tree
+                .error(id, "a temporal operator cannot stand here")
+                .note("only formulas have them, and only under Boolean operators")),
+            _ => Err(tree
+                .error(id, "a property cannot hold this kind of expression")
+                .note("give it a name with `DEFINE` in the model")),
+        })
+    }
+
+    fn unary(
+        &mut self,
+        operator: Unary,
+        operand: ExprId,
+        trace: Option<TraceId>,
+    ) -> Result<(Residual, Type), InputError> {
+        let (bound, found) = self.present(operand, trace)?;
+        let result = operator.check(found).map_err(|wanted| self.tree.type_error(operand, found, wanted))?;
+        Ok((self.residuals.unary(operator, bound), result))
+    }
+
+    fn trace(&self, name: &Name) -> Result<TraceId, InputError> {
+        let traces = self.property.quantifiers.iter().map(|quantifier| quantifier.trace.text.as_str());
+        let unknown = || {
+            let error =
+                self.tree.source.error(name.span.clone(), format!("the trace `{}` is not quantified", name.text));
+            error.note(format!("the traces are {}", traces.clone().collect::<Vec<_>>().join(", ")))
+        };
+        traces.clone().position(|known| known == name.text).map(TraceId::new).ok_or_else(unknown)
+    }
+
+    fn slot(&mut self, trace: TraceId, name: &str) -> Option<(Residual, Type)> {
+        let vocabulary = &self.models[trace].vocabulary;
+        let observable = vocabulary.names.get(name)?;
+        let slot = SlotId::new(self.slots[trace].insert_full(observable).0);
+        Some((self.residuals.leaf(Shape::Slot(trace, slot)), vocabulary.domains[observable].type_of()))
+    }
+
+    fn is_temporal(&mut self, id: ExprId) -> bool {
+        if let Some(&known) = self.is_temporal.get(&id) {
+            return known;
+        }
+        let found = with_stack(|| match self.tree[id] {
+            Expr::Prefix(PrefixOperator::Plain(_), operand) => self.is_temporal(operand),
+            Expr::Infix(InfixOperator::Plain(_), left, right) => self.is_temporal(left) || self.is_temporal(right),
+            Expr::Prefix(..)
+            | Expr::Infix(
+                InfixOperator::Until | InfixOperator::WeakUntil | InfixOperator::Release | InfixOperator::StrongRelease,
+                ..,
+            ) => true,
+            _ => false,
+        });
+        self.is_temporal.insert(id, found);
+        found
+    }
+
+    /// What the formula or its negation asks of the present step, and whether it holds of no step at all.
+    pub fn formula(&mut self, id: ExprId, positive: bool) -> Result<(Residual, bool), InputError> {
+        if let Some(&known) = self.formulas.get(&(id, positive)) {
+            return Ok(known);
+        }
+        let bound = with_stack(|| self.unfold(id, positive))?;
+        self.formulas.insert((id, positive), bound);
+        Ok(bound)
+    }
+
+    fn unfold(&mut self, id: ExprId, positive: bool) -> Result<(Residual, bool), InputError> {
+        let constant = |value| (if value == positive { Residual::TRUE } else { Residual::FALSE }, value == positive);
+        match self.tree[id] {
+            Expr::Bool(value) => Ok(constant(value)),
+            Expr::Prefix(PrefixOperator::Plain(Unary::Not), operand) => self.formula(operand, !positive),
+            Expr::Infix(InfixOperator::Plain(operator @ (Binary::And | Binary::Or)), ..) => {
+                let members: Vec<_> = chain(self.tree, id, operator)
+                    .into_iter()
+                    .map(|member| self.formula(member, positive))
+                    .collect::<Result<_, _>>()?;
+                Ok(self.junction((operator == Binary::And) == positive, &members))
+            }
+            Expr::Infix(InfixOperator::Plain(Binary::Implies), left, right) => {
+                let members = [self.formula(left, !positive)?, self.formula(right, positive)?];
+                Ok(self.junction(!positive, &members))
+            }
+            Expr::Infix(
+                InfixOperator::Plain(operator @ (Binary::Iff | Binary::Equal | Binary::Xor | Binary::Unequal)),
+                left,
+                right,
+            ) if self.is_temporal(id) => {
+                let same = matches!(operator, Binary::Iff | Binary::Equal) == positive;
+                let mut cases = Vec::new();
+                for first in [true, false] {
+                    let members = [self.formula(left, first)?, self.formula(right, first == same)?];
+                    cases.push(self.junction(true, &members));
+                }
+                Ok(self.junction(false, &cases))
+            }
+            Expr::Prefix(PrefixOperator::Next, operand) => {
+                let unfolded = self.formula(operand, positive)?.0;
+                Ok((self.later(Demand { unfolded, holds_at_end: !positive }), !positive))
+            }
+            Expr::Prefix(operator @ (PrefixOperator::Finally | PrefixOperator::Globally), operand) => {
+                let is_finally = operator == PrefixOperator::Finally;
+                let operands = [constant(is_finally).0, self.formula(operand, positive)?.0];
+                Ok(self.until(
+                    Culprit { expr: id, negated: !positive },
+                    operands,
+                    is_finally == positive,
+                    is_finally != positive,
+                ))
+            }
+            Expr::Infix(
+                operator @ (InfixOperator::Until
+                | InfixOperator::WeakUntil
+                | InfixOperator::Release
+                | InfixOperator::StrongRelease),
+                left,
+                right,
+            ) => {
+                let operands = [self.formula(left, positive)?.0, self.formula(right, positive)?.0];
+                let is_until = matches!(operator, InfixOperator::Until | InfixOperator::WeakUntil) == positive;
+                let is_weak = matches!(operator, InfixOperator::WeakUntil | InfixOperator::Release) == positive;
+                Ok(self.until(Culprit { expr: id, negated: !positive }, operands, is_until, is_weak))
+            }
+            _ => {
+                let condition = self.condition(id)?;
+                Ok((if positive { condition } else { self.residuals.unary(Unary::Not, condition) }, !positive))
+            }
+        }
+    }
+
+    fn junction(&mut self, is_conjunction: bool, members: &[(Residual, bool)]) -> (Residual, bool) {
+        let at_end =
+            if is_conjunction { members.iter().all(|member| member.1) } else { members.iter().any(|member| member.1) };
+        (self.residuals.junction(is_conjunction, members.iter().map(|member| member.0)), at_end)
+    }
+
+    pub fn later(&mut self, demand: Demand) -> Residual {
+        self.residuals.leaf(Shape::Later(self.demands.push(demand)))
+    }
+
+    /// `right | left & later` for an until, and `right & (left | later)` for a release.
+    fn until(
+        &mut self,
+        culprit: Culprit,
+        [left, right]: [Residual; 2],
+        is_until: bool,
+        is_weak: bool,
+    ) -> (Residual, bool) {
+        if is_weak { &mut self.invariance } else { &mut self.eventuality }.get_or_insert(culprit);
+        let again = self.later(Demand { unfolded: Residual::FALSE, holds_at_end: is_weak });
+        let waiting = self.residuals.junction(is_until, [left, again]);
+        let unfolded = self.residuals.junction(!is_until, [right, waiting]);
+        self.demands.last_mut().expect("just added").unfolded = unfolded;
+        (unfolded, is_weak)
+    }
+}
+
+/// The operands of a run of one operator, from left to right.
+fn chain(tree: &Tree, root: ExprId, operator: Binary) -> Vec<ExprId> {
+    let (mut members, mut pending) = (Vec::new(), vec![root]);
+    while let Some(id) = pending.pop() {
+        match tree[id] {
+            Expr::Infix(InfixOperator::Plain(same), left, right) if same == operator => pending.extend([right, left]),
+            _ => members.push(id),
+        }
+    }
+    members
+}

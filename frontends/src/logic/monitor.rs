@@ -1,0 +1,263 @@
+//! A deterministic automaton for the body, built on demand, that reads a step one trace at a time.
+//!
+//! Between steps its state is a positive combination of obligations. Equal Boolean functions are
+//! one state, so the states are finitely many. Within a step the state is what is left to check of
+//! the traces not yet read, so a mismatch shows before the next trace is chosen.
+
+use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
+use rustc_hash::FxHashMap;
+use u2_ir::{Budget, Index, IndexVec, with_stack};
+
+use super::automaton::Automaton;
+use super::binding::{Binder, Culprit, Demand};
+use super::overlap::Doubt;
+use super::residual::{Obligation, Residual, Residuals, Shape, TraceId};
+use super::{Body, Dialect, Property, overlap};
+use crate::Failure;
+use crate::expressions::syntax::{Expr, ExprId, InfixOperator};
+use crate::expressions::value::{Binary, Symbol, Value};
+use crate::systems::{Model, Observable, Vocabulary};
+use crate::text::{InputError, Names};
+
+const MOST_OBLIGATIONS: usize = 60_000;
+
+/// The bodies whose truth over infinite traces shows in finite prefixes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// It holds unless some prefix refutes it.
+    Safety,
+    /// It holds only if some prefix proves it.
+    CoSafety,
+}
+
+pub struct Monitor<'p> {
+    property: &'p Property,
+    residuals: Residuals,
+    demands: IndexVec<Obligation, Demand>,
+    pub slots: IndexVec<TraceId, Vec<Observable>>,
+    pub symbols: Names<Symbol>,
+    pub initial: Residual,
+    /// `None` over finite traces.
+    pub class: Option<Class>,
+    /// A formula's obligations as variables. Each state of a `.dfa` is one obligation alone.
+    variables: Option<BddVariableSet>,
+    /// Obligations that arise only where two guards overlap.
+    overlaps: FxHashMap<Residual, InputError>,
+    representatives: FxHashMap<Bdd, Residual>,
+    states: FxHashMap<Residual, Residual>,
+    unfolded: FxHashMap<Residual, Residual>,
+}
+
+/// A model's value, with a symbol in the numbering that all models share.
+pub fn shared(value: Value, vocabulary: &Vocabulary, symbols: &Names<Symbol>) -> Value {
+    match value {
+        Value::Symbol(own) => {
+            Value::Symbol(symbols.get(&vocabulary.symbols[own]).expect("every model's symbols were collected"))
+        }
+        _ => value,
+    }
+}
+
+impl<'p> Monitor<'p> {
+    /// `infinite` asks for a formula to be read over infinite traces.
+    pub fn new(
+        property: &'p Property,
+        models: &IndexVec<TraceId, &Model>,
+        infinite: bool,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let mut binder = Binder::new(property, models);
+        let (mut class, mut variables, mut overlaps) = (None, None, FxHashMap::default());
+        let initial = match property.body {
+            Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, &mut overlaps, budget)?,
+            Body::Formula(root, dialect) => {
+                if dialect == Dialect::HyperQb2 {
+                    check_initials(property, models)?;
+                }
+                let (unfolded, holds_at_end) = binder.formula(root, true)?;
+                if binder.demands.len() >= MOST_OBLIGATIONS {
+                    return Err(property
+                        .tree
+                        .error(root, format!("this has more than the limit of {MOST_OBLIGATIONS} temporal operators"))
+                        .into());
+                }
+                variables = Some(BddVariableSet::new_anonymous(binder.demands.len() as u16 + 1));
+                class = infinite.then(|| classify(property, binder.eventuality, binder.invariance)).transpose()?;
+                binder.later(Demand { unfolded, holds_at_end })
+            }
+        };
+        let Binder { residuals, mut demands, slots, symbols, .. } = binder;
+        // A prefix is read weakly for a safety body, and strongly for a co-safety one.
+        demands
+            .iter_mut()
+            .for_each(|demand| demand.holds_at_end = class.map_or(demand.holds_at_end, |class| class == Class::Safety));
+        let slots = slots.into_iter().map(Vec::from_iter).collect();
+        let (representatives, states, unfolded) = Default::default();
+        Ok(Self {
+            property,
+            residuals,
+            demands,
+            slots,
+            symbols,
+            initial,
+            class,
+            variables,
+            overlaps,
+            representatives,
+            states,
+            unfolded,
+        })
+    }
+
+    /// The state after one trace's part of a step. Traces are read in order, each with the values of its slots.
+    pub fn advance(
+        &mut self,
+        mut state: Residual,
+        trace: TraceId,
+        values: &[Value],
+        vocabulary: &Vocabulary,
+    ) -> Result<Residual, InputError> {
+        let Self { residuals, demands, symbols, .. } = self;
+        if trace.index() == 0 {
+            state = *self.unfolded.entry(state).or_insert_with(|| {
+                residuals.substitute(state, Residuals::LATER, &mut |all, leaf| {
+                    if let Shape::Later(due) = all[leaf] { demands[due].unfolded } else { leaf }
+                })
+            });
+        }
+        let rest = residuals.substitute(state, 1 << trace.raw(), &mut |all, leaf| match all[leaf] {
+            Shape::Slot(_, slot) => all.leaf(Shape::Constant(shared(values[slot.index()], vocabulary, symbols))),
+            _ => leaf,
+        });
+        if trace.index() + 1 < self.slots.len() || rest <= Residual::TRUE {
+            return Ok(rest);
+        } else if let Some(&known) = self.states.get(&rest) {
+            return Ok(known);
+        }
+        if let Some(overlap) = self.residuals.operands(rest).chain([rest]).find_map(|part| self.overlaps.get(&part)) {
+            return Err(overlap.clone());
+        }
+        let function =
+            self.variables.as_ref().map(|variables| self.function(rest, variables, &mut FxHashMap::default()));
+        let state = match (function, &self.residuals[rest]) {
+            (Some(Some(function)), _) => *self.representatives.entry(function).or_insert(rest),
+            (None, Shape::Later(_)) => rest,
+            _ => return Err(self.undefined()),
+        };
+        self.states.insert(rest, state);
+        Ok(state)
+    }
+
+    /// Equal expressions are merged, so this points at each that can fail: the divisions, or else all arithmetic.
+    fn undefined(&self) -> InputError {
+        use Binary::{Add, Divide, Modulo, Multiply, Subtract};
+        let tree = &self.property.tree;
+        let divides = |&id: &ExprId| match tree[id] {
+            Expr::Infix(InfixOperator::Plain(Divide | Modulo), _, by) => !matches!(tree[by], Expr::Int(1..)),
+            _ => false,
+        };
+        let computes =
+            |&id: &ExprId| matches!(tree[id], Expr::Infix(InfixOperator::Plain(Add | Subtract | Multiply), ..));
+        let has_division = tree.ids().any(|id| divides(&id));
+        let suspects = tree.ids().filter(|id| if has_division { divides(id) } else { computes(id) });
+        let error = InputError::new("the property divides by zero or overflows in a step that the traces can take");
+        suspects.fold(error, |error, id| error.label(&tree.source, tree.span(id), ""))
+    }
+
+    /// `None` if some part is undefined.
+    fn function(&self, id: Residual, variables: &BddVariableSet, done: &mut FxHashMap<Residual, Bdd>) -> Option<Bdd> {
+        match self.residuals[id] {
+            _ if done.contains_key(&id) => done.get(&id).cloned(),
+            Shape::Later(due) => Some(variables.mk_var(BddVariable::from_index(due.index()))),
+            Shape::Junction(is_conjunction, ref members) => {
+                let members = members.iter().rev().map(|&member| with_stack(|| self.function(member, variables, done)));
+                let function = members.reduce(|a, b| Some(if is_conjunction { a?.and(&b?) } else { a?.or(&b?) }))??;
+                Some(done.entry(id).or_insert(function).clone())
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the traces may end in this state.
+    pub fn accepts(&mut self, state: Residual) -> bool {
+        let at_end = &mut |all: &mut Residuals, leaf| match all[leaf] {
+            Shape::Later(due) if self.demands[due].holds_at_end => Residual::TRUE,
+            _ => Residual::FALSE,
+        };
+        self.residuals.substitute(state, Residuals::LATER, at_end) == Residual::TRUE
+    }
+}
+
+fn bind_automaton(
+    binder: &mut Binder<'_>,
+    property: &Property,
+    automaton: &Automaton,
+    overlaps: &mut FxHashMap<Residual, InputError>,
+    budget: &Budget,
+) -> Result<Residual, Failure> {
+    let (mut guards, mut doubts) = (Vec::new(), Vec::new());
+    for (state, edges) in automaton.edges.enumerated() {
+        let bound: Vec<Residual> = edges.iter().map(|&(guard, _)| binder.condition(guard)).collect::<Result<_, _>>()?;
+        doubts.push(overlap::check(binder, automaton, state, &bound, &property.quantifiers, budget)?);
+        guards.push(bound);
+    }
+    // A state that only loops is decided, unless it accepts and can still fall off its guards.
+    let meaning = |state: super::automaton::DfaState| {
+        let later = binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: automaton.is_final[state] });
+        match (automaton.edges[state].iter().all(|&(_, target)| target == state), automaton.is_final[state]) {
+            (true, false) => Residual::FALSE,
+            (true, true) if guards[state.index()].contains(&Residual::TRUE) => Residual::TRUE,
+            _ => later,
+        }
+    };
+    let meanings: Vec<Residual> = automaton.edges.ids().map(meaning).collect();
+    for ((state, edges), doubts) in automaton.edges.enumerated().zip(doubts) {
+        let moves = edges
+            .iter()
+            .zip(&guards[state.index()])
+            .map(|(&(_, target), &guard)| binder.residuals.junction(true, [guard, meanings[target.index()]]));
+        let moves: Vec<Residual> = moves.collect();
+        let mut demanded = vec![binder.residuals.junction(false, moves)];
+        for Doubt { both_hold, error } in doubts {
+            let alarm = binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: false });
+            overlaps.insert(alarm, error);
+            demanded.push(binder.residuals.binary(Binary::Implies, both_hold, alarm));
+        }
+        binder.demands[Obligation::new(state.index())].unfolded = binder.residuals.junction(true, demanded);
+    }
+    Ok(meanings[automaton.initial.index()])
+}
+
+fn classify(
+    property: &Property,
+    eventuality: Option<Culprit>,
+    invariance: Option<Culprit>,
+) -> Result<Class, InputError> {
+    let (eventuality, invariance) = match (eventuality, invariance) {
+        // With `X` alone the body is in both classes. This choice gives the first quantifier a witness.
+        (None, None) if !property.quantifiers[0].is_universal => return Ok(Class::CoSafety),
+        (None, _) => return Ok(Class::Safety),
+        (_, None) => return Ok(Class::CoSafety),
+        (Some(eventuality), Some(invariance)) => (eventuality, invariance),
+    };
+    let explained =
+        |culprit: Culprit, promise: &str| format!("{}this {promise}", if culprit.negated { "negated, " } else { "" });
+    let Property { tree, .. } = property;
+    Err(InputError::new("the body is neither safety nor co-safety, so no finite prefix decides it")
+        .label(&tree.source, tree.span(eventuality.expr), explained(eventuality, "must happen eventually"))
+        .label(&tree.source, tree.span(invariance.expr), explained(invariance, "may have to hold for ever"))
+        .note("over infinite traces u2 decides bodies that, with negations pushed inwards, have only `G R W X` or only `F U X`")
+        .note("--finite reads any formula over finite traces, but that changes its meaning, so the verdict may differ"))
+}
+
+/// HyperQB 2 reads `GOAL[A]` as `G OAL[A]`. Where a model has both names, neither reading is safe.
+fn check_initials(property: &Property, models: &IndexVec<TraceId, &Model>) -> Result<(), InputError> {
+    let has = |name: &str| models.iter().any(|model| model.vocabulary.names.get(name).is_some());
+    let is_unclear = |&id: &ExprId| matches!(&property.tree[id], Expr::Name(name) if has(name) && name.strip_prefix(['X', 'F', 'G']).is_some_and(has));
+    property.tree.ids().find(is_unclear).map_or(Ok(()), |id| {
+        let error = property
+            .tree
+            .error(id, "HyperQB 2 takes the first letter of this name for an operator, and the model has both names");
+        Err(error.note("put a blank after an operator, or write the formula for `--format u2`"))
+    })
+}
