@@ -1,0 +1,6 @@
+eve: [a, b]
+initial: a
+goal: [b]
+rules:
+	- from: a
+	  to: b
