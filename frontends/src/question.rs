@@ -48,8 +48,8 @@ pub trait Question: Sync {
         &self,
         _favoured: Player,
         _budget: &Budget,
-    ) -> Option<Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>> {
-        None
+    ) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
+        Err(Stop::Fault.into())
     }
 }
 

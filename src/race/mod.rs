@@ -167,7 +167,7 @@ impl<'q, Q: Question> Race<'q, Q> {
     fn despite(&self, mut fault: InputError) -> Result<Verdict<Q::Witness>, Failure> {
         let budget = &self.verifier.budget;
         for favoured in [Player::Eve, Player::Adam] {
-            let Some(Ok(lowering)) = self.question.lower_past_faults(favoured, budget) else { break };
+            let Ok(lowering) = self.question.lower_past_faults(favoured, budget) else { break };
             let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
             let winner = solver.solve();
             // This is the same fault in every run, unlike the one that ended the race.

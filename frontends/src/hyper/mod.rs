@@ -171,12 +171,8 @@ impl Question for ModelCheck<'_> {
         self.game(route.index() == 1, None, budget)
     }
 
-    fn lower_past_faults(
-        &self,
-        favoured: Player,
-        budget: &Budget,
-    ) -> Option<Result<Box<dyn Lowering<Traces> + '_>, Failure>> {
-        Some(self.game(false, Some(favoured), budget))
+    fn lower_past_faults(&self, favoured: Player, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        self.game(false, Some(favoured), budget)
     }
 }
 
