@@ -107,7 +107,8 @@ pub mod games {
 pub mod frontend {
     pub use u2_frontends::{Lowering, Question, Route};
     pub use u2_ir::{
-        Alternative, FamilyId, Grammar, GrammarBuilder, Index, InvalidGrammar, Layers, Letter, LetterIndex, Move,
-        NonTerminalId, Objective, Player, PositionId, Program, Search, StateId, Strategy, TermId, Turn, Urgency,
+        Acceptance, Alternative, Checkpoint, Component, Duty, FamilyId, Grammar, GrammarBuilder, Index, InvalidGrammar,
+        Layers, Letter, LetterIndex, Marks, Move, NonTerminalId, Objective, Player, PositionId, Program, Search,
+        StateId, Strategy, TermId, Turn, Urgency,
     };
 }

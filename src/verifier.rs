@@ -121,6 +121,12 @@ impl Verifier {
     /// The question's first lowering as the text of a `.u2` file.
     pub fn emit(&self, question: &impl Question) -> Result<String, Failure> {
         let lowering = question.lower(Route::new(0), &self.budget)?;
+        if !u2_ir::print::can_print(lowering.program()) {
+            let error = InputError::new(
+                "a `.u2` file cannot hold this problem: a loop in which Adam picks transitions above urgency 1",
+            );
+            return Err(error.note("leave out `--emit-ir`").into());
+        }
         u2_ir::print::program(lowering.program(), &self.budget).map_err(|stop| race::explain(&*lowering, stop))
     }
 }

@@ -11,7 +11,7 @@ use u2_ir::{
 };
 
 use crate::Sizes;
-use crate::beliefs::{BeliefId, BeliefList, Beliefs, Cursor, Element, Form};
+use crate::beliefs::{BeliefId, BeliefList, Beliefs, Cursor, Element, Form, Order, Track};
 use crate::summaries::{Interrupt, Summaries, View};
 
 pub type Memo = FxHashMap<(TermId, BeliefId), BeliefId>;
@@ -34,17 +34,29 @@ pub struct Evaluator<'p> {
     spare_letters: Vec<Vec<Enabled>>,
     sources: Vec<StateId>,
     targets: Vec<StateId>,
+    /// Whether a term has taken a row to ⊥.
+    pub has_lost_a_row: bool,
 }
 
 impl<'p> Evaluator<'p> {
     pub fn new(grammar: &'p Grammar, objective: &'p dyn Objective, top: Urgency, budget: &Budget) -> Self {
+        Self::with_order(grammar, objective, top, Order::Whole, budget)
+    }
+
+    pub fn with_order(
+        grammar: &'p Grammar,
+        objective: &'p dyn Objective,
+        top: Urgency,
+        order: Order,
+        budget: &Budget,
+    ) -> Self {
         Self {
             grammar,
             objective,
             budget: budget.clone(),
             top,
             layers: objective.layers(),
-            beliefs: Beliefs::new(objective, budget),
+            beliefs: Beliefs::new(objective, order, budget),
             summaries: Summaries::default(),
             settled: Memo::default(),
             provisional: Memo::default(),
@@ -52,6 +64,7 @@ impl<'p> Evaluator<'p> {
             spare_letters: Vec::new(),
             sources: Vec::new(),
             targets: Vec::new(),
+            has_lost_a_row: false,
         }
     }
 
@@ -62,9 +75,12 @@ impl<'p> Evaluator<'p> {
     /// The element of `level` in which each layer is in its initial state.
     pub fn initial(&mut self, level: Urgency) -> BeliefId {
         level.up_to().fold(BeliefId::BOTTOM, |inner, layer| {
-            let state = if layer <= self.layers { self.objective.initial(layer) } else { StateId::new(0) };
-            self.beliefs.one(layer, Element { state, inner })
+            self.beliefs.one(layer, Element { state: self.initial_state(layer), inner })
         })
+    }
+
+    pub fn initial_state(&self, layer: Urgency) -> StateId {
+        if layer <= self.layers { self.objective.initial(layer) } else { StateId::new(0) }
     }
 
     /// The belief after `term`, with every summary at its final value.
@@ -143,6 +159,7 @@ impl<'p> Evaluator<'p> {
         let (level, form) = (self.beliefs.level(belief), self.beliefs.form(belief));
         let term_level = self.grammar.level(term);
         match node {
+            _ if form == Form::Row => self.map_row(belief, |this, set| this.evaluate(term, set, true)),
             _ if term_level < level && form != Form::Mixed => self.map_elements(belief, |this, element| {
                 Ok(Some(Element { inner: this.evaluate(term, element.inner, true)?, ..element }))
             }),
@@ -157,6 +174,7 @@ impl<'p> Evaluator<'p> {
             }
             Term::Pick { player, family }
                 if term_level == Urgency::ONE
+                    && (self.beliefs.has_greatest() || self.objective.greatest().is_none())
                     && (form == Form::One || form != Form::Mixed && form.chooser() == player) =>
             {
                 Ok(self.image(player, family, belief)?)
@@ -175,7 +193,7 @@ impl<'p> Evaluator<'p> {
                     picked.push(element);
                     Ok::<_, Stop>(false)
                 })?;
-                Ok(self.beliefs.of_elements(level, player, &picked)?)
+                Ok(self.set_of(level, player, &picked)?)
             }
             Term::Dispatch { family, cases } => {
                 let mut outcomes = BeliefList::new();
@@ -187,6 +205,7 @@ impl<'p> Evaluator<'p> {
                 Ok(self.beliefs.choice(Player::Eve, &mut outcomes)?)
             }
             Term::Skip | Term::Err | Term::Letter(_) | Term::Call(_) | Term::Concat(_) => unreachable!("handled above"),
+            Term::Loop { .. } => unreachable!("a loop is part of no term"),
         }
     }
 
@@ -254,12 +273,36 @@ impl<'p> Evaluator<'p> {
         if let [only] = replaced[..] {
             return Ok(self.beliefs.one(level, only));
         }
+        Ok(self.set_of(level, form.chooser(), &replaced)?)
+    }
+
+    /// The choice of `player` among elements of any level.
+    #[inline]
+    pub fn set_of(&mut self, level: Urgency, player: Player, elements: &[Element]) -> Result<BeliefId, Stop> {
         if level > Urgency::ONE {
-            return Ok(self.beliefs.of_elements(level, form.chooser(), &replaced)?);
+            return self.beliefs.of_elements(level, player, elements);
         }
         self.targets.clear();
-        self.targets.extend(replaced.iter().map(|element| element.state));
-        Ok(self.beliefs.of_states(form.chooser(), &self.targets))
+        self.targets.extend(elements.iter().map(|element| element.state));
+        Ok(self.beliefs.of_states(player, &self.targets))
+    }
+
+    /// Replaces each set of a row.
+    fn map_row<Error>(
+        &mut self,
+        row: BeliefId,
+        mut replace: impl FnMut(&mut Self, BeliefId) -> Result<BeliefId, Error>,
+    ) -> Result<BeliefId, Error> {
+        let whole = replace(self, self.beliefs.whole(row))?;
+        if whole == BeliefId::BOTTOM {
+            self.has_lost_a_row = true;
+            return Ok(whole);
+        }
+        let mut tracks: SmallVec<[Track; 16]> = self.beliefs.tracks(row).collect();
+        for (_, set) in &mut tracks {
+            *set = replace(self, *set)?;
+        }
+        Ok(self.beliefs.row(whole, tracks))
     }
 
     /// Moves the letter's layers, from the belief's level downwards.
@@ -279,7 +322,9 @@ impl<'p> Evaluator<'p> {
             return Ok(known);
         }
         self.beliefs.check()?;
-        let result = if form == Form::Mixed {
+        let result = if form == Form::Row {
+            self.map_row(belief, |this, set| this.read_letter(letter, set))?
+        } else if form == Form::Mixed {
             let clauses = self.beliefs.options(belief);
             let mut outcomes =
                 clauses.into_iter().map(|clause| self.read_letter(letter, clause)).collect::<Result<_, _>>()?;

@@ -3,6 +3,7 @@
 //! The solver runs through a term from left to right and keeps only what the prefix has done so
 //! far: a *belief* (`beliefs`). `evaluate` says what each term does to a belief, `summaries` finds
 //! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
+//! `loops` decides the programs that never end.
 //! `strategy` turns the result into moves, and `preorder` compares and normalises terms.
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
@@ -11,6 +12,7 @@
 
 mod beliefs;
 mod evaluate;
+mod loops;
 mod preorder;
 mod solver;
 mod strategy;

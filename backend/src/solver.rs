@@ -1,16 +1,23 @@
 //! The entry point: deciding one program, in one go or in turns.
 
-use u2_ir::{Budget, Player, Program, Search, Stop, Strategy, TermId};
+use u2_ir::{Budget, Player, Program, Search, Stop, Strategy, Term, TermId, Urgency};
 
+use crate::beliefs::Order;
 use crate::evaluate::Evaluator;
-use crate::strategy::Extraction;
+use crate::loops::LoopGame;
+use crate::strategy::{Copies, Extraction};
 use crate::tail::TailGame;
 
 /// Decides who wins a program.
 pub struct Solver<'p> {
     start: TermId,
     evaluator: Evaluator<'p>,
-    game: TailGame,
+    game: Game<'p>,
+}
+
+enum Game<'p> {
+    Finite(Box<TailGame>),
+    Loop(Box<LoopGame<'p>>),
 }
 
 /// How much a solver has stored.
@@ -28,17 +35,28 @@ impl<'p> Solver<'p> {
     /// A solver that has done no work yet.
     pub fn new(program: Program<'p>, search: Search, budget: &Budget) -> Self {
         let level = program.grammar.level(program.start).max(program.objective.layers());
+        if let Term::Loop { stem, body, acceptance } = program.grammar.term(program.start) {
+            assert_eq!(level, program.grammar.level(program.start), "each layer has a level of the loop");
+            // The elements of the top level are the vertices of a graph, so none may stand for another.
+            let order = if level > Urgency::ONE { Order::Greatest } else { Order::None };
+            let mut evaluator = Evaluator::with_order(program.grammar, program.objective, level, order, budget);
+            let game = Game::Loop(LoopGame::new(&mut evaluator, search, [stem, body], acceptance).into());
+            return Self { start: program.start, evaluator, game };
+        }
         let mut evaluator = Evaluator::new(program.grammar, program.objective, level, budget);
         let initial = evaluator.initial(level);
         let initial = evaluator.beliefs.element(initial);
-        let game = TailGame::new(&mut evaluator, search, program.start, initial);
+        let game = Game::Finite(TailGame::new(&mut evaluator, search, program.start, initial).into());
         Self { start: program.start, evaluator, game }
     }
 
     /// Searches until the winner is known, or until about `work` more elementary steps are done.
     /// The steps are counted and not timed, so taking turns is reproducible.
     pub fn advance(&mut self, work: u64) -> Result<Option<Player>, Stop> {
-        self.game.advance(&mut self.evaluator, work)
+        match &mut self.game {
+            Game::Finite(game) => game.advance(&mut self.evaluator, work),
+            Game::Loop(game) => game.advance(&mut self.evaluator, work),
+        }
     }
 
     /// Searches until the winner is known.
@@ -51,13 +69,20 @@ impl<'p> Solver<'p> {
     }
 
     /// Solves the program and returns the winner's strategy.
-    pub fn strategy(&mut self) -> Result<impl Strategy + use<'_, 'p>, Stop> {
+    pub fn strategy(&mut self) -> Result<Box<dyn Strategy + '_>, Stop> {
         let winner = self.solve()?;
-        Ok(Extraction::new(&mut self.evaluator, &mut self.game, self.start, winner))
+        Ok(match &mut self.game {
+            Game::Finite(game) => Box::new(Extraction::new(&mut self.evaluator, Some(game), self.start, winner)),
+            Game::Loop(game) => Box::new(Copies::new(&mut self.evaluator, game, winner)),
+        })
     }
 
     /// How much is stored.
     pub fn sizes(&self) -> Sizes {
-        Sizes { positions: self.game.len(), ..self.evaluator.sizes() }
+        let positions = match &self.game {
+            Game::Finite(game) => game.len(),
+            Game::Loop(game) => game.len(),
+        };
+        Sizes { positions, ..self.evaluator.sizes() }
     }
 }

@@ -6,7 +6,7 @@ use petgraph::Direction::Incoming;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::grammar::Arena;
-use crate::{Grammar, Index, IndexVec, InvalidGrammar, Player, Term, TermId, Urgency, index_type};
+use crate::{Acceptance, Grammar, Index, IndexVec, InvalidGrammar, Player, Term, TermId, Urgency, index_type};
 
 index_type! {
     /// A strongly connected component of terms. A term reaches only terms of its own or a lower rank.
@@ -64,7 +64,14 @@ impl Analysis {
                 check(arena, term, layer)?;
             }
         }
-        Ok(Self { level: levels(arena, &graph), rank, has_choice, shared, diverges: OnceLock::new(), choosers })
+        let level = levels(arena, &graph);
+        for term in arena.nodes.ids().filter(|_| !arena.acceptances.is_empty()) {
+            if let Term::Loop { acceptance, .. } = arena.term(term) {
+                let top = acceptance.top().filter(|&top| !used[term] && moved[term] <= top);
+                check_loop(arena, &level, term, acceptance, top.ok_or(InvalidGrammar::MisplacedLoop(term))?)?;
+            }
+        }
+        Ok(Self { level, rank, has_choice, shared, diverges: OnceLock::new(), choosers })
     }
 }
 
@@ -83,12 +90,40 @@ fn check(arena: &Arena, term: TermId, highest_moved: Urgency) -> Result<(), Inva
     }
 }
 
+fn check_loop(
+    arena: &Arena,
+    level: &IndexVec<TermId, Urgency>,
+    start: TermId,
+    acceptance: &Acceptance,
+    top: Urgency,
+) -> Result<(), InvalidGrammar> {
+    let mut choosers = Choosers::default();
+    for term in reachable(arena, start) {
+        let Some((player, urgency)) = choice_at(arena, term) else { continue };
+        choosers.record(arena, term);
+        let is_allowed = match acceptance {
+            _ if urgency > top => false,
+            Acceptance::Duties(duties) => !choosers.contains(duties[urgency.get() - 1].player.opponent(), urgency),
+            Acceptance::Parity(_) => {
+                urgency == top || !choosers.contains(player, urgency) || !choosers.contains(player.opponent(), urgency)
+            }
+        };
+        if !is_allowed {
+            return Err(InvalidGrammar::WrongChooser(term));
+        } else if arena.successors(term).any(|part| level[part] > urgency) {
+            return Err(InvalidGrammar::UrgentUnderChoice(term));
+        }
+    }
+    Ok(())
+}
+
 /// The highest layer that the top node itself moves.
 fn own_layer(arena: &Arena, term: TermId) -> Urgency {
     match arena.term(term) {
         Term::Letter(crate::Letter { family, .. }) | Term::Pick { family, .. } | Term::Dispatch { family, .. } => {
             arena.families[family].layers.highest()
         }
+        Term::Loop { acceptance, .. } => acceptance.top().unwrap_or(Urgency::ONE),
         _ => Urgency::ONE,
     }
 }

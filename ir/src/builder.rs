@@ -4,7 +4,9 @@ use std::fmt;
 
 use crate::analysis::Analysis;
 use crate::grammar::{Arena, Family, Node, NonTerminal, Run};
-use crate::{Case, FamilyId, Grammar, IndexVec, Layers, Letter, LetterIndex, NonTerminalId, Player, TermId, Urgency};
+use crate::{
+    Acceptance, Case, FamilyId, Grammar, IndexVec, Layers, Letter, LetterIndex, NonTerminalId, Player, TermId, Urgency,
+};
 
 /// Collects terms and definitions.
 ///
@@ -23,6 +25,12 @@ pub enum InvalidGrammar {
     LayerAboveChoice(TermId),
     /// A guarded family is used as a plain letter, or Adam's in a dispatch.
     MisusedFamily(TermId),
+    /// A loop is part of another term, or has no level or too many.
+    MisplacedLoop(TermId),
+    /// In a loop, this choice has a more urgent one under it.
+    UrgentUnderChoice(TermId),
+    /// In a loop, this choice is not by the chooser of its level, or is above the top level.
+    WrongChooser(TermId),
 }
 
 impl fmt::Display for InvalidGrammar {
@@ -30,6 +38,9 @@ impl fmt::Display for InvalidGrammar {
         match self {
             Self::LayerAboveChoice(term) => write!(f, "{term:?} moves a layer above its urgency"),
             Self::MisusedFamily(term) => write!(f, "{term:?} uses the wrong kind of family"),
+            Self::MisplacedLoop(term) => write!(f, "the loop {term:?} is no start term with 1 to 64 levels"),
+            Self::UrgentUnderChoice(term) => write!(f, "{term:?} is in a loop, and has a more urgent term under it"),
+            Self::WrongChooser(term) => write!(f, "{term:?} is in a loop, and is not by the chooser of its level"),
         }
     }
 }
@@ -44,6 +55,7 @@ impl Default for GrammarBuilder {
             cases: Vec::new(),
             families: IndexVec::default(),
             non_terminals: IndexVec::default(),
+            acceptances: IndexVec::default(),
         };
         Self { arena }
     }
@@ -127,6 +139,14 @@ impl GrammarBuilder {
         assert!(cases.windows(2).all(|pair| pair[0].0 != pair[1].0), "one case for each letter");
         let run = Run::append(&mut self.arena.cases, cases);
         self.arena.nodes.push(Node::Dispatch(family, run))
+    }
+
+    /// The start term `stem . body . body . …`.
+    ///
+    /// Each level must have the one chooser that `acceptance` allows, and no choice may stand under a less urgent one.
+    pub fn repeat(&mut self, stem: TermId, body: TermId, acceptance: Acceptance) -> TermId {
+        let run = Run::append(&mut self.arena.children, [stem, body]);
+        self.arena.nodes.push(Node::Loop(run, self.arena.acceptances.push(acceptance)))
     }
 
     /// Checks and analyses the grammar.

@@ -1,7 +1,7 @@
 //! Terms in an arena, and the definitions of non-terminals.
 
 use crate::analysis::Analysis;
-use crate::{Index, IndexVec, Layers, Player, Rank, Shape, Urgency, index_type};
+use crate::{Acceptance, Index, IndexVec, Layers, Player, Rank, Shape, Urgency, index_type};
 
 index_type! {
     /// A term in the arena. Children have smaller ids than their parent.
@@ -18,6 +18,10 @@ index_type! {
 index_type! {
     /// A letter's place in its family. A family needs no size: an objective may invent letters on demand.
     pub LetterIndex
+}
+
+index_type! {
+    pub(crate) AcceptanceId
 }
 
 impl TermId {
@@ -76,6 +80,15 @@ pub enum Term<'g> {
         /// Sorted by letter. A letter without a case is followed by `err`.
         cases: &'g [Case],
     },
+    /// `stem . body . body . …`. It is part of no other term.
+    Loop {
+        /// What comes first.
+        stem: TermId,
+        /// What is repeated for ever.
+        body: TermId,
+        /// Who wins.
+        acceptance: &'g Acceptance,
+    },
 }
 
 /// The term that follows `letter` among the `cases` of a dispatch.
@@ -123,6 +136,7 @@ pub(crate) enum Node {
     Choice(Player, Urgency, Run),
     Pick(Player, FamilyId),
     Dispatch(FamilyId, Run),
+    Loop(Run, AcceptanceId),
 }
 
 #[derive(Clone, Debug)]
@@ -139,6 +153,7 @@ pub(crate) struct Arena {
     pub cases: Vec<Case>,
     pub families: IndexVec<FamilyId, Family>,
     pub non_terminals: IndexVec<NonTerminalId, NonTerminal>,
+    pub acceptances: IndexVec<AcceptanceId, Acceptance>,
 }
 
 impl Arena {
@@ -155,6 +170,10 @@ impl Arena {
             }
             Node::Pick(player, family) => Term::Pick { player, family },
             Node::Dispatch(family, run) => Term::Dispatch { family, cases: run.of(&self.cases) },
+            Node::Loop(run, acceptance) => {
+                let parts = run.of(&self.children);
+                Term::Loop { stem: parts[0], body: parts[1], acceptance: &self.acceptances[acceptance] }
+            }
         }
     }
 
@@ -164,7 +183,8 @@ impl Arena {
             Term::Call(called) => (std::slice::from_ref(&self.non_terminals[called].body), &[]),
             Term::Concat(children) | Term::Choice { alternatives: children, .. } => (children, &[]),
             Term::Dispatch { cases, .. } => (&[], cases),
-            Term::Skip | Term::Err | Term::Letter(_) | Term::Pick { .. } => (&[], &[]),
+            Term::Loop { .. } if let Node::Loop(run, _) = self.nodes[id] => (run.of(&self.children), &[]),
+            _ => (&[], &[]),
         };
         children.iter().copied().chain(cases.iter().map(|&(_, tail)| tail))
     }

@@ -1,6 +1,6 @@
 //! The objective: a deterministic automaton that is explored on demand.
 
-use crate::{FamilyId, Letter, LetterIndex, Stop, Urgency, index_type};
+use crate::{Checkpoint, Component, FamilyId, Letter, LetterIndex, Marks, Stop, Urgency, index_type};
 
 index_type! {
     /// A state of one layer of an objective. Number states densely from 0 and stay below 2³¹: sets of
@@ -60,9 +60,16 @@ pub trait Objective {
     /// Whether a word that ends in these states is accepted. Layer 1 comes first.
     fn accepts(&self, states: &[StateId]) -> bool;
 
+    /// What a layer reports between two copies of a loop. Such a program never asks whether a word is accepted,
+    /// and does not use [`below`](Self::below).
+    fn checkpoint(&self, _layer: Urgency, state: StateId) -> Result<Checkpoint, Stop> {
+        Ok(Checkpoint::marked(state, Marks::NONE, Component::General(0)))
+    }
+
     /// A state of layer 1 that is at least as good for Eve as any other, such as an accepting sink.
     ///
     /// No letter leaves it, and Eve wins from it whatever she wins from another state, in no more moves.
+    /// In a loop it meets the duty of level 1 if that is Eve's, and fails it if that is Adam's.
     fn greatest(&self) -> Option<StateId> {
         None
     }

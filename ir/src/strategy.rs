@@ -14,6 +14,9 @@ index_type! {
 /// infinite. The strategy may depend on the past, so two paths to one configuration of the source
 /// model can go on differently. Either way on is winning: a frontend may share Adam's
 /// continuations freely, and Eve's once they are complete.
+///
+/// Of a loop, the turns are those of its top level, and they go on for ever. The strategy is then a finite graph: a path
+/// that comes to the same position again has closed a cycle that the winner can repeat.
 pub trait Strategy {
     /// Who wins the start term.
     fn winner(&self) -> Player;
@@ -71,4 +74,7 @@ pub enum Search {
     Broad,
     /// Mostly the positions that leave Adam the fewest options first.
     Greedy,
+    /// For a loop of Eve's over one level of Adam's, each with at most one mark: stems and cycles apart, with
+    /// subsumption. For any other program it is like `Greedy` or `Broad`.
+    Profiles,
 }

@@ -227,7 +227,7 @@ impl<'q, Q: Question> Race<'q, Q> {
         };
         self.verifier.listener.iter().for_each(|listener| listener.0(answer, &statistics));
         let lifted = match self.verifier.witness {
-            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut strategy, &self.verifier.budget)),
+            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut *strategy, &self.verifier.budget)),
             false => Ok(None),
         };
         statistics.lifting = self.started.elapsed() - solved;

@@ -38,7 +38,8 @@ impl<Key: Hash + Eq, Id: Copy> Catalogue<Key, Id> {
         let list = self.lists.entry((key, own_state(level, element))).or_insert_with(new);
         let place = list.all.len();
         list.all.push((id, element));
-        let clause = (place >= SHORT && level > Urgency::ONE).then(|| beliefs.first_clause(element.inner));
+        let clause = (place >= SHORT && level > Urgency::ONE && beliefs.form(element.inner) != Form::Row)
+            .then(|| beliefs.first_clause(element.inner));
         match clause.filter(|states| states.len() <= NARROW) {
             Some(states) => states.into_iter().for_each(|state| list.indexed.entry(state).or_default().push(place)),
             None => list.unindexed.push(place),

@@ -20,6 +20,7 @@ impl Beliefs<'_> {
         let plain = a.level == Urgency::ONE && !self.ordered;
         match (a.form, b.form) {
             _ if higher == BeliefId::BOTTOM => return false,
+            (Form::Row, _) => return false,
             (Form::One | Form::All, Form::One | Form::All) if b.sketch & !a.sketch != 0 => return false,
             (Form::One | Form::Any, Form::One | Form::Any) if a.sketch & !b.sketch != 0 => return false,
             (Form::One | Form::All, Form::One | Form::All) if plain => {
@@ -74,6 +75,7 @@ impl Beliefs<'_> {
             (Form::Any, Form::All) => elements(level, a).all(|x| self.dominates(higher, &[word(level, x)])),
             (Form::Any, Form::One | Form::Any) => self.each_has(level, a, b, |x, y| self.element_leq(level, x, y)),
             (Form::One | Form::All, _) => self.dominates(higher, a),
+            (Form::Row, _) | (_, Form::Row) => false,
         }
     }
 
@@ -114,7 +116,8 @@ impl Beliefs<'_> {
     pub fn element_leq(&self, level: Urgency, lower: Element, higher: Element) -> bool {
         if level == Urgency::ONE {
             return self.greatest.is_some_and(|(state, _)| state == higher.state)
-                || self.objective.below(lower.state, higher.state);
+                || lower.state == higher.state
+                || self.ordered && self.objective.below(lower.state, higher.state);
         }
         lower.state == higher.state && self.leq(lower.inner, higher.inner)
     }

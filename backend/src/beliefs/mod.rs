@@ -11,6 +11,7 @@
 mod catalogue;
 mod choice;
 mod domination;
+mod rows;
 mod sets;
 mod signature;
 
@@ -24,6 +25,7 @@ use u2_ir::{Budget, Index, IndexVec, Objective, Player, StateId, Stop, Urgency, 
 
 pub use catalogue::Catalogue;
 pub use choice::WidthBound;
+pub use rows::{Label, Track};
 pub use signature::Signature;
 
 index_type! {
@@ -38,7 +40,7 @@ impl BeliefId {
 
 pub type BeliefList = SmallVec<[BeliefId; 8]>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Element {
     pub state: StateId,
     /// Unused at level 1.
@@ -55,6 +57,8 @@ pub enum Form {
     All,
     /// Eve's choice among *parts*, whose ids are the words: at most one set of hers, and then sets of Adam's.
     Mixed,
+    /// In a loop, a list of plain sets.
+    Row,
 }
 
 impl Form {
@@ -62,6 +66,15 @@ impl Form {
     pub fn chooser(self) -> Player {
         if self == Self::All { Player::Adam } else { Player::Eve }
     }
+}
+
+/// How much of the objective's order on layer 1 is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Whole,
+    /// Just the greatest state.
+    Greatest,
+    None,
 }
 
 /// A place in a set, for walking it in steps.
@@ -99,12 +112,12 @@ pub struct Beliefs<'p> {
 }
 
 impl<'p> Beliefs<'p> {
-    pub fn new(objective: &'p dyn Objective, budget: &Budget) -> Self {
+    pub fn new(objective: &'p dyn Objective, order: Order, budget: &Budget) -> Self {
         let bottom = Header { start: 0, sketch: 0, len: 0, form: Form::Any, level: Urgency::ONE };
         let mut beliefs = Self {
             objective,
             budget: budget.clone(),
-            ordered: objective.is_ordered(),
+            ordered: order == Order::Whole && objective.is_ordered(),
             headers: vec![bottom].into(),
             words: Vec::new(),
             interned: HashTable::new(),
@@ -115,7 +128,7 @@ impl<'p> Beliefs<'p> {
             work: 0,
             allowance: u64::MAX,
         };
-        if let Some(state) = objective.greatest() {
+        if let Some(state) = objective.greatest().filter(|_| order != Order::None) {
             let belief = beliefs.of_state(state);
             beliefs.headers[belief].sketch = 0;
             beliefs.greatest = Some((state, belief));
@@ -239,6 +252,7 @@ impl<'p> Beliefs<'p> {
         match self.form(belief) {
             Form::One | Form::All => [belief].into_iter().collect(),
             Form::Any => self.options(belief),
+            Form::Row => unreachable!("a row is never at the top"),
             Form::Mixed => self.options(belief).into_iter().flat_map(|part| self.clauses(part)).collect(),
         }
     }
@@ -262,6 +276,7 @@ impl<'p> Beliefs<'p> {
             Form::One | Form::All => self.elements(belief).all(value),
             Form::Any => self.elements(belief).any(value),
             Form::Mixed => self.parts(belief).any(|part| self.holds(part, value)),
+            Form::Row => unreachable!("a loop has no end"),
         }
     }
 
@@ -290,7 +305,7 @@ impl<'p> Beliefs<'p> {
 
     fn append(&mut self, level: Urgency, form: Form, words: &[u64]) -> BeliefId {
         let sketch = match form {
-            Form::Mixed => 0,
+            Form::Mixed | Form::Row => 0,
             _ if level > Urgency::ONE => words.iter().fold(0, |sketch, word| sketch | 1 << ((word >> 32) % 64)),
             _ if self.ordered => 0,
             _ => words

@@ -121,7 +121,7 @@ impl<'p> Regions<'p> {
                     }
                 }
             }
-            Term::Pick { .. } | Term::Dispatch { .. } => unreachable!("a table enables no letters"),
+            Term::Pick { .. } | Term::Dispatch { .. } | Term::Loop { .. } => unreachable!("a table enables no letters"),
         });
         region
     }

@@ -3,9 +3,11 @@
 //! A play runs in *passes*, one for each level from the top down. A pass makes the choices of its
 //! level from left to right, and sets all that is less urgent aside for the next pass.
 
-use u2_ir::{Letter, StateId, TermId, index_type};
+use rustc_hash::FxHashSet;
+use u2_ir::{Letter, Player, StateId, TermId, index_type};
 
-use crate::beliefs::BeliefId;
+use super::copies::Beginning;
+use crate::beliefs::{BeliefId, Element};
 use crate::summaries::View;
 use crate::tail::WinId;
 
@@ -41,7 +43,6 @@ pub enum Piece {
     Letter(Letter),
 }
 
-#[derive(Clone, Debug)]
 pub enum Frame {
     Then(Piece, FrameId),
     /// The end of an urgent term under a less urgent choice, which has passes of its own. Play
@@ -49,6 +50,15 @@ pub enum Frame {
     Resume(Place),
     /// The end of the word, with the states in which earlier passes left the upper layers.
     End(Box<[StateId]>),
+    /// The end of one copy of a loop.
+    Goal(Box<Goal>),
+}
+
+/// A copy counts as won by one player if it ends in one of some elements, and else by the other.
+pub struct Goal {
+    pub ends: FxHashSet<Element>,
+    pub by: Player,
+    pub beginning: Beginning,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -3,6 +3,7 @@
 //! Adam needs only to keep the position lost for Eve. Eve must also end the play, so each call
 //! limits her to what was known before its own summary or win arose.
 
+mod copies;
 mod frames;
 mod outlook;
 mod passes;
@@ -17,11 +18,14 @@ use crate::beliefs::BeliefId;
 use crate::evaluate::Evaluator;
 use crate::summaries::View;
 use crate::tail::{TailGame, WinId};
+pub use copies::Copies;
 use frames::{Aside, AsideId, Frame, FrameId, Piece, Place};
+use passes::Next;
 
 pub struct Extraction<'s, 'p> {
     evaluator: &'s mut Evaluator<'p>,
-    game: &'s mut TailGame,
+    /// `None` in a loop, where no term is in tail position.
+    game: Option<&'s mut TailGame>,
     start: TermId,
     winner: Player,
     places: IndexVec<PositionId, Place>,
@@ -44,8 +48,8 @@ impl Strategy for Extraction<'_, '_> {
     }
 
     fn turn(&mut self, position: PositionId) -> Result<Option<Turn>, Stop> {
-        let next = self.next_choice(self.places[position])?;
-        next.map(|(piece, choice, place)| self.choose(piece, choice, place)).transpose()
+        let Next::Choice(piece, choice, place) = self.next_choice(self.places[position])? else { return Ok(None) };
+        self.choose(piece, choice, place).map(Some)
     }
 
     fn summary(&mut self, non_terminal: NonTerminalId, state: StateId) -> Result<Vec<Vec<StateId>>, Stop> {
@@ -58,7 +62,12 @@ impl Strategy for Extraction<'_, '_> {
 }
 
 impl<'s, 'p> Extraction<'s, 'p> {
-    pub fn new(evaluator: &'s mut Evaluator<'p>, game: &'s mut TailGame, start: TermId, winner: Player) -> Self {
+    pub fn new(
+        evaluator: &'s mut Evaluator<'p>,
+        game: Option<&'s mut TailGame>,
+        start: TermId,
+        winner: Player,
+    ) -> Self {
         let (places, frames, asides, known) = Default::default();
         Self { evaluator, game, start, winner, places, frames, asides, known }
     }

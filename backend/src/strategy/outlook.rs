@@ -49,6 +49,11 @@ impl Extraction<'_, '_> {
                     element_won = self.evaluator.accepts(element, states);
                     continue;
                 }
+                Frame::Goal(goal) => {
+                    element_won =
+                        goal.ends.contains(&self.evaluator.beliefs.element(element)) == (goal.by == Player::Eve);
+                    continue;
+                }
                 &mut Frame::Then(Piece::Tail(term, limit), _) => {
                     element_won = self.wins_tail((term, self.evaluator.beliefs.element(element)), limit)?;
                     continue;
@@ -72,10 +77,11 @@ impl Extraction<'_, '_> {
     }
 
     fn wins_tail(&mut self, position: Position, limit: WinId) -> Result<bool, Stop> {
+        let game = self.game.as_mut().expect("a term is in tail position");
         if self.winner == Player::Adam {
-            return self.game.eve_wins(self.evaluator, position);
+            return game.eve_wins(self.evaluator, position);
         }
-        if self.game.won_before(self.evaluator, position, limit)? {
+        if game.won_before(self.evaluator, position, limit)? {
             return Ok(true);
         }
         if matches!(self.evaluator.grammar.term(position.0), Term::Call(_)) {
@@ -87,7 +93,7 @@ impl Extraction<'_, '_> {
         }
         'clauses: for mut clause in clauses {
             while let Some(next) = clause.next(self.evaluator) {
-                if !self.game.won_before(self.evaluator, next, limit)? {
+                if !game.won_before(self.evaluator, next, limit)? {
                     continue 'clauses;
                 }
             }
@@ -112,6 +118,8 @@ impl Extraction<'_, '_> {
             _ => {
                 let won = self
                     .game
+                    .as_mut()
+                    .expect("a term is in tail position")
                     .earliest_win(self.evaluator, (term, self.evaluator.beliefs.element(element)))?
                     .unwrap_or(WinId::FIRST);
                 return Ok(self.part_of(Piece::Tail(term, won), body));

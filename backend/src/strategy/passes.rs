@@ -3,18 +3,33 @@
 use u2_ir::{Letter, Player, StateId, Stop, Term, TermId, Urgency};
 
 use super::Extraction;
+use super::copies::Beginning;
 use super::frames::{Aside, Frame, Piece, Place};
 use crate::beliefs::{BeliefId, Element};
 use crate::summaries::View;
 
+pub enum Next {
+    /// A choice, as a piece and as a term, and the place just behind it.
+    Choice(Piece, TermId, Place),
+    /// The copy of a loop that has this beginning ends in this element.
+    Checkpoint(Beginning, BeliefId),
+    Decided,
+}
+
 impl Extraction<'_, '_> {
-    /// The next choice, as a piece and as a term, and the place just behind it.
-    pub(super) fn next_choice(&mut self, mut place: Place) -> Result<Option<(Piece, TermId, Place)>, Stop> {
+    pub(super) fn next_choice(&mut self, mut place: Place) -> Result<Next, Stop> {
         let grammar = self.evaluator.grammar;
         while place.element != BeliefId::BOTTOM {
             self.evaluator.budget.check()?;
             let level = self.evaluator.beliefs.level(place.element);
             let Frame::Then(piece, rest) = self.frames[place.rest] else {
+                if let Frame::Goal(goal) = &self.frames[place.rest] {
+                    return Ok(if place.doomed {
+                        Next::Decided
+                    } else {
+                        Next::Checkpoint(goal.beginning, place.element)
+                    });
+                }
                 let Some(lower) = level.lower() else { break };
                 place = self.next_pass(place, lower);
                 continue;
@@ -56,10 +71,10 @@ impl Extraction<'_, '_> {
                     let body = self.enter(piece, called, place.element, rest)?;
                     place.rest = self.frames.push(Frame::Then(body, rest));
                 }
-                _ => return Ok(Some((piece, term, place))),
+                _ => return Ok(Next::Choice(piece, term, place)),
             }
         }
-        Ok(None)
+        Ok(Next::Decided)
     }
 
     fn read_plain(&mut self, letter: Letter, place: Place) -> Result<Place, Stop> {
@@ -106,7 +121,7 @@ impl Extraction<'_, '_> {
                 let rest = self.frames.push(Frame::End(states));
                 Place { element: self.evaluator.initial(lower), doomed: false, rest, aside: None }
             }
-            Frame::Then(..) => unreachable!("the pass is over"),
+            Frame::Then(..) | Frame::Goal(_) => unreachable!("the pass is over"),
         };
         let mut aside = place.aside;
         while let Some(Aside { piece, previous }) = aside.map(|id| self.asides[id]) {

@@ -161,7 +161,7 @@ impl Evaluator<'_> {
             Form::Any => {
                 self.summaries.view == View::Growing(self.grammar.rank(call)) && self.beliefs.width(belief) >= WIDE
             }
-            Form::All | Form::Mixed => false,
+            Form::All | Form::Mixed | Form::Row => false,
         }
     }
 

@@ -132,7 +132,9 @@ impl Evaluator<'_> {
                         clauses.extend(self.beliefs.elements(belief).map(|next| Clause::Single((last, next))))
                     }
                     Form::All => clauses.push(conjunction(belief)),
-                    Form::Mixed => clauses.extend(self.beliefs.clauses(belief).into_iter().map(conjunction)),
+                    Form::Mixed | Form::Row => {
+                        clauses.extend(self.beliefs.clauses(belief).into_iter().map(conjunction))
+                    }
                 }
             }
         }

@@ -35,7 +35,9 @@ pub struct Ending {
 
 impl Position {
     pub fn new(program: &UrgencyProgram, term: TermId) -> Self {
-        let mut position = Self { parts: vec![TermId::SKIP], top: program.grammar().shape(term).urgency };
+        let top =
+            if program.has_loop() { program.grammar().level(term) } else { program.grammar().shape(term).urgency };
+        let mut position = Self { parts: vec![TermId::SKIP], top };
         position.replace(program, 0, term);
         position
     }
@@ -46,16 +48,21 @@ impl Position {
             match program.grammar().term(term) {
                 Term::Concat(inner) => pending.extend(inner.iter().rev()),
                 Term::Skip => {}
+                Term::Loop { stem, .. } if stem != TermId::SKIP => {
+                    pending.extend(program.endless.iter().map(|endless| endless.rest).chain([stem]))
+                }
                 _ => parts.push(term),
             }
         }
-        self.parts.splice(place..=place, parts);
+        // A loop stays behind the copy that it unfolds.
+        let is_loop = matches!(program.grammar().term(self.parts[place]), Term::Loop { .. });
+        self.parts.splice(place..place + usize::from(!is_loop), parts);
     }
 
     /// The place of the leftmost of the most urgent choices and non-terminals.
     fn leading(&self, program: &UrgencyProgram) -> Option<usize> {
         let urgency = |(place, &part): (usize, &TermId)| match program.grammar().term(part) {
-            Term::Call(_) => Some((std::cmp::Reverse(self.top), place)),
+            Term::Call(_) | Term::Loop { .. } => Some((std::cmp::Reverse(self.top), place)),
             Term::Choice { urgency, .. } => Some((std::cmp::Reverse(urgency), place)),
             _ => None,
         };
@@ -75,8 +82,14 @@ impl Position {
         match self.leading(program).map(|place| program.grammar().term(self.parts[place])) {
             Some(Term::Choice { alternatives, .. }) => alternatives.to_vec(),
             Some(Term::Call(called)) => vec![program.grammar().body(called)],
+            Some(Term::Loop { body, .. }) => vec![body],
             _ => Vec::new(),
         }
+    }
+
+    /// Whether the next move unfolds a copy of the loop.
+    pub(super) fn is_between_copies(&self, program: &UrgencyProgram) -> bool {
+        program.has_loop() && self.leading(program) == Some(self.parts.len() - 1)
     }
 
     /// The position after one of the [moves](Self::moves).
@@ -127,6 +140,11 @@ impl Position {
 }
 
 impl Shown {
+    /// The move at a non-terminal or a loop, in words.
+    pub fn unfolding(&self) -> String {
+        format!("{} unfolds", if self.leading.starts_with("loop ") { "the loop" } else { &self.leading })
+    }
+
     /// The text with the leading subterm in square brackets.
     pub fn bracketed(&self) -> String {
         let bare = self.leading.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&self.leading);

@@ -28,6 +28,11 @@ pub enum Token<'s> {
     Letters,
     Start,
     Objective,
+    /// `layer` and its number.
+    Layer(Urgency),
+    Duty,
+    Parity,
+    Loop,
     /// The inside of an objective's braces, which has a syntax of its own.
     Block(Span),
     Name(Word<'s>),
@@ -49,6 +54,9 @@ pub struct Lexer<'s> {
 enum Context {
     StatementStart,
     AfterObjective,
+    /// A list of letters or states, in which no word is a keyword.
+    Names,
+    StartTerm,
     Term,
     Regex,
 }
@@ -96,14 +104,43 @@ impl<'s> Lexer<'s> {
         })
     }
 
-    fn keyword(&self, word: &str) -> Result<Option<Token<'s>>, InputError> {
+    /// Whether a term begins next. Nothing else can follow a name without an operator between them.
+    fn term_is_next(&self) -> bool {
+        matches!(self.raw.clone().next(), Some(Ok(Raw::Word | Raw::Quoted))) || self.next_is("(")
+    }
+
+    fn keyword(&mut self, word: &str) -> Result<Option<Token<'s>>, InputError> {
+        if word.eq_ignore_ascii_case("loop") && self.term_is_next() {
+            match self.context {
+                Context::StartTerm if self.depth == 0 => return Ok(Some(Token::Loop)),
+                Context::StartTerm | Context::Term => {
+                    let error =
+                        self.source.error(self.raw.span(), "`loop` can stand only at the end of the start term");
+                    return Err(error.note("as in `start Begin . loop Round;`"));
+                }
+                _ => {}
+            }
+        } else if self.context == Context::StatementStart && word.eq_ignore_ascii_case("layer") && !self.next_is("=") {
+            self.raw.next();
+            return Ok(Some(Token::Layer(self.urgency(self.raw.slice())?)));
+        }
         if self.context == Context::StatementStart && (word == "objective" || !self.next_is("=")) {
-            let keywords = [("letters", Token::Letters), ("start", Token::Start), ("objective", Token::Objective)];
+            let keywords = [
+                ("letters", Token::Letters),
+                ("start", Token::Start),
+                ("objective", Token::Objective),
+                ("duty", Token::Duty),
+                ("parity", Token::Parity),
+            ];
             let names = keywords.each_ref().map(|&(name, _)| name);
             let found = keywords.into_iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word));
             return found.map(|(_, token)| Some(token)).ok_or_else(|| {
                 InputError::new(format!("`{word}` begins no statement"))
-                    .label(self.source, self.raw.span(), "expected `letters`, `start`, `objective`, or a name and `=`")
+                    .label(
+                        self.source,
+                        self.raw.span(),
+                        "expected a keyword such as `letters`, `start` or `objective`, or a name and `=`",
+                    )
                     .suggest(word, names)
             });
         }
@@ -148,7 +185,10 @@ impl<'s> Iterator for Lexer<'s> {
         Some(token.and_then(|token| {
             self.context = match (&token, self.context) {
                 (Token::Mark(';') | Token::Block(_), _) => Context::StatementStart,
-                (Token::Objective, _) => Context::AfterObjective,
+                (Token::Objective | Token::Layer(_), _) => Context::AfterObjective,
+                (Token::Letters | Token::Duty | Token::Parity, _) | (_, Context::Names) => Context::Names,
+                (Token::Loop, _) => Context::Term,
+                (Token::Start, _) | (_, Context::StartTerm) => Context::StartTerm,
                 (Token::Mark('='), Context::AfterObjective) | (_, Context::Regex) => Context::Regex,
                 _ => Context::Term,
             };

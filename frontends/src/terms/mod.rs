@@ -1,6 +1,8 @@
 //! Urgency programs as users write them: the `.u2` language, its arena, and plays in it.
 
 mod arena;
+mod endless;
+mod layers;
 mod lexer;
 mod objective;
 mod plays;

@@ -13,8 +13,7 @@ use super::spelling::suggest;
 use super::syntax::{ObjectiveSyntax, Syntax};
 use crate::Failure;
 use crate::automata::{State, read_objective};
-use crate::text::is_epsilon;
-use crate::text::{InputError, Names, Source, Span};
+use crate::text::{InputError, Names, Source, Span, Word, is_epsilon};
 
 /// Which objective to use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,9 +81,7 @@ pub fn table(
             from_lines(source, span.clone(), letters, &mut warnings, budget)?
         }
         (_, Some((_, ObjectiveSyntax::File(name)))) => {
-            let path = Path::new(source.name()).parent().unwrap_or(Path::new("")).join(&*name.text);
-            let path = if name.text == "-" { Path::new(".").join(path) } else { path };
-            let file = Source::read(path).map_err(|error| source.error(name.span.clone(), error.message()))?;
+            let file = file_beside(source, name)?;
             from_lines(&file, 0..file.text().len(), letters, &mut warnings, budget)?
         }
         (_, None) => {
@@ -96,6 +93,12 @@ pub fn table(
         }
     };
     Ok((Table::new(letters.iter().map(str::to_owned).collect(), automaton.determinised(budget)?), warnings))
+}
+
+pub fn file_beside(source: &Source, name: &Word<'_>) -> Result<Source, InputError> {
+    let path = Path::new(source.name()).parent().unwrap_or(Path::new("")).join(&*name.text);
+    let path = if name.text == "-" { Path::new(".").join(path) } else { path };
+    Source::read(path).map_err(|error| source.error(name.span.clone(), error.message()))
 }
 
 pub fn letter(

@@ -3,8 +3,12 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Alternative, Budget, Grammar, GrammarBuilder, Player, PositionId, Program, Stop, Strategy, TermId, print};
+use u2_ir::{
+    Alternative, Budget, Grammar, GrammarBuilder, Index, Objective, Player, PositionId, Program, Search, Stop,
+    Strategy, Term, TermId, print,
+};
 
+use super::layers::Collecting;
 use super::{Ending, Position, Shown, UrgencyProgram};
 use crate::{Failure, Lowering, Question, Route};
 
@@ -78,6 +82,8 @@ struct Lowered<'a, Q> {
     program: &'a UrgencyProgram,
     grammar: Cow<'a, Grammar>,
     start: TermId,
+    layers: Option<Collecting<'a>>,
+    search: Search,
 }
 
 impl<'a, Q> Lowered<'a, Q> {
@@ -86,11 +92,20 @@ impl<'a, Q> Lowered<'a, Q> {
             Start::Term(term) => (Cow::Borrowed(program.grammar()), term),
             Start::Position(position) => {
                 let mut builder = GrammarBuilder::from(program.grammar().clone());
-                let start = builder.concat(&position.parts);
+                let start = match position.parts.split_last().map(|(&last, stem)| (stem, program.grammar().term(last)))
+                {
+                    Some((stem, Term::Loop { body, acceptance, .. })) => {
+                        let stem = builder.concat(stem);
+                        builder.repeat(stem, body, acceptance.clone())
+                    }
+                    _ => builder.concat(&position.parts),
+                };
                 (Cow::Owned(builder.finish()?), start)
             }
         };
-        Ok(Self { question, program, grammar, start })
+        let layers =
+            program.endless.as_ref().map(|endless| Collecting::new(&endless.layers, program.table().letters()));
+        Ok(Self { question, program, grammar, start, layers, search: Search::Shortest })
     }
 }
 
@@ -101,7 +116,12 @@ trait Lift: Question {
 
 impl<Q: Lift> Lowering<Q::Witness> for Lowered<'_, Q> {
     fn program(&self) -> Program<'_> {
-        Program { grammar: &self.grammar, start: self.start, objective: self.program.table() }
+        let objective = self.layers.as_ref().map_or(self.program.table() as &dyn Objective, |layers| layers);
+        Program { grammar: &self.grammar, start: self.start, objective }
+    }
+
+    fn search(&self) -> Search {
+        self.search
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
@@ -143,8 +163,14 @@ fn listed(alternative: Alternative) -> usize {
 impl Question for Winner<'_> {
     type Witness = Play;
 
-    fn lower(&self, _: Route, _: &Budget) -> Result<Box<dyn Lowering<Play> + '_>, Failure> {
-        Ok(Box::new(Lowered::new(self, self.program, self.start)?))
+    /// A loop with two levels may also be searched by profiles.
+    fn routes(&self) -> usize {
+        1 + usize::from(self.program.endless.as_ref().is_some_and(|endless| endless.layers.len() == 2))
+    }
+
+    fn lower(&self, route: Route, _: &Budget) -> Result<Box<dyn Lowering<Play> + '_>, Failure> {
+        let search = [Search::Shortest, Search::Profiles][route.index()];
+        Ok(Box::new(Lowered { search, ..Lowered::new(self, self.program, self.start)? }))
     }
 }
 
@@ -167,10 +193,12 @@ impl Lift for Winner<'_> {
         let shares_early = strategy.winner() == Player::Adam;
         let mut known: FxHashMap<Position, usize> = FxHashMap::default();
         let cursor = strategy.start()?;
+        // The term of a loop only grows, but between two copies the strategy comes back to where it was.
+        let mut between_copies = FxHashMap::from_iter(start.is_between_copies(self.program).then_some((cursor, 0)));
         let mut open = vec![self.visit(strategy, start, cursor, &mut play)?];
         while let Some(top) = open.last_mut() {
             budget.check()?;
-            if shares_early || top.moves.is_empty() {
+            if shares_early && !self.program.has_loop() || top.moves.is_empty() {
                 known.entry(top.position.clone()).or_insert(top.node);
             }
             let Some((replacement, cursor)) = top.moves.pop() else {
@@ -178,7 +206,10 @@ impl Lift for Winner<'_> {
                 continue;
             };
             let position = top.position.after(self.program, replacement);
-            let target = known.get(&position).copied().unwrap_or(play.nodes.len());
+            let target = match position.is_between_copies(self.program) {
+                true => *between_copies.entry(cursor).or_insert(play.nodes.len()),
+                false => known.get(&position).copied().unwrap_or(play.nodes.len()),
+            };
             if target >= self.limit {
                 play.truncated = true;
                 break;

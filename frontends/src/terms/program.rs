@@ -1,14 +1,15 @@
 //! A `.u2` file with its names resolved.
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Table, TermId, Urgency};
+use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Row, Table, TermId, Urgency};
 
+use super::endless;
+use super::layers::Layer;
 use super::objective::{self, ObjectiveChoice};
 use super::spelling::suggest;
 use super::syntax::{Expression, ExpressionId, Syntax};
 use crate::Failure;
-use crate::text::is_epsilon;
-use crate::text::{InputError, Names, Source, Span, Word, near_miss};
+use crate::text::{InputError, Names, Source, Span, Word, is_epsilon, near_miss};
 
 /// Definitions, an objective, and perhaps a start term.
 #[derive(Clone, Debug)]
@@ -17,7 +18,18 @@ pub struct UrgencyProgram {
     grammar: Grammar,
     table: Table,
     start: Option<TermId>,
+    pub(super) endless: Option<Endless>,
     warnings: Vec<InputError>,
+}
+
+/// What a program with a loop has in place of its table.
+#[derive(Clone, Debug)]
+pub(super) struct Endless {
+    pub layers: Vec<Layer>,
+    /// The loop without its stem.
+    pub rest: TermId,
+    source: Source,
+    keyword: Span,
 }
 
 impl UrgencyProgram {
@@ -28,11 +40,25 @@ impl UrgencyProgram {
         only_one(source, "objective", syntax.objectives.iter().map(|(span, _)| span))?;
 
         let mut builder = GrammarBuilder::default();
-        let family = builder.plain_family(Layers::only(Urgency::ONE));
         let mut letters: Names<LetterIndex> = Names::default();
-        let mut scope = Scope { source, declared: FxHashMap::default() };
+        syntax.letters.iter().for_each(|letter| _ = letters.intern(&letter.text));
+        let read_loop = |(keyword, _): &_| endless::read(source, &syntax, keyword, objective, &letters, budget);
+        let (layers, acceptance) = syntax.repeated.as_ref().map(read_loop).transpose()?.unzip();
+        let stray =
+            syntax.layers.iter().map(|layer| &layer.0).chain(syntax.conditions.iter().map(|condition| &condition.span));
+        if let Some(span) = stray.filter(|_| layers.is_none()).min_by_key(|span| span.start) {
+            let error = source.error(span.clone(), "this is for a start term that ends in a loop");
+            return Err(error.note("as in `start Begin . loop Round;`").into());
+        }
+        let (mut scope, mut families) = (Scope { source, declared: FxHashMap::default() }, Vec::new());
         for letter in &syntax.letters {
-            scope.declare(letter, builder.letter(family, letters.intern(&letter.text)))?;
+            let index = letters.intern(&letter.text);
+            let moved = Urgency::MAX.up_to().zip(layers.iter().flatten()).filter(|(_, layer)| layer.is_moved[index]);
+            let moved = moved.fold(Layers::only(Urgency::ONE), |all, (urgency, _)| all.and(urgency));
+            let known = families.iter().find(|&&(layers, _)| layers == moved).map(|&(_, family)| family);
+            let family = known.unwrap_or_else(|| builder.plain_family(moved));
+            families.extend(known.is_none().then_some((moved, family)));
+            scope.declare(letter, builder.letter(family, index))?;
         }
         let mut bodies = Vec::new();
         for (name, body) in &syntax.definitions {
@@ -53,7 +79,12 @@ impl UrgencyProgram {
         }
         bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
 
-        let (table, mut warnings) = objective::table(source, &syntax, objective, &letters, budget)?;
+        let (table, mut warnings) = match layers {
+            Some(_) => {
+                (Table::new(letters.iter().map(str::to_owned).collect(), vec![Row::default()].into()), Vec::new())
+            }
+            None => objective::table(source, &syntax, objective, &letters, budget)?,
+        };
         warnings.extend(syntax.letters.iter().filter(|letter| !letter.quoted && is_epsilon(&letter.text)).map(
             |letter| {
                 source
@@ -61,15 +92,38 @@ impl UrgencyProgram {
                     .note("the empty word is `skip` in a term; if a letter is meant, declare it in double quotes")
             },
         ));
-        let start = syntax.starts.first().map(|&(_, start)| terms[start]);
-        Ok(Self { file: source.name().to_owned(), grammar: builder.finish()?, table, start, warnings })
+        let (mut start, mut endless) = (syntax.starts.first().map(|&(_, start)| terms[start]), None);
+        if let (Some(stem), Some((keyword, body)), Some((layers, acceptance))) =
+            (start, syntax.repeated.clone(), layers.zip(acceptance))
+        {
+            start = Some(builder.repeat(stem, terms[body], acceptance.clone()));
+            let rest = builder.repeat(TermId::SKIP, terms[body], acceptance);
+            endless = Some(Endless { layers, rest, source: source.clone(), keyword });
+        }
+        let place = |term| {
+            syntax.choices.iter().find(|(choice, _)| terms[*choice] == term).map_or(0..0, |(_, span)| span.clone())
+        };
+        let grammar = builder.finish().map_err(|error| endless::explain(source, error, place))?;
+        Ok(Self { file: source.name().to_owned(), grammar, table, start, endless, warnings })
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.endless.is_some()
+    }
+
+    /// Fails if the program has a loop. `who` has no use for one, as in "`u2 leq`".
+    pub fn refuse_loop(&self, who: &str) -> Result<(), InputError> {
+        self.endless.as_ref().map_or(Ok(()), |Endless { source, keyword, .. }| {
+            Err(source
+                .error(keyword.clone(), format!("{who} is for finite words, and cannot take a program with a `loop`")))
+        })
     }
 
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
     }
 
-    /// The objective, determinised.
+    /// The objective, determinised. Of a loop it has just the letters.
     pub fn table(&self) -> &Table {
         &self.table
     }
@@ -89,6 +143,7 @@ impl UrgencyProgram {
             };
             return self.start.ok_or_else(missing);
         };
+        self.refuse_loop("a non-terminal in place of the start term")?;
         let found = grammar.non_terminals().find(|&non_terminal| grammar.name(non_terminal) == name);
         found.map(|non_terminal| grammar.call(non_terminal)).ok_or_else(|| {
             InputError::in_file(file, format!("`{file}` defines no non-terminal `{name}`"))

@@ -1,7 +1,7 @@
 //! The syntax tree of a `.u2` file. Children precede their parents, so no walk over it recurses.
 
 use lalrpop_util::lalrpop_mod;
-use u2_ir::{IndexVec, index_type};
+use u2_ir::{IndexVec, Urgency, index_type};
 
 use super::lexer::{Lexer, Operator};
 use crate::text::{InputError, Source, Span, Word, syntax_error};
@@ -48,6 +48,15 @@ pub enum ObjectiveSyntax<'s> {
     Regex,
 }
 
+/// A `duty` or a `parity` statement.
+pub struct Condition<'s> {
+    pub span: Span,
+    pub is_parity: bool,
+    pub operator: Operator,
+    /// The states of each mark or priority.
+    pub lists: Vec<Vec<Word<'s>>>,
+}
+
 #[derive(Default)]
 pub struct Syntax<'s> {
     pub expressions: IndexVec<ExpressionId, Expression<'s>>,
@@ -56,6 +65,13 @@ pub struct Syntax<'s> {
     pub definitions: Vec<(Word<'s>, ExpressionId)>,
     pub starts: Vec<(Span, ExpressionId)>,
     pub objectives: Vec<(Span, ObjectiveSyntax<'s>)>,
+    /// The keyword `loop`, and what it repeats after the start term.
+    pub repeated: Option<(Span, ExpressionId)>,
+    /// Each layer's heading, number and block.
+    pub layers: Vec<(Span, Urgency, Span)>,
+    pub conditions: Vec<Condition<'s>>,
+    /// Where the operator of each choice stands.
+    pub choices: Vec<(ExpressionId, Span)>,
 }
 
 impl<'s> Syntax<'s> {
@@ -75,6 +91,12 @@ impl<'s> Syntax<'s> {
         parsed.map(|()| syntax).map_err(|error| syntax_error(source, error))
     }
 
+    fn choice(&mut self, span: Span, operator: Operator, alternatives: Vec<ExpressionId>) -> ExpressionId {
+        let choice = self.expressions.push(Expression::Choice(operator, alternatives));
+        self.choices.push((choice, span));
+        choice
+    }
+
     /// Operands joined by infix choices, which must all be the same.
     fn chain(
         &mut self,
@@ -89,6 +111,6 @@ impl<'s> Syntax<'s> {
                 .label(source, first_span, "differs from this one"));
         }
         let operands = [first].into_iter().chain(rest.into_iter().map(|(.., operand)| operand));
-        Ok(self.expressions.push(Expression::Choice(operator, operands.collect())))
+        Ok(self.choice(first_span, operator, operands.collect()))
     }
 }

@@ -3,31 +3,36 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::reach::{self, Visited};
+use super::reach::{Reach, Visited};
 use crate::{Budget, FamilyId, Index, Letter, LetterIndex, Player, Program, Row, StateId, Stop, Table};
 
 type Letters = IndexSet<Letter, FxBuildHasher>;
 
-pub(super) struct Flat {
-    /// The letters of `table`, in its order. One that no play can read is left out.
+/// The letters that a play can read.
+pub(super) struct Alphabet {
     pub letters: Letters,
     pub family_letters: FxHashMap<FamilyId, Vec<Letter>>,
-    pub table: Table,
 }
 
-impl Flat {
-    pub fn new(program: Program<'_>, budget: &Budget) -> Result<Self, Stop> {
-        let states = reach::explore(program, budget)?;
-        let mut letters: Letters = states.iter().flat_map(|state| &state.moves).map(|&(letter, _)| letter).collect();
+impl Alphabet {
+    /// With `only_live`, a letter that always leads to a dead state is left out too.
+    pub fn new(reach: &Reach, only_live: bool) -> Self {
+        let moves = reach.visited.iter().flat_map(|state| &state.moves);
+        let mut letters: Letters =
+            moves.filter(|(_, target)| !only_live || target.is_some()).map(|&(letter, _)| letter).collect();
         letters.sort();
         let mut family_letters: FxHashMap<FamilyId, Vec<Letter>> = FxHashMap::default();
         letters.iter().for_each(|&letter| family_letters.entry(letter.family).or_default().push(letter));
+        Self { letters, family_letters }
+    }
 
+    pub fn table(&self, program: Program<'_>, reach: &Reach, budget: &Budget) -> Result<Table, Stop> {
+        let (Self { letters, family_letters }, states) = (self, &reach.visited);
         // A foul of Adam's leads to an accepting sink, and one of Eve's is dead.
         let won = StateId::new(states.len());
         let owner = |family| program.grammar.arena.families[family].owner;
         let mut rows = Vec::new();
-        for Visited { accepting, moves, picks } in states.iter() {
+        for Visited { accepting, moves, picks, .. } in states.iter() {
             budget.check()?;
             let moving: FxHashSet<Letter> = moves.iter().map(|&(letter, _)| letter).collect();
             let letters_of = |player| {
@@ -54,6 +59,6 @@ impl Flat {
             rows.push(Row { accepting: true, listed: Vec::new(), default: Some(won) });
         }
         let names = letters.iter().map(|&letter| program.objective.letter_name(letter)).collect();
-        Ok(Self { letters, family_letters, table: Table::new(names, rows.into()) })
+        Ok(Table::new(names, rows.into()))
     }
 }

@@ -1,6 +1,7 @@
 //! Programs and terms as `.u2` text, which the `.u2` reader reads back.
 
 mod flatten;
+mod layers;
 mod reach;
 mod term;
 
@@ -10,20 +11,26 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Budget, Grammar, Index, IndexVec, Letter, LetterIndex, Program, StateId, Stop, Table, Term, TermId};
-use flatten::Flat;
+use flatten::Alphabet;
 use term::TermWriter;
+
+/// Whether [`program`] can write this one. It cannot if it is a loop in which Adam picks letters above level 1.
+pub fn can_print(program: Program<'_>) -> bool {
+    !matches!(program.grammar.term(program.start), Term::Loop { acceptance, .. } if !layers::is_printable(program, acceptance))
+}
 
 /// The whole program as a self-contained `.u2` file with the same winner.
 ///
-/// The objective is written as the flat product of its layers, as far as a play can reach it.
+/// The objective is written as the flat product of its layers, or for a loop layer by layer, as far as a play can reach it.
 pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
     let grammar = program.grammar;
     let terms = grammar.reachable(program.start);
-    let flat = Flat::new(program, budget)?;
+    let reach = reach::explore(program, budget)?;
+    let flat = Alphabet::new(&reach, matches!(grammar.term(program.start), Term::Loop { .. }));
 
     let mut taken = UniqueNames::default();
     let letter_names: IndexVec<LetterIndex, String> =
-        flat.table.letters().iter().map(|name| taken.claim(name)).collect();
+        flat.letters.iter().map(|&letter| taken.claim(&program.objective.letter_name(letter))).collect();
     let mut definitions = Vec::new();
     let mut uses: IndexVec<TermId, usize> = vec![0; grammar.term_count()].into();
     terms.iter().flat_map(|&term| grammar.arena.successors(term)).for_each(|part| uses[part] += 1);
@@ -60,8 +67,17 @@ pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
     }
     text += "start ";
     writer.write(program.start, false, &mut text);
-    text += ";\n";
-    write_objective(&flat.table, &letter_names, &mut text).expect("writing to a string succeeds");
+    if let Term::Loop { acceptance, .. } = grammar.term(program.start) {
+        let checkpoint = taken.claim("checkpoint");
+        text += &format!(" . {checkpoint};\nletters {checkpoint};\n");
+        let TermWriter { letter_name, family_letters, .. } = writer;
+        layers::Layers { program, reach: &reach, family_letters, letter_name, checkpoint: &checkpoint }
+            .write(acceptance, &mut text)
+    } else {
+        text += ";\n";
+        write_objective(&flat.table(program, &reach, budget)?, &letter_names, &mut text)
+    }
+    .expect("writing to a string succeeds");
     Ok(text)
 }
 

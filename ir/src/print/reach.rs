@@ -6,7 +6,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::{Budget, FamilyId, Index, IndexVec, Letter, Program, StateId, Stop, Term, TermId, Urgency, case_of};
+use crate::{
+    Budget, Checkpoint, FamilyId, Index, IndexVec, Letter, Program, StateId, Stop, Term, TermId, Urgency, case_of,
+};
 
 /// What was tried in one state of the product.
 #[derive(Default)]
@@ -16,6 +18,15 @@ pub(super) struct Visited {
     pub moves: Vec<(Letter, Option<StateId>)>,
     /// The guarded families that are picked from here. Their letters without a move are fouls.
     pub picks: Vec<FamilyId>,
+    /// What each layer reports, if a copy of a loop can end here.
+    pub reports: Option<Vec<Checkpoint>>,
+}
+
+/// State 0 is initial.
+pub(super) struct Reach {
+    /// The states of the layers.
+    pub tuples: IndexSet<Vec<StateId>, FxBuildHasher>,
+    pub visited: IndexVec<StateId, Visited>,
 }
 
 /// A place in the grammar.
@@ -40,8 +51,7 @@ struct Walk<'p> {
     callers: FxHashSet<(TermId, Point)>,
 }
 
-/// State 0 is initial.
-pub(super) fn explore(program: Program<'_>, budget: &Budget) -> Result<IndexVec<StateId, Visited>, Stop> {
+pub(super) fn explore(program: Program<'_>, budget: &Budget) -> Result<Reach, Stop> {
     let (tuples, visited, tried, reached, returns, callers) = Default::default();
     let mut walk = Walk { program, tuples, visited, tried, reached, returns, callers };
     let initial =
@@ -52,7 +62,7 @@ pub(super) fn explore(program: Program<'_>, budget: &Budget) -> Result<IndexVec<
         let Some(&(point, state)) = walk.reached.get_index(next) else { break };
         walk.visit(point, state)?;
     }
-    Ok(walk.visited)
+    Ok(Reach { tuples: walk.tuples, visited: walk.visited })
 }
 
 impl Walk<'_> {
@@ -86,6 +96,17 @@ impl Walk<'_> {
                 state,
                 if played + 1 < parts.len() { Point::Within(term, played + 1) } else { after },
             ),
+            Term::Loop { stem, .. } if played == 0 => self.play(stem, state, Point::Within(term, 1)),
+            Term::Loop { body, .. } if played == 1 => self.play(body, state, Point::Within(term, 2)),
+            Term::Loop { .. } => {
+                let layers = self.program.objective.layers().up_to().zip(&self.tuples[state.index()]);
+                let reports = layers.map(|(layer, &own)| self.program.objective.checkpoint(layer, own));
+                let reports: Vec<Checkpoint> = reports.collect::<Result<_, _>>()?;
+                let cleared = self.state(reports.iter().map(|report| report.state).collect());
+                self.visited[state].reports = Some(reports);
+                self.reached.insert((Point::Within(term, 1), cleared));
+                Ok(())
+            }
             Term::Call(called) => self.play(grammar.body(called), state, after),
             Term::Choice { alternatives, .. } => {
                 alternatives.iter().try_for_each(|&alternative| self.play(alternative, state, after))

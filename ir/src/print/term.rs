@@ -49,6 +49,14 @@ impl TermWriter<'_> {
                 let branches = letters.map(|&letter| ((self.letter_name)(letter), TermId::SKIP)).collect();
                 self.choice(player, urgency, branches, nested, text);
             }
+            Term::Loop { stem, body, .. } => {
+                if stem != TermId::SKIP {
+                    self.write(stem, true, text);
+                    text.push_str(" . ");
+                }
+                text.push_str("loop ");
+                self.write(body, true, text);
+            }
             Term::Dispatch { family, cases } => {
                 let branch = |&(index, tail)| Some((Some((self.letter_name)(Letter { family, index })?), tail));
                 self.choice(Player::Eve, urgency, cases.iter().filter_map(branch).collect(), nested, text);

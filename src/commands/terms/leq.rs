@@ -43,6 +43,7 @@ impl Leq {
             return Err(InputError::new("`leq` has no lowered program to write").into());
         }
         let program = self.program.load(session)?;
+        program.refuse_loop("`u2 leq`")?;
         let terms = [program.term(Some(&self.lower))?, program.term(Some(&self.higher))?];
         let mut comparison = timed_compare(session, &program, terms)?;
         let reversed = self.equiv && comparison.context.is_none();

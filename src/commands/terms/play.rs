@@ -82,6 +82,9 @@ impl Game<'_, '_> {
     fn run(mut self) -> Result<(), Failure> {
         let (winner, _) = self.advice()?;
         self.say(&format!("You are {}. With best play, {winner} wins.\n{HELP}", self.user))?;
+        if self.program.has_loop() {
+            self.say("the loop never ends, so only its most urgent choices come up: the others follow them all\n")?;
+        }
         self.move_until_user()?;
         loop {
             let is_over = self.now.position.ending(self.program).is_some();
@@ -162,13 +165,13 @@ impl Game<'_, '_> {
                     let choice = self.advice()?.1.unwrap_or(0);
                     (choice, format!("{owner} picks {}\n", self.text(moves[choice])))
                 }
-                None => (0, format!("{} unfolds\n", shown.leading)),
+                None => (0, shown.unfolding() + "\n"),
             };
             self.say(&remark)?;
             self.make_move(choice);
         }
-        Ok(self
-            .say("\nthe play goes on without you, and an endless play is Adam's; press Enter for more, or `quit`\n")?)
+        let ending = if self.program.has_loop() { "" } else { ", and an endless play is Adam's" };
+        Ok(self.say(&format!("\nthe play goes on without you{ending}; press Enter for more, or `quit`\n"))?)
     }
 
     fn make_move(&mut self, choice: usize) {

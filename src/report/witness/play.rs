@@ -106,7 +106,7 @@ fn position(node: &PlayNode) -> String {
 fn action(node: &PlayNode, replacement: &str) -> String {
     match node.owner {
         Some(owner) => format!("{owner} picks {}", text::shortened(replacement)),
-        None => format!("{} unfolds", node.term.leading),
+        None => node.term.unfolding(),
     }
 }
 
