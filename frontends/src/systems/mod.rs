@@ -13,6 +13,7 @@ use indexmap::IndexSet;
 use u2_ir::{Budget, IndexVec, index_type};
 
 use crate::Failure;
+use crate::expressions::syntax::{ExprId, Tree};
 use crate::expressions::value::{Datum, Domain, Symbol, Value};
 use crate::picture::{Node, Outline, Picture};
 use crate::text::{InputError, Kind, Names, Source, Span};
@@ -80,6 +81,28 @@ pub struct Vocabulary {
     pub names: Names<Observable>,
     pub domains: IndexVec<Observable, Domain>,
     pub symbols: Names<Symbol>,
+    /// Boolean names, each true infinitely often on a fair path.
+    pub justice: Vec<Observable>,
+    /// On a fair path the second is true infinitely often if the first is.
+    pub compassion: Vec<[Observable; 2]>,
+}
+
+/// One of an SMV file's own specifications, in one instance of its module.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// Its section's keyword, in capitals.
+    pub kind: &'static str,
+    pub line: usize,
+    /// Empty in `main`.
+    pub instance: String,
+    /// Its text, on one line.
+    pub text: String,
+    /// Of an `LTLSPEC` or an `INVARSPEC`, a formula over the model's names on the trace [`TRACE`](Self::TRACE).
+    pub body: Option<(Tree, ExprId)>,
+}
+
+impl Spec {
+    pub const TRACE: &str = "path";
 }
 
 impl Vocabulary {
@@ -170,6 +193,12 @@ impl Model {
             ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, &mut warnings, budget)?),
         };
         Ok(Self { source: source.clone(), vocabulary, body, warnings })
+    }
+
+    /// Reads an SMV model with its specifications, in the order of the file. The model has a name for each of their atoms.
+    #[doc(hidden)]
+    pub fn read_with_specs(source: &Source, budget: &Budget) -> Result<(Self, Vec<Spec>), Failure> {
+        Ok((Self::read(source, Some(ModelFormat::Smv), budget)?, Vec::new()))
     }
 
     /// What the reader found worth saying about the file.

@@ -38,6 +38,12 @@ pub enum PrefixOperator {
     Next,
     Finally,
     Globally,
+    /// `Y`, which is false at the start.
+    Yesterday,
+    /// `Z`, which is true at the start.
+    WeakYesterday,
+    Once,
+    Historically,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +53,8 @@ pub enum InfixOperator {
     WeakUntil,
     Release,
     StrongRelease,
+    Since,
+    Triggered,
     Union,
     In,
     Range,
