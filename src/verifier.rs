@@ -41,8 +41,8 @@ pub struct Verdict<Witness> {
     pub witness: Option<Witness>,
     /// The limit that was reached after the answer was known, while the witness was being made.
     pub witness_stopped: Option<Stop>,
-    /// A fault in the model that was met, but that the answer does not depend on.
-    pub harmless_fault: Option<InputError>,
+    /// What the search has met that is worth saying, such as a fault that the answer does not depend on.
+    pub warnings: Vec<InputError>,
     /// What it took.
     pub statistics: Statistics,
 }

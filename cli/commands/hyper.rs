@@ -14,7 +14,7 @@ use crate::terminal;
 /// Does a hyperproperty hold of a model or a recursive program?
 #[derive(Args)]
 #[command(
-    override_usage = "u2 hyper [OPTIONS] MODEL... PROPERTY\n       u2 hyper [OPTIONS] MODEL... --formula TEXT",
+    override_usage = "u2 hyper [OPTIONS] MODEL... PROPERTY\n       u2 hyper [OPTIONS] MODEL... --formula TEXT\n       u2 hyper [OPTIONS] MODEL --specs",
     after_help = "Examples:\n  u2 hyper model.kripke property.dfa\n  u2 hyper model.smv --formula 'forall A. exists B. G (low[A] <-> low[B])'"
 )]
 pub struct Hyper {
@@ -24,6 +24,9 @@ pub struct Hyper {
     /// The formula itself, in place of its file
     #[arg(long, value_name = "TEXT")]
     formula: Option<String>,
+    /// Check the SMV model's own LTLSPECs and INVARSPECs, in place of a property
+    #[arg(long)]
+    specs: bool,
     /// Read a formula over finite traces of equal length
     #[arg(long)]
     finite: bool,
@@ -59,10 +62,10 @@ fn format(text: &str) -> Result<Format, &'static str> {
 
 impl Hyper {
     pub fn run(mut self) -> Status {
-        let property = self.files.pop_if(|_| self.formula.is_none());
+        let property = self.files.pop_if(|_| self.formula.is_none() && !self.specs);
         let mut command = commands::Hyper::new(self.files);
         (command.property, command.formula) = (property.map(Into::into), self.formula);
-        (command.finite, command.limit) = (self.finite, self.limit);
+        (command.specs, command.finite, command.limit) = (self.specs, self.finite, self.limit);
         for format in self.format.into_iter().rev() {
             match format {
                 Format::Model(format) => command.model_format = Some(format),

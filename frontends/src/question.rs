@@ -69,6 +69,11 @@ pub trait Lowering<Witness> {
         Search::Shortest
     }
 
+    /// What the objective has met that is worth saying beside the verdict.
+    fn warnings(&self) -> Vec<InputError> {
+        Vec::new()
+    }
+
     /// What the objective met when it stopped with [`Stop::Fault`].
     fn fault(&self) -> Option<InputError> {
         None

@@ -174,8 +174,9 @@ impl<'q, Q: Question> Race<'q, Q> {
             fault = lowering.fault().filter(|_| favoured == Player::Eve).unwrap_or(fault);
             let Ok(winner) = winner else { break };
             if let Some(answer) = lowering.answer(winner).filter(|_| winner != favoured) {
-                let verdict = self.finish(Route::new(0), &*lowering, &mut solver, winner, answer);
-                return Ok(Verdict { harmless_fault: Some(fault), ..verdict });
+                let mut verdict = self.finish(Route::new(0), &*lowering, &mut solver, winner, answer);
+                verdict.warnings.push(fault.note("the verdict is the same whatever happens there"));
+                return Ok(verdict);
             }
         }
         Err(fault.into())
@@ -235,7 +236,7 @@ impl<'q, Q: Question> Race<'q, Q> {
             answer,
             witness_stopped: lifted.as_ref().err().copied(),
             witness: lifted.ok().flatten(),
-            harmless_fault: lowering.fault(),
+            warnings: lowering.warnings(),
             statistics,
         }
     }

@@ -20,6 +20,7 @@ pub use witness::Witness;
 pub use witness::context::Context;
 pub use witness::controller::{Controller, ControllerState};
 pub use witness::play::{End, Position, Positions};
+pub use witness::specifications::Specification;
 pub use witness::stack_strategy::{Configuration, Configurations, RuleStep};
 pub use witness::summaries::{Summary, SummaryState};
 pub use witness::word::Word;
@@ -68,6 +69,16 @@ pub enum Facts {
         meaning: &'static str,
         /// How the formula was read; `None` for a `.dfa`.
         dialect: Option<String>,
+    },
+    /// Of `hyper`, when it checks a model's own specifications. The report's witness is that of the first that fails.
+    #[non_exhaustive]
+    Specs {
+        /// Always `"infinite"`, as for an `LTLSPEC`.
+        meaning: &'static str,
+        /// The `LTLSPEC`s and `INVARSPEC`s, in the order of the file.
+        specs: Vec<Specification>,
+        /// The other kinds.
+        unchecked: Vec<Specification>,
     },
     /// Of `mpdg`.
     #[non_exhaustive]
@@ -174,6 +185,7 @@ impl fmt::Display for Report {
         let witness = self.witness.as_ref().map_or(String::new(), |witness| witness.text(self));
         let facts = match &self.facts {
             Facts::Summaries { summaries } => witness::summaries::text(summaries),
+            Facts::Specs { specs, unchecked, .. } => witness::specifications::text(specs, unchecked),
             &Facts::Preorder { right_separating } => {
                 format!("the objective is {}right-separating\n", if right_separating { "" } else { "not " })
             }

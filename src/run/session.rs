@@ -92,8 +92,14 @@ impl<'a> Session<'a> {
         parse(&source).map_err(|error| misplaced(&source, role, expected, error.into()))
     }
 
+    /// Several questions about one model may give the same warning, which is said once.
     pub fn warn(&self, warning: InputError) {
-        self.watched.warn(warning, self.options);
+        let is_same = |known: &InputError| {
+            (known.message(), known.file(), known.location()) == (warning.message(), warning.file(), warning.location())
+        };
+        if !self.watched.state().warnings.iter().any(is_same) {
+            self.watched.warn(warning, self.options);
+        }
     }
 
     pub fn warn_all(&self, warnings: &[InputError]) {
@@ -125,9 +131,7 @@ impl<'a> Session<'a> {
         }
         self.phase("solving");
         let verdict = self.keeping_verdict(read, is_verdict).decide(question)?;
-        if let Some(fault) = &verdict.harmless_fault {
-            self.warn(fault.clone().note("the verdict is the same whatever happens there"));
-        }
+        self.warn_all(&verdict.warnings);
         self.witness_stopped = verdict.witness_stopped;
         self.record(verdict.statistics.clone());
         Ok(verdict)

@@ -5,11 +5,13 @@ mod direct;
 mod faults;
 mod formulas;
 mod kripke;
+mod liveness;
 mod programs;
 mod slips;
 mod smv;
 #[path = "../support/mod.rs"]
 mod support;
+mod temporal;
 
 use u2::{Verdict, Verifier};
 use u2_frontends::hyper::{Model, ModelCheck, Property, Traces};

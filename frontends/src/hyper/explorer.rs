@@ -6,10 +6,11 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use u2_ir::{Budget, Index, IndexVec, index_type};
 
+use super::compassion::{Swearing, bits};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::logic::{Monitor, Residual, TraceId};
-use crate::systems::{Model, RunState, System};
+use crate::systems::{Model, Observable, RunState, System};
 use crate::text::InputError;
 
 index_type! {
@@ -33,6 +34,8 @@ pub type Options = Rc<[(Observation, GroupId)]>;
 pub struct Explorer<'a> {
     pub monitor: Monitor<'a>,
     pub budget: Budget,
+    /// The first state without a successor that was met in each model.
+    pub dead_ends: Vec<InputError>,
     systems: IndexVec<SystemId, Generated<'a>>,
     traces: IndexVec<TraceId, Viewed>,
     groups: IndexSet<Box<[RunState]>, FxBuildHasher>,
@@ -43,6 +46,10 @@ struct Generated<'a> {
     model: &'a Model,
     system: Box<dyn System + 'a>,
     successors: FxHashMap<Option<RunState>, Rc<[RunState]>>,
+    /// The names of its fairness constraints, if they count, and those that hold in each state.
+    fairness: Vec<Observable>,
+    marks: IndexVec<RunState, Option<u64>>,
+    has_dead_end: bool,
 }
 
 /// A model as one trace sees it.
@@ -68,12 +75,18 @@ impl Generated<'_> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(models: &IndexVec<TraceId, &'a Model>, monitor: Monitor<'a>, budget: &Budget) -> Self {
+    pub fn new(models: &IndexVec<TraceId, &'a Model>, monitor: Monitor<'a>, is_fair: bool, budget: &Budget) -> Self {
         let mut systems: IndexVec<SystemId, Generated<'a>> = IndexVec::default();
         let mut view = |&model: &&'a Model| {
             let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
             let system = known.unwrap_or_else(|| {
-                systems.push(Generated { model, system: model.system(budget), successors: FxHashMap::default() })
+                let (mut system, compassion) = (model.system(budget), &model.vocabulary.compassion);
+                if is_fair && !compassion.is_empty() {
+                    system = Box::new(Swearing::new(system, compassion));
+                }
+                let (fairness, (successors, marks)) =
+                    (model.fairness().filter(|_| is_fair).collect(), Default::default());
+                systems.push(Generated { model, system, successors, fairness, marks, has_dead_end: false })
             });
             Viewed {
                 system,
@@ -87,6 +100,7 @@ impl<'a> Explorer<'a> {
         Self {
             monitor,
             budget: budget.clone(),
+            dead_ends: Vec::new(),
             systems,
             traces,
             groups: IndexSet::default(),
@@ -98,40 +112,55 @@ impl<'a> Explorer<'a> {
         &mut *self.systems[self.traces[trace].system].system
     }
 
-    /// Whether a run of the trace can get stuck or end outside the final states. Prefixes stand for
-    /// infinite traces only if none gets stuck, so there a reachable dead end is an error.
-    pub fn can_fail(&mut self, trace: TraceId, infinite: bool) -> Result<bool, Failure> {
-        let generated = &mut self.systems[self.traces[trace].system];
-        let model = generated.model;
-        let limit = if infinite && !model.is_total() { usize::MAX } else { STATES_CHECKED };
-        let mut reached: IndexSet<RunState, FxBuildHasher> = generated.successors(None)?.iter().copied().collect();
-        let (mut explored, mut steps) = (0, 0);
-        while let Some(&state) = reached.get_index(explored).filter(|_| explored.max(steps / 50) < limit) {
-            self.budget.check()?;
-            let successors = generated.successors(Some(state))?;
-            if successors.is_empty() && infinite {
-                let message = format!(
-                    "a reachable state has no successor: {}",
-                    generated.system.snapshot(None, state, &[])?.summary()
-                );
-                let error = generated.system.span(state).map_or_else(
-                    || InputError::in_file(model.source.name(), &message),
-                    |span| model.source.error(span, &message),
-                );
-                return Err(error
-                    .note("no infinite trace goes through it, and that could change the verdict; give it a successor")
-                    .note("--finite reads the formula over finite traces, which is another question")
-                    .into());
+    /// Generates the states near the start, where a fault is an error. With `whole`, goes on until it knows whether
+    /// every path goes on for ever without a fault, and says so.
+    pub fn survey(&mut self, trace: TraceId, whole: bool) -> Result<bool, Failure> {
+        let mut reached: IndexSet<RunState, FxBuildHasher> = self.successors(trace, None)?.iter().copied().collect();
+        let (mut explored, mut steps, mut goes_on) = (0, 0, true);
+        while let Some(&state) = reached.get_index(explored) {
+            let is_near = explored.max(steps / 50) < STATES_CHECKED;
+            if !(is_near || whole && goes_on) {
+                break;
             }
-            (explored, steps) = (explored + 1, steps + successors.len());
+            let successors = match self.successors(trace, Some(state)) {
+                Err(Failure::Input(_)) if !is_near => return Ok(false),
+                successors => successors?,
+            };
+            (explored, steps, goes_on) = (explored + 1, steps + successors.len(), goes_on && !successors.is_empty());
             reached.extend(successors.iter());
         }
-        Ok(if infinite { reached.is_empty() } else { !model.is_total() || model.has_non_final_state() })
+        Ok(goes_on)
     }
 
     pub fn successors(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
         self.budget.check()?;
-        self.systems[self.traces[trace].system].successors(state)
+        let generated = &mut self.systems[self.traces[trace].system];
+        let successors = generated.successors(state)?;
+        if let Some(state) = state.filter(|&state| successors.is_empty() && !generated.system.is_restricted(state))
+            && generated.model.program().is_none()
+            && !std::mem::replace(&mut generated.has_dead_end, true)
+        {
+            let (source, shown) = (&generated.model.source, generated.system.snapshot(None, state, &[])?.summary());
+            let message = format!("a reachable state has no successor: {shown}");
+            let span = generated.system.span(state);
+            let warning =
+                span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
+            self.dead_ends.push(warning.note("a path that ends is no trace, so the formula says nothing about it"));
+        }
+        Ok(successors)
+    }
+
+    pub fn mark_count(&self, trace: TraceId) -> usize {
+        self.systems[self.traces[trace].system].fairness.len()
+    }
+
+    /// A bit for each fairness constraint that holds in the state.
+    pub fn marks(&mut self, trace: TraceId, state: RunState) -> Result<u64, Failure> {
+        let Generated { system, fairness, marks, .. } = &mut self.systems[self.traces[trace].system];
+        match marks.grow_to(state, || fairness.is_empty().then_some(0)) {
+            &mut Some(known) => Ok(known),
+            unknown => Ok(*unknown.insert(bits(&system.observe(state, fairness)?))),
+        }
     }
 
     pub fn observation(&mut self, trace: TraceId, state: RunState) -> Result<Observation, Failure> {
@@ -176,6 +205,8 @@ impl<'a> Explorer<'a> {
         successors.dedup();
         let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
         for next in successors {
+            // A fault in a fairness constraint belongs to this step.
+            self.marks(trace, next)?;
             alike.entry(self.observation(trace, next)?).or_default().push(next);
         }
         let options = alike

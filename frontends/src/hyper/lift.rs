@@ -1,6 +1,7 @@
 //! From Eve's strategy to the deciding traces. Her most urgent choices are the length or the call
 //! tree, and the runs of the leading quantifiers.
 
+use rustc_hash::FxHashMap;
 use u2_ir::{Alternative, Index, Player, Stop, Strategy};
 
 use super::objective::{Game, named_by};
@@ -20,6 +21,8 @@ pub struct Traces {
     pub calls: Vec<Call>,
     /// Whether this is only the beginning of a witness that is longer than the limit.
     pub truncated: bool,
+    /// For infinite traces that need a cycle, the step that follows the last, counted from 0.
+    pub loop_start: Option<usize>,
 }
 
 /// One deciding trace.
@@ -46,7 +49,60 @@ pub struct Call {
     pub steps: std::ops::Range<usize>,
 }
 
+impl Traces {
+    /// Makes the cycle as short as it can be, and begins it as early.
+    pub(super) fn shorten(&mut self) {
+        let Some(mut start) = self.loop_start else { return };
+        let same =
+            |first: usize, second: usize| self.traces.iter().all(|trace| trace.steps[first] == trace.steps[second]);
+        let whole = self.length - start;
+        let repeats = |&period: &usize| {
+            whole.is_multiple_of(period) && (start + period..self.length).all(|step| same(step - period, step))
+        };
+        let period = (1..whole).find(repeats).unwrap_or(whole);
+        while start > 0 && same(start - 1, start - 1 + period) {
+            start -= 1;
+        }
+        (self.length, self.loop_start) = (start + period, Some(start));
+        self.traces.iter_mut().for_each(|trace| trace.steps.truncate(start + period));
+    }
+}
+
 impl Game<'_> {
+    /// Where states are merged, the real ones may repeat only after several rounds of the strategy's cycle.
+    pub(super) fn lasso(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
+        let leading = &self.plan.layers[self.plan.layers.len() - 1].traces;
+        let mut runs: Vec<Vec<(Option<RunState>, RunState)>> = vec![Vec::new(); leading.len()];
+        let (mut current, mut seen) = (vec![None; leading.len()], FxHashMap::default());
+        let (mut position, mut length) = (strategy.start()?, 0);
+        let loop_start = loop {
+            let made = strategy.turn(position)?.expect("Eve picks a state in each round").moves[0];
+            position = made.next;
+            let Alternative::Letter(letter) = made.alternative else { continue };
+            let (Role::Go(trace), Some(state)) = (self.plan.roles[letter.family], named_by(letter.index)) else {
+                continue;
+            };
+            let state =
+                self.with_tables(|tables| tables.explorer.real_successor(trace, current[trace.index()], state))?;
+            runs[trace.index()].push((current[trace.index()].replace(state), state));
+            if trace.index() + 1 == leading.len() {
+                length += 1;
+                let earlier = seen.insert((position, current.clone()), length);
+                if earlier.is_some() || length > self.check.limit.saturating_mul(4) {
+                    break earlier;
+                }
+            }
+        };
+        let traces = leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run)).collect::<Result<_, _>>()?;
+        let mut witness = Traces { length, traces, calls: Vec::new(), truncated: false, loop_start };
+        witness.shorten();
+        if witness.length > self.check.limit {
+            (witness.length, witness.truncated, witness.loop_start) = (self.check.limit, true, None);
+            witness.traces.iter_mut().for_each(|trace| trace.steps.truncate(self.check.limit));
+        }
+        Ok(witness)
+    }
+
     pub(super) fn traces(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
         let outermost = &self.plan.layers[self.plan.layers.len() - 1];
         let leading = if outermost.owner == Player::Eve { &outermost.traces[..] } else { &[] };
@@ -54,8 +110,13 @@ impl Game<'_> {
         // Each run's steps, each with the state before it.
         let mut runs: Vec<Vec<(Option<RunState>, RunState)>> = vec![Vec::new(); leading.len()];
         let mut current: Vec<Option<RunState>> = vec![None; leading.len()];
-        let mut witness =
-            Traces { length: usize::from(program.is_none()), traces: Vec::new(), calls: Vec::new(), truncated: false };
+        let mut witness = Traces {
+            length: usize::from(program.is_none()),
+            traces: Vec::new(),
+            calls: Vec::new(),
+            truncated: false,
+            loop_start: None,
+        };
         let mut pending: Vec<_> = program.iter().map(|program| (program.main, 0)).collect();
 
         let top = self.plan.grammar.level(self.plan.start);

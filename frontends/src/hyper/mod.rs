@@ -3,30 +3,33 @@
 //! ```text
 //! start = Round . More        More = skip ∨ Round . More          for a finite-state model
 //! F     = ∨ enter(way) . Round … Round . leave . G₁ … Gₙ          over the ways of each function
+//! start = loop Round                                              where no prefix decides
 //! ```
 //! A round picks one step of each trace. Eve plays the side that picks the length or the call tree,
 //! so the property is negated if that quantifier is `forall`. Neighbouring quantifiers of one kind
-//! share an urgency, and the innermost has 1.
+//! share an urgency, and the innermost has 1. In a loop Eve has the first quantifier, and the innermost
+//! player also runs the tableau of the body, which is negated if that player has `forall`.
 
+mod compassion;
 mod explorer;
 mod lift;
 mod objective;
 mod plan;
 mod quotient;
 
-use u2_ir::{Budget, Index, Player, Stop};
+use u2_ir::{Budget, Index, Marks, Player, Search, Stop};
 
 pub use crate::expressions::value::Datum;
-use crate::logic::{Class, Monitor, TraceId};
+use crate::logic::{Class, Monitor, Quantifier, Reading, TraceId};
 pub use crate::logic::{Dialect, Property};
 use crate::picture::Picture;
-pub use crate::systems::{Model, ModelFormat, Snapshot, Statement};
+pub use crate::systems::{Model, ModelFormat, Snapshot, Spec, Statement};
 use crate::text::{InputError, Kind, Source};
 use crate::{Failure, Lowering, Question, Route};
 use explorer::Explorer;
 pub use lift::{Call, Trace, Traces};
 use objective::Game;
-use plan::Plan;
+use plan::{Course, Plan};
 
 /// A picture of a model or of a property's automaton.
 pub fn picture(source: &Source, budget: &Budget) -> Result<Picture, Failure> {
@@ -43,6 +46,8 @@ pub struct ModelCheck<'a> {
     meaning: Meaning,
     limit: usize,
     deepest: Option<usize>,
+    /// If it needs a loop, the most marks that one block of quantifiers has.
+    most_marks: Option<usize>,
 }
 
 /// What the quantifiers range over.
@@ -61,16 +66,18 @@ pub enum Meaning {
     EveryCallTree,
     /// Terminating runs with one call tree, for some call tree.
     SomeCallTree,
+    /// Infinite traces, with a body that is neither safety nor co-safety.
+    Infinite,
 }
 
 impl Meaning {
-    /// Whether one length or call tree can refute the property. Otherwise one can prove it.
+    /// Whether one length or call tree can refute the property. Otherwise one can prove it, or none decides.
     pub fn is_universal(self) -> bool {
         matches!(self, Self::InfiniteSafety | Self::EveryLength | Self::EveryCallTree)
     }
 
     fn is_infinite(self) -> bool {
-        matches!(self, Self::InfiniteSafety | Self::InfiniteCoSafety)
+        matches!(self, Self::InfiniteSafety | Self::InfiniteCoSafety | Self::Infinite)
     }
 }
 
@@ -102,9 +109,11 @@ impl<'a> ModelCheck<'a> {
 
         let infinite = !finite && program.is_none() && property.dialect().is_some();
         let first_is_universal = quantifiers[0].is_universal;
-        let meaning = match (Monitor::new(property, &models, infinite, budget)?.class, program, property.length()) {
-            (Some(Class::Safety), ..) => Meaning::InfiniteSafety,
-            (Some(Class::CoSafety), ..) => Meaning::InfiniteCoSafety,
+        let class = Monitor::new(property, &models, Reading::Finite, budget)?.class;
+        let meaning = match (infinite.then_some(class), program, property.length()) {
+            (Some(Some(Class::Safety)), ..) => Meaning::InfiniteSafety,
+            (Some(Some(Class::CoSafety)), ..) => Meaning::InfiniteCoSafety,
+            (Some(None), ..) => Meaning::Infinite,
             (_, Some(_), Some((is_universal, span))) if is_universal != first_is_universal => {
                 return Err(source
                     .error(span, "a program's call tree is quantified like the first trace")
@@ -121,7 +130,8 @@ impl<'a> ModelCheck<'a> {
             (_, None, length) if length.as_ref().map_or(first_is_universal, |length| length.0) => Meaning::EveryLength,
             _ => Meaning::SomeLength,
         };
-        Ok(Self { property, models, meaning, limit: usize::MAX, deepest: None })
+        let check = Self { property, models, meaning, limit: usize::MAX, deepest: None, most_marks: None };
+        Ok(Self { most_marks: check.needs_loop().then(|| check.count_marks(budget)).transpose()?, ..check })
     }
 
     /// Lists at most this many steps of a witness.
@@ -141,6 +151,18 @@ impl<'a> ModelCheck<'a> {
         self.meaning
     }
 
+    /// The places of the models that may have no infinite fair path, although they have an initial state.
+    #[doc(hidden)]
+    pub fn may_lack_paths(&self) -> impl Iterator<Item = usize> {
+        let is_doubtful = |model: &Model| !model.is_total() || model.fairness().next().is_some();
+        let is_first = |&place: &usize| {
+            !self.models.iter().take(place).any(|&other| std::ptr::eq(other, self.models[TraceId::new(place)]))
+        };
+        (0..self.models.len())
+            .filter(is_first)
+            .filter(move |&place| self.meaning.is_infinite() && is_doubtful(self.models[TraceId::new(place)]))
+    }
+
     /// What is worth saying about the models under this meaning.
     pub fn warnings(&self) -> Vec<InputError> {
         let ignored = self.models.iter().find(|model| self.meaning.is_infinite() && model.has_non_final_state());
@@ -155,12 +177,21 @@ impl<'a> ModelCheck<'a> {
     }
 }
 
+/// A way to lower the question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Method {
+    Plain,
+    /// With bisimilar states merged.
+    Quotient,
+    /// The same, searched by profiles.
+    Profiles,
+}
+
 impl Question for ModelCheck<'_> {
     type Witness = Traces;
 
-    /// The second route merges bisimilar states.
     fn routes(&self) -> usize {
-        if self.models[TraceId::new(0)].program().is_some() { 1 } else { 2 }
+        self.methods().len()
     }
 
     fn handicap(&self, route: Route) -> u64 {
@@ -168,38 +199,107 @@ impl Question for ModelCheck<'_> {
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        self.game(route.index() == 1, None, budget)
+        self.game(self.methods()[route.index()], None, budget)
     }
 
     fn lower_past_faults(&self, favoured: Player, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        self.game(false, Some(favoured), budget)
+        self.game(Method::Plain, Some(favoured), budget)
     }
 }
 
 impl ModelCheck<'_> {
+    fn methods(&self) -> &'static [Method] {
+        match self.blocks().count() {
+            _ if self.models[TraceId::new(0)].program().is_some() => &[Method::Plain],
+            2 if self.most_marks.is_some_and(|marks| marks <= 1) => {
+                &[Method::Plain, Method::Quotient, Method::Profiles]
+            }
+            _ => &[Method::Plain, Method::Quotient],
+        }
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = &[Quantifier]> {
+        self.property.quantifiers.chunk_by(|a, b| a.is_universal == b.is_universal)
+    }
+
+    /// Whether that shows without exploring. A dead end needs one too.
+    fn needs_loop(&self) -> bool {
+        self.meaning == Meaning::Infinite
+            || self.meaning.is_infinite() && self.models.iter().any(|model| model.fairness().next().is_some())
+    }
+
+    fn tableau(&self, budget: &Budget) -> Result<Monitor<'_>, Failure> {
+        let positive = self.property.quantifiers.last().is_some_and(|innermost| !innermost.is_universal);
+        Monitor::new(self.property, &self.models, Reading::Infinite { positive }, budget)
+    }
+
+    fn count_marks(&self, budget: &Budget) -> Result<usize, Failure> {
+        let (mut counts, tableau) =
+            (self.models.iter().map(|model| model.fairness().count()), self.tableau(budget)?.mark_count());
+        let mut marks: Vec<usize> = self.blocks().map(|block| counts.by_ref().take(block.len()).sum()).collect();
+        marks.iter_mut().rev().take(1).for_each(|innermost| *innermost += tableau);
+        if let Some(most) = marks.into_iter().max().filter(|&most| most <= Marks::MOST) {
+            return Ok(most);
+        }
+        let message = format!(
+            "one block of quantifiers has more than the limit of {} conditions to meet infinitely often",
+            Marks::MOST
+        );
+        let error = self.property.source().error(self.property.quantifiers[0].trace.span.clone(), message);
+        Err(error.note("those are the fairness constraints of its traces, and each `F` or `U` under a `G`").into())
+    }
+
     fn game(
         &self,
-        merges: bool,
+        method: Method,
         favoured: Option<Player>,
         budget: &Budget,
     ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        let monitor = Monitor::new(self.property, &self.models, self.meaning.is_infinite(), budget)?;
-        let mut explorer = Explorer::new(&self.models, monitor, budget);
-        for trace in self.models.ids().filter(|_| merges) {
-            // Merging lists every state, so it also meets the faults that no verdict depends on.
-            explorer
-                .merge_bisimilar(trace)
-                .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled })?;
-        }
-        let can_fail = |trace: usize| explorer.can_fail(TraceId::new(trace), self.meaning.is_infinite());
-        let can_fail: Vec<bool> = (0..self.models.len()).map(can_fail).collect::<Result<_, _>>()?;
-        let plan = Plan::new(
-            &self.property.quantifiers,
-            self.meaning.is_universal(),
-            &can_fail,
-            self.models[TraceId::new(0)].program(),
-            self.deepest,
+        let infinite = self.meaning.is_infinite();
+        let monitor = Monitor::new(
+            self.property,
+            &self.models,
+            if infinite { Reading::Prefixes } else { Reading::Finite },
+            budget,
         )?;
-        Ok(Box::new(Game::new(self, plan, explorer, favoured)))
+        let (mut explorer, mut is_loop) = (Explorer::new(&self.models, monitor, infinite, budget), self.needs_loop());
+        for (trace, model) in self.models.enumerated() {
+            // Prefixes stand for infinite traces only if each goes on.
+            let is_doubtful = infinite && !is_loop && !model.is_total();
+            is_loop |= !explorer.survey(trace, is_doubtful)? && is_doubtful;
+        }
+        if is_loop {
+            explorer.monitor = self.tableau(budget)?;
+        }
+        let mut can_fail = Vec::new();
+        for (trace, model) in self.models.enumerated() {
+            if method != Method::Plain {
+                // Merging lists every state, so it also meets the faults that no verdict depends on.
+                let leave = |failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled };
+                explorer.merge_bisimilar(trace).map_err(leave)?;
+            }
+            can_fail.push(match (is_loop, infinite) {
+                (true, _) => !model.is_total() || explorer.mark_count(trace) > 0,
+                (false, true) => explorer.successors(trace, None)?.is_empty(),
+                (false, false) => !model.is_total() || model.has_non_final_state(),
+            });
+        }
+        let (quantifiers, monitor) = (&self.property.quantifiers, &explorer.monitor);
+        let course = match self.models[TraceId::new(0)].program() {
+            Some(program) => Course::Calls(program, self.deepest),
+            None if is_loop => {
+                let fairness = self.models.ids().map(|trace| explorer.mark_count(trace)).collect();
+                Course::Loop { fairness, tableau: monitor.mark_count(), guesses: monitor.has_choices() }
+            }
+            None => Course::Lengths,
+        };
+        let eve_is_universal = if is_loop { quantifiers[0].is_universal } else { self.meaning.is_universal() };
+        let plan = Plan::new(quantifiers, eve_is_universal, &can_fail, &course)?;
+        let search = match method {
+            Method::Profiles => Search::Profiles,
+            _ if is_loop => Search::Greedy,
+            _ => Search::Shortest,
+        };
+        Ok(Box::new(Game::new(self, plan, explorer, favoured, search)))
     }
 }

@@ -1,7 +1,8 @@
 //! The objective. Layer u holds the runs chosen at urgency u, and layer 1 also the property.
 //!
 //! At the end, the first run in the order of the quantifiers that is broken or not final loses for
-//! its owner. If there is none, the property decides.
+//! its owner. If there is none, the property decides. In a loop, a layer's duty is that its runs go on and are fair,
+//! and that of layer 1 also that the tableau accepts.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
@@ -10,13 +11,14 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use u2_ir::{
-    Budget, Enabled, FamilyId, Index, Letter, LetterIndex, Objective, Player, Program, StateId, Stop, Strategy, Urgency,
+    Budget, Checkpoint, Component, Enabled, FamilyId, Index, Letter, LetterIndex, Marks, Objective, Player, Program,
+    Search, StateId, Stop, Strategy, Urgency,
 };
 
 use super::explorer::{Explorer, GroupId, Observation};
 use super::plan::{Plan, Role, Seat};
 use super::{ModelCheck, Traces};
-use crate::logic::{Residual, TraceId};
+use crate::logic::{Outlook, Residual, TraceId};
 use crate::systems::{RunState, Way};
 use crate::text::InputError;
 use crate::{Failure, Lowering};
@@ -50,6 +52,7 @@ pub struct Game<'a> {
     pub tables: RefCell<Tables<'a>>,
     /// Who wins a layer that meets a fault. With `None` a fault stops the solver.
     favoured: Option<Player>,
+    search: Search,
 }
 
 pub struct Tables<'a> {
@@ -80,14 +83,20 @@ pub fn named_by<I: Index>(letter: LetterIndex) -> Option<I> {
 }
 
 impl<'a> Game<'a> {
-    pub fn new(check: &'a ModelCheck<'a>, plan: Plan, explorer: Explorer<'a>, favoured: Option<Player>) -> Self {
+    pub fn new(
+        check: &'a ModelCheck<'a>,
+        plan: Plan,
+        explorer: Explorer<'a>,
+        favoured: Option<Player>,
+        search: Search,
+    ) -> Self {
         let tables = Tables {
             explorer,
             layers: vec![IndexSet::default(); plan.layers.len()],
             accepted: FxHashMap::default(),
             fault: None,
         };
-        Self { check, plan, tables: RefCell::new(tables), favoured }
+        Self { check, plan, tables: RefCell::new(tables), favoured, search }
     }
 
     /// Runs `query`, and keeps a fault in the model for [`Lowering::fault`].
@@ -135,14 +144,14 @@ impl<'a> Game<'a> {
 
     /// The state of layer 1 if the property is settled and the layer's runs cannot change that.
     fn settled(&self, residual: Residual) -> Option<Option<StateId>> {
+        let inner = self.plan.layer(Urgency::ONE);
+        // The tableau of a loop accepts what the innermost player wants.
+        let eve_wants_true = if self.plan.is_loop { inner.owner == Player::Eve } else { !self.plan.eve_is_universal };
         let loser = match residual {
-            Residual::TRUE | Residual::FALSE if (residual == Residual::TRUE) == self.check.meaning.is_universal() => {
-                Player::Eve
-            }
-            Residual::TRUE | Residual::FALSE => Player::Adam,
+            Residual::TRUE | Residual::FALSE if (residual == Residual::TRUE) == eve_wants_true => Player::Adam,
+            Residual::TRUE | Residual::FALSE => Player::Eve,
             _ => return None,
         };
-        let inner = self.plan.layer(Urgency::ONE);
         // Where Eve's runs are the only ones, they are the witness and have to go on.
         let runs_matter =
             inner.owner != loser && (inner.can_fail || loser == Player::Adam && self.plan.layers.len() == 1);
@@ -156,7 +165,7 @@ impl<'a> Game<'a> {
         role: Role,
         letters: &mut Vec<Enabled>,
     ) -> Result<(), Failure> {
-        let (Role::Show(trace) | Role::Go(trace)) = role else { return Ok(()) };
+        let (Role::Show(trace) | Role::Go(trace)) = role else { return self.guesses(tables, state, letters) };
         let Seat { owner, layer, place } = self.plan.seats[trace];
         let Some(open) = tables.open(layer, state) else {
             letters.push((IDLE, state));
@@ -206,6 +215,41 @@ impl<'a> Game<'a> {
         Ok(())
     }
 
+    fn guesses(&self, tables: &mut Tables<'_>, state: StateId, letters: &mut Vec<Enabled>) -> Result<(), Failure> {
+        let Some(open) = tables.open(Urgency::ONE, state) else {
+            letters.push((IDLE, state));
+            return Ok(());
+        };
+        let Explorer { monitor, budget, .. } = &mut tables.explorer;
+        for (place, &residual) in monitor.choices(open.residual, budget)?.iter().enumerate() {
+            letters.push((LetterIndex::new(place + 1), tables.intern(Urgency::ONE, Open { residual, ..open.clone() })));
+        }
+        Ok(())
+    }
+
+    /// The marks of each run's fairness in turn, and then those of the tableau.
+    fn report(&self, tables: &mut Tables<'_>, layer: Urgency, state: StateId) -> Result<(u64, Component), Failure> {
+        let planned = self.plan.layer(layer);
+        let Some(open) = tables.open(layer, state) else {
+            let has_won = (state == WON) == (planned.owner == Player::Eve);
+            return Ok(if has_won { (u64::MAX, Component::Accepting(1)) } else { (0, Component::Rejecting) });
+        };
+        let (mut marks, mut count) = (0, 0);
+        for (&run, &trace) in open.runs.iter().zip(&planned.traces) {
+            if let Run::At(Some(current)) = run {
+                marks |= tables.explorer.marks(trace, current)? << count;
+            }
+            count += tables.explorer.mark_count(trace);
+        }
+        let monitor = &mut tables.explorer.monitor;
+        Ok(match if layer == Urgency::ONE { monitor.outlook(open.residual) } else { Outlook::Accepting } {
+            Outlook::Rejecting => (0, Component::Rejecting),
+            Outlook::Accepting if count == 0 => (u64::MAX, Component::Accepting(0)),
+            Outlook::Accepting => (marks | u64::MAX << count, Component::General(0)),
+            Outlook::Marked(met) => (marks | (met | u64::MAX << monitor.mark_count()) << count, Component::General(0)),
+        })
+    }
+
     fn see(
         &self,
         tables: &mut Tables<'_>,
@@ -217,7 +261,8 @@ impl<'a> Game<'a> {
             // An outer run is broken or layer 1 is decided. Either way its runs no longer matter.
             return Ok(match (state, shown) {
                 (LOST, Some(_)) => self.lost_by(Player::Eve, Urgency::ONE),
-                _ => Some(WON),
+                (WON, _) => Some(WON),
+                _ => Some(if self.favoured == Some(Player::Adam) { LOST } else { WON }),
             });
         };
         Ok(match self.observed(tables, open.residual, trace, observation)? {
@@ -253,7 +298,7 @@ impl Objective for Game<'_> {
             Role::Show(trace) => self.see(tables, state, trace, named_by(letter.index)),
             Role::Enter => Ok(Some(self.enter(tables, layer, state, named_by(letter.index)))),
             Role::Review => Ok(Some(state).filter(|&state| state != LOST)),
-            Role::Go(_) => unreachable!("such a letter moves only the layer that enables it"),
+            Role::Go(_) | Role::Guess => unreachable!("such a letter moves only the layer that enables it"),
         })
     }
 
@@ -282,7 +327,12 @@ impl Objective for Game<'_> {
             residual = open.residual;
         }
         *tables.accepted.entry(residual).or_insert_with(|| tables.explorer.monitor.accepts(residual))
-            != self.check.meaning.is_universal()
+            != self.plan.eve_is_universal
+    }
+
+    fn checkpoint(&self, layer: Urgency, state: StateId) -> Result<Checkpoint, Stop> {
+        let (marks, component) = self.with_tables(|tables| self.report(tables, layer, state))?;
+        Ok(Checkpoint::marked(state, Marks::from_bits(marks), component))
     }
 
     fn greatest(&self) -> Option<StateId> {
@@ -292,6 +342,7 @@ impl Objective for Game<'_> {
     fn letter_name(&self, Letter { family, index }: Letter) -> String {
         let name = |trace: TraceId| &self.check.property.quantifiers[trace.index()].trace.text;
         match (self.plan.roles[family], index.index().checked_sub(1)) {
+            (Role::Guess, _) => format!("guess {}", index.index()),
             (Role::Review, _) => "review".to_owned(),
             (Role::Enter, None) => "leave".to_owned(),
             (Role::Enter, Some(way)) => format!("enter way {way}"),
@@ -317,11 +368,21 @@ impl Lowering<Traces> for Game<'_> {
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
-        Some((winner == Player::Eve) != self.check.meaning.is_universal())
+        Some((winner == Player::Eve) != self.plan.eve_is_universal)
+    }
+
+    fn search(&self) -> Search {
+        self.search
+    }
+
+    fn warnings(&self) -> Vec<InputError> {
+        let tables = self.tables.borrow();
+        tables.explorer.dead_ends.iter().filter(|_| self.plan.is_loop).cloned().collect()
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, _: &Budget) -> Result<Option<Traces>, Stop> {
-        (strategy.winner() == Player::Eve).then(|| self.traces(strategy)).transpose()
+        let lift = if self.plan.is_loop { Self::lasso } else { Self::traces };
+        (strategy.winner() == Player::Eve).then(|| lift(self, strategy)).transpose()
     }
 
     fn fault(&self) -> Option<InputError> {

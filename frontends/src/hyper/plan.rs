@@ -1,8 +1,8 @@
 //! The grammar, and each trace's place in it.
 
 use u2_ir::{
-    FamilyId, Grammar, GrammarBuilder, Index, IndexVec, InvalidGrammar, Layers, LetterIndex, NonTerminalId, Player,
-    TermId, Urgency,
+    Acceptance, Duty, FamilyId, Grammar, GrammarBuilder, Index, IndexVec, InvalidGrammar, Layers, LetterIndex,
+    NonTerminalId, Player, TermId, Urgency,
 };
 
 use crate::logic::{Quantifier, TraceId};
@@ -20,7 +20,7 @@ pub struct Seat {
 pub struct Layer {
     pub owner: Player,
     pub traces: Vec<TraceId>,
-    /// Whether one of its runs can get stuck or end outside the final states.
+    /// Whether one of its runs can get stuck, be unfair, or end outside the final states.
     pub can_fail: bool,
     /// Whether no run of Adam's in a higher layer can fail, so that Eve's loss here is final.
     pub is_decisive: bool,
@@ -34,13 +34,28 @@ pub enum Role {
     Show(TraceId),
     /// A trace goes to a state: any successor in layer 1, and one that it has shown in the others.
     Go(TraceId),
+    /// The run of the body's tableau picks its next state.
+    Guess,
     /// Ends a round in which Adam may have won outright. It makes that state dead, which a pick of his cannot.
     Review,
     /// All runs start on the way of this number less one. With 0 they leave their function.
     Enter,
 }
 
+/// What the rounds make up.
+pub enum Course<'a> {
+    /// Traces of a length that Eve picks.
+    Lengths,
+    /// The runs of a call tree that she picks, perhaps of at most some depth.
+    Calls(&'a Program, Option<usize>),
+    /// Infinite traces. Each has these many marks of fairness, and the tableau has its own.
+    Loop { fairness: Vec<usize>, tableau: usize, guesses: bool },
+}
+
 pub struct Plan {
+    /// Whether Eve has the universal quantifiers, so that she wins if the property fails.
+    pub eve_is_universal: bool,
+    pub is_loop: bool,
     pub grammar: Grammar,
     pub start: TermId,
     pub seats: IndexVec<TraceId, Seat>,
@@ -54,8 +69,7 @@ impl Plan {
         quantifiers: &[Quantifier],
         eve_is_universal: bool,
         can_fail: &[bool],
-        program: Option<&Program>,
-        deepest: Option<usize>,
+        course: &Course<'_>,
     ) -> Result<Self, InvalidGrammar> {
         let blocks: Vec<&[Quantifier]> = quantifiers.chunk_by(|a, b| a.is_universal == b.is_universal).collect();
         let urgency = |number| Urgency::new(number).expect("quantifiers are fewer than urgencies");
@@ -84,13 +98,27 @@ impl Plan {
                 round.push(builder.pick(family));
             }
         }
+        if let Course::Loop { guesses: true, .. } = course {
+            roles.push(Role::Guess);
+            let family = builder.guarded_family(layers[0].owner, Layers::only(Urgency::ONE));
+            round.push(builder.pick(family));
+        }
         if layers[0].owner == Player::Adam && layers[0].is_decisive {
             roles.push(Role::Review);
             let family = builder.plain_family(Layers::only(Urgency::ONE));
             round.push(builder.letter(family, LetterIndex::new(0)));
         }
-        let start = match program {
-            None => {
+        let start = match *course {
+            Course::Loop { ref fairness, tableau, .. } => {
+                let duty = |(place, layer): (usize, &Layer)| {
+                    let own: usize = layer.traces.iter().map(|trace| fairness[trace.index()]).sum();
+                    // A run that is stuck must have a mark to miss.
+                    Duty::new(layer.owner, (own + if place == 0 { tableau } else { 0 }).max(1))
+                };
+                let body = builder.concat(&round);
+                builder.repeat(TermId::SKIP, body, Acceptance::Duties(layers.iter().enumerate().map(duty).collect()))
+            }
+            Course::Lengths => {
                 let more = builder.declare("More");
                 round.push(builder.call(more));
                 let [first, again] = [(); 2].map(|()| builder.concat(&round));
@@ -98,12 +126,13 @@ impl Plan {
                 builder.define(more, body);
                 first
             }
-            Some(program) => {
+            Course::Calls(program, deepest) => {
                 roles.push(Role::Enter);
                 functions(&mut builder, program, &round, top, deepest)
             }
         };
-        Ok(Self { grammar: builder.finish()?, start, seats, layers, roles })
+        let is_loop = matches!(course, Course::Loop { .. });
+        Ok(Self { eve_is_universal, is_loop, grammar: builder.finish()?, start, seats, layers, roles })
     }
 
     pub fn layer(&self, layer: Urgency) -> &Layer {

@@ -30,8 +30,8 @@ pub fn representatives(explorer: &mut Explorer<'_>, trace: TraceId) -> Result<Fx
         successors
             .push(explorer.successors(trace, Some(state))?.iter().map(|&next| states.insert_full(next).0).collect());
         transitions += successors[successors.len() - 1].len();
-        classes
-            .push(looks.insert_full((explorer.observation(trace, state)?, explorer.system(trace).is_final(state))).0);
+        let (observation, marks) = (explorer.observation(trace, state)?, explorer.marks(trace, state)?);
+        classes.push(looks.insert_full((observation, marks, explorer.system(trace).is_final(state))).0);
     }
 
     let mut class_count = looks.len();

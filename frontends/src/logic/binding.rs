@@ -1,30 +1,16 @@
-//! From a body's syntax to residuals: names are looked up in the models, types are checked, and
-//! negations are pushed through the temporal operators.
+//! From a body's syntax to residuals: names are looked up in the models, and types are checked.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use u2_ir::{Index, IndexVec, with_stack};
 
-use super::residual::{Obligation, Residual, Residuals, Shape, SlotId, TraceId};
+use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, SlotId, TraceId};
+use super::temporal::{Demand, Register, Unfolded, Usage};
 use super::{Dialect, Property, hints};
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Symbol, Type, Unary, Value};
 use crate::systems::{Model, Observable};
 use crate::text::{InputError, Names};
-
-/// What an obligation asks of the next step, and whether it is met if there is none.
-#[derive(Clone, Copy)]
-pub struct Demand {
-    pub unfolded: Residual,
-    pub holds_at_end: bool,
-}
-
-/// A subformula that keeps the body out of a class.
-#[derive(Clone, Copy)]
-pub struct Culprit {
-    pub expr: ExprId,
-    pub negated: bool,
-}
 
 pub struct Binder<'a> {
     property: &'a Property,
@@ -36,18 +22,17 @@ pub struct Binder<'a> {
     pub slots: IndexVec<TraceId, IndexSet<Observable>>,
     /// The constants of all models' enumerations, which are compared by name.
     pub symbols: Names<Symbol>,
-    /// The first operator that promises something eventually, and the first that promises it for ever.
-    pub eventuality: Option<Culprit>,
-    pub invariance: Option<Culprit>,
-    is_temporal: FxHashMap<ExprId, bool>,
-    formulas: FxHashMap<(ExprId, bool), (Residual, bool)>,
+    pub registers: IndexVec<RegisterId, Register>,
+    /// Whether each expression has a temporal operator.
+    pub(super) temporal: FxHashMap<ExprId, bool>,
+    pub(super) formulas: FxHashMap<(ExprId, Usage), Unfolded>,
 }
 
 impl<'a> Binder<'a> {
     pub fn new(property: &'a Property, models: &'a IndexVec<TraceId, &'a Model>) -> Self {
         let mut symbols = Names::default();
         models.iter().flat_map(|model| model.vocabulary.symbols.iter()).for_each(|name| _ = symbols.intern(name));
-        let (residuals, demands, is_temporal, formulas) = Default::default();
+        let (residuals, demands, registers, temporal, formulas) = Default::default();
         let slots = vec![IndexSet::new(); models.len()].into();
         Self {
             property,
@@ -57,9 +42,8 @@ impl<'a> Binder<'a> {
             demands,
             slots,
             symbols,
-            eventuality: None,
-            invariance: None,
-            is_temporal,
+            registers,
+            temporal,
             formulas,
         }
     }
@@ -150,127 +134,10 @@ impl<'a> Binder<'a> {
         let slot = SlotId::new(self.slots[trace].insert_full(observable).0);
         Some((self.residuals.leaf(Shape::Slot(trace, slot)), vocabulary.domains[observable].type_of()))
     }
-
-    fn is_temporal(&mut self, id: ExprId) -> bool {
-        if let Some(&known) = self.is_temporal.get(&id) {
-            return known;
-        }
-        let found = with_stack(|| match self.tree[id] {
-            Expr::Prefix(PrefixOperator::Plain(_), operand) => self.is_temporal(operand),
-            Expr::Infix(InfixOperator::Plain(_), left, right) => self.is_temporal(left) || self.is_temporal(right),
-            Expr::Prefix(..)
-            | Expr::Infix(
-                InfixOperator::Until | InfixOperator::WeakUntil | InfixOperator::Release | InfixOperator::StrongRelease,
-                ..,
-            ) => true,
-            _ => false,
-        });
-        self.is_temporal.insert(id, found);
-        found
-    }
-
-    /// What the formula or its negation asks of the present step, and whether it holds of no step at all.
-    pub fn formula(&mut self, id: ExprId, positive: bool) -> Result<(Residual, bool), InputError> {
-        if let Some(&known) = self.formulas.get(&(id, positive)) {
-            return Ok(known);
-        }
-        let bound = with_stack(|| self.unfold(id, positive))?;
-        self.formulas.insert((id, positive), bound);
-        Ok(bound)
-    }
-
-    fn unfold(&mut self, id: ExprId, positive: bool) -> Result<(Residual, bool), InputError> {
-        let constant = |value| (if value == positive { Residual::TRUE } else { Residual::FALSE }, value == positive);
-        match self.tree[id] {
-            Expr::Bool(value) => Ok(constant(value)),
-            Expr::Prefix(PrefixOperator::Plain(Unary::Not), operand) => self.formula(operand, !positive),
-            Expr::Infix(InfixOperator::Plain(operator @ (Binary::And | Binary::Or)), ..) => {
-                let members: Vec<_> = chain(self.tree, id, operator)
-                    .into_iter()
-                    .map(|member| self.formula(member, positive))
-                    .collect::<Result<_, _>>()?;
-                Ok(self.junction((operator == Binary::And) == positive, &members))
-            }
-            Expr::Infix(InfixOperator::Plain(Binary::Implies), left, right) => {
-                let members = [self.formula(left, !positive)?, self.formula(right, positive)?];
-                Ok(self.junction(!positive, &members))
-            }
-            Expr::Infix(
-                InfixOperator::Plain(operator @ (Binary::Iff | Binary::Equal | Binary::Xor | Binary::Unequal)),
-                left,
-                right,
-            ) if self.is_temporal(id) => {
-                let same = matches!(operator, Binary::Iff | Binary::Equal) == positive;
-                let mut cases = Vec::new();
-                for first in [true, false] {
-                    let members = [self.formula(left, first)?, self.formula(right, first == same)?];
-                    cases.push(self.junction(true, &members));
-                }
-                Ok(self.junction(false, &cases))
-            }
-            Expr::Prefix(PrefixOperator::Next, operand) => {
-                let unfolded = self.formula(operand, positive)?.0;
-                Ok((self.later(Demand { unfolded, holds_at_end: !positive }), !positive))
-            }
-            Expr::Prefix(operator @ (PrefixOperator::Finally | PrefixOperator::Globally), operand) => {
-                let is_finally = operator == PrefixOperator::Finally;
-                let operands = [constant(is_finally).0, self.formula(operand, positive)?.0];
-                Ok(self.until(
-                    Culprit { expr: id, negated: !positive },
-                    operands,
-                    is_finally == positive,
-                    is_finally != positive,
-                ))
-            }
-            Expr::Infix(
-                operator @ (InfixOperator::Until
-                | InfixOperator::WeakUntil
-                | InfixOperator::Release
-                | InfixOperator::StrongRelease),
-                left,
-                right,
-            ) => {
-                let operands = [self.formula(left, positive)?.0, self.formula(right, positive)?.0];
-                let is_until = matches!(operator, InfixOperator::Until | InfixOperator::WeakUntil) == positive;
-                let is_weak = matches!(operator, InfixOperator::WeakUntil | InfixOperator::Release) == positive;
-                Ok(self.until(Culprit { expr: id, negated: !positive }, operands, is_until, is_weak))
-            }
-            _ => {
-                let condition = self.condition(id)?;
-                Ok((if positive { condition } else { self.residuals.unary(Unary::Not, condition) }, !positive))
-            }
-        }
-    }
-
-    fn junction(&mut self, is_conjunction: bool, members: &[(Residual, bool)]) -> (Residual, bool) {
-        let at_end =
-            if is_conjunction { members.iter().all(|member| member.1) } else { members.iter().any(|member| member.1) };
-        (self.residuals.junction(is_conjunction, members.iter().map(|member| member.0)), at_end)
-    }
-
-    pub fn later(&mut self, demand: Demand) -> Residual {
-        self.residuals.leaf(Shape::Later(self.demands.push(demand)))
-    }
-
-    /// `right | left & later` for an until, and `right & (left | later)` for a release.
-    fn until(
-        &mut self,
-        culprit: Culprit,
-        [left, right]: [Residual; 2],
-        is_until: bool,
-        is_weak: bool,
-    ) -> (Residual, bool) {
-        if is_weak { &mut self.invariance } else { &mut self.eventuality }.get_or_insert(culprit);
-        let again = self.later(Demand { unfolded: Residual::FALSE, holds_at_end: is_weak });
-        let waiting = self.residuals.junction(is_until, [left, again]);
-        let unfolded = self.residuals.junction(!is_until, [right, waiting]);
-        self.demands.last_mut().expect("just added").unfolded = unfolded;
-        (unfolded, is_weak)
-    }
 }
 
 /// The operands of a run of one operator, from left to right.
-fn chain(tree: &Tree, root: ExprId, operator: Binary) -> Vec<ExprId> {
+pub fn chain(tree: &Tree, root: ExprId, operator: Binary) -> Vec<ExprId> {
     let (mut members, mut pending) = (Vec::new(), vec![root]);
     while let Some(id) = pending.pop() {
         match tree[id] {

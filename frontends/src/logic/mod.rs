@@ -8,14 +8,18 @@ mod hints;
 mod monitor;
 mod overlap;
 mod residual;
+mod tableau;
+mod temporal;
 
-use crate::expressions::syntax::{ExprId, Name, Tree};
+use crate::expressions::syntax::{Expr, ExprId, Name, PrefixOperator, Tree};
 use crate::picture::Picture;
+use crate::systems::Spec;
 use crate::text::{InputError, Kind, Source, Span};
 use automaton::Automaton;
 pub use dialect::Dialect;
-pub use monitor::{Class, Monitor};
+pub use monitor::{Class, Monitor, Reading};
 pub use residual::{Residual, TraceId};
+pub use tableau::Outlook;
 
 const MAX_QUANTIFIERS: usize = 16;
 
@@ -52,6 +56,18 @@ impl Property {
     /// Reads a `.dfa`.
     pub fn read_automaton(source: &Source) -> Result<Self, InputError> {
         automaton::read(source)
+    }
+
+    /// An `LTLSPEC` as a formula over all paths, and an `INVARSPEC` as one to be read over all finite paths.
+    #[doc(hidden)]
+    pub fn of_spec(spec: &Spec) -> Option<Self> {
+        let (mut tree, mut root) = spec.body.clone()?;
+        let span = tree.span(root);
+        if spec.kind == "INVARSPEC" {
+            root = tree.add(Expr::Prefix(PrefixOperator::Globally, root), span.clone());
+        }
+        let quantifiers = vec![Quantifier { is_universal: true, trace: Name { text: Spec::TRACE.to_owned(), span } }];
+        Some(Self { tree, quantifiers, body: Body::Formula(root, Dialect::Own), warnings: Vec::new() })
     }
 
     /// What the reader found worth saying about the file.

@@ -2,16 +2,19 @@
 //!
 //! Between steps its state is a positive combination of obligations. Equal Boolean functions are
 //! one state, so the states are finitely many. Within a step the state is what is left to check of
-//! the traces not yet read, so a mismatch shows before the next trace is chosen.
+//! the traces not yet read, so a mismatch shows before the next trace is chosen. The registers of past
+//! operators hold such combinations too, since what held a step ago may depend on the future.
 
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use rustc_hash::FxHashMap;
 use u2_ir::{Budget, Index, IndexVec, with_stack};
 
 use super::automaton::Automaton;
-use super::binding::{Binder, Culprit, Demand};
+use super::binding::Binder;
 use super::overlap::Doubt;
-use super::residual::{Obligation, Residual, Residuals, Shape, TraceId};
+use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceId};
+use super::tableau::Tableau;
+use super::temporal::{Demand, Register, Standing, Unfolded, Usage};
 use super::{Body, Dialect, Property, overlap};
 use crate::Failure;
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator};
@@ -30,14 +33,27 @@ pub enum Class {
     CoSafety,
 }
 
+/// What a monitor is to say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// Whether finite traces satisfy the body.
+    Finite,
+    /// Whether a prefix leaves a safety body unrefuted, or proves a co-safety one.
+    Prefixes,
+    /// Whether infinite traces satisfy the body, or else its negation.
+    Infinite { positive: bool },
+}
+
 pub struct Monitor<'p> {
     property: &'p Property,
-    residuals: Residuals,
-    demands: IndexVec<Obligation, Demand>,
+    pub(super) residuals: Residuals,
+    pub(super) demands: IndexVec<Obligation, Demand>,
+    pub(super) registers: IndexVec<RegisterId, Register>,
+    pub(super) tableau: Tableau,
     pub slots: IndexVec<TraceId, Vec<Observable>>,
     pub symbols: Names<Symbol>,
     pub initial: Residual,
-    /// `None` over finite traces.
+    /// `None` for a `.dfa`, and for a formula of neither class.
     pub class: Option<Class>,
     /// A formula's obligations as variables. Each state of a `.dfa` is one obligation alone.
     variables: Option<BddVariableSet>,
@@ -59,11 +75,10 @@ pub fn shared(value: Value, vocabulary: &Vocabulary, symbols: &Names<Symbol>) ->
 }
 
 impl<'p> Monitor<'p> {
-    /// `infinite` asks for a formula to be read over infinite traces.
     pub fn new(
         property: &'p Property,
         models: &IndexVec<TraceId, &Model>,
-        infinite: bool,
+        reading: Reading,
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let mut binder = Binder::new(property, models);
@@ -74,7 +89,8 @@ impl<'p> Monitor<'p> {
                 if dialect == Dialect::HyperQb2 {
                     check_initials(property, models)?;
                 }
-                let (unfolded, holds_at_end) = binder.formula(root, true)?;
+                let usage = Usage { positive: reading != Reading::Infinite { positive: false }, repeated: false };
+                let body = binder.formula(root, usage)?;
                 if binder.demands.len() >= MOST_OBLIGATIONS {
                     return Err(property
                         .tree
@@ -82,21 +98,31 @@ impl<'p> Monitor<'p> {
                         .into());
                 }
                 variables = Some(BddVariableSet::new_anonymous(binder.demands.len() as u16 + 1));
-                class = infinite.then(|| classify(property, binder.eventuality, binder.invariance)).transpose()?;
-                binder.later(Demand { unfolded, holds_at_end })
+                class = classify(property, body);
+                let main = binder.later(Demand {
+                    unfolded: body.residual,
+                    holds_at_end: body.at_end,
+                    standing: Standing::Unmet,
+                });
+                let at_start = |register: &Register| if register.at_start { Residual::TRUE } else { Residual::FALSE };
+                binder.residuals.remembering([main].into_iter().chain(binder.registers.iter().map(at_start)).collect())
             }
         };
-        let Binder { residuals, mut demands, slots, symbols, .. } = binder;
-        // A prefix is read weakly for a safety body, and strongly for a co-safety one.
-        demands
-            .iter_mut()
-            .for_each(|demand| demand.holds_at_end = class.map_or(demand.holds_at_end, |class| class == Class::Safety));
+        let Binder { residuals, mut demands, registers, slots, symbols, .. } = binder;
+        if reading == Reading::Prefixes {
+            // A prefix is read weakly for a safety body, and strongly for a co-safety one.
+            demands.iter_mut().for_each(|demand| demand.holds_at_end = class == Some(Class::Safety));
+        }
+        let mut tableau = Tableau::default();
+        tableau.recurring = demands.ids().filter(|&due| demands[due].standing == Standing::Recurring).collect();
         let slots = slots.into_iter().map(Vec::from_iter).collect();
         let (representatives, states, unfolded) = Default::default();
         Ok(Self {
             property,
             residuals,
             demands,
+            registers,
+            tableau,
             slots,
             symbols,
             initial,
@@ -117,21 +143,45 @@ impl<'p> Monitor<'p> {
         values: &[Value],
         vocabulary: &Vocabulary,
     ) -> Result<Residual, InputError> {
-        let Self { residuals, demands, symbols, .. } = self;
         if trace.index() == 0 {
-            state = *self.unfolded.entry(state).or_insert_with(|| {
-                residuals.substitute(state, Residuals::LATER, &mut |all, leaf| {
-                    if let Shape::Later(due) = all[leaf] { demands[due].unfolded } else { leaf }
-                })
-            });
+            state = self.unfolded.get(&state).copied().unwrap_or_else(|| self.unfold(state));
         }
+        let Self { residuals, symbols, .. } = self;
         let rest = residuals.substitute(state, 1 << trace.raw(), &mut |all, leaf| match all[leaf] {
             Shape::Slot(_, slot) => all.leaf(Shape::Constant(shared(values[slot.index()], vocabulary, symbols))),
             _ => leaf,
         });
-        if trace.index() + 1 < self.slots.len() || rest <= Residual::TRUE {
-            return Ok(rest);
-        } else if let Some(&known) = self.states.get(&rest) {
+        if trace.index() + 1 < self.slots.len() { Ok(rest) } else { self.canonical(rest) }
+    }
+
+    /// What a state asks of the step that begins. A register's value mentions only the registers before it.
+    fn unfold(&mut self, state: Residual) -> Residual {
+        let (Self { residuals, demands, registers, .. }, mut values) = (&mut *self, Vec::new());
+        let recall = |all: &mut Residuals, unfolded, values: &[Residual]| {
+            all.substitute(unfolded, Residuals::PAST, &mut |all, leaf| {
+                if let Shape::Past(register) = all[leaf] { values[register.index()] } else { leaf }
+            })
+        };
+        let mut parts = residuals.parts(state);
+        parts.rotate_left(1);
+        for &part in &parts {
+            let unfolded = residuals.substitute(part, Residuals::LATER, &mut |all, leaf| {
+                if let Shape::Later(due) = all[leaf] { recall(all, demands[due].unfolded, &values) } else { leaf }
+            });
+            values.push(unfolded);
+        }
+        parts[0] = values[values.len() - 1];
+        parts[1..]
+            .iter_mut()
+            .zip(registers.iter())
+            .for_each(|(part, register)| *part = recall(residuals, register.unfolded, &values));
+        let unfolded = residuals.remembering(parts);
+        *self.unfolded.entry(state).or_insert(unfolded)
+    }
+
+    /// The one state for all that mean the same between two steps.
+    pub(super) fn canonical(&mut self, rest: Residual) -> Result<Residual, InputError> {
+        if let Some(&known) = self.states.get(&rest).or((rest <= Residual::TRUE).then_some(&rest)) {
             return Ok(known);
         }
         if let Some(overlap) = self.residuals.operands(rest).chain([rest]).find_map(|part| self.overlaps.get(&part)) {
@@ -139,7 +189,11 @@ impl<'p> Monitor<'p> {
         }
         let function =
             self.variables.as_ref().map(|variables| self.function(rest, variables, &mut FxHashMap::default()));
-        let state = match (function, &self.residuals[rest]) {
+        let state = match (function, self.residuals[rest].clone()) {
+            (_, Shape::Remembering(parts)) => {
+                let parts = parts.iter().map(|&part| self.canonical(part)).collect::<Result<_, _>>()?;
+                self.residuals.remembering(parts)
+            }
             (Some(Some(function)), _) => *self.representatives.entry(function).or_insert(rest),
             (None, Shape::Later(_)) => rest,
             _ => return Err(self.undefined()),
@@ -184,7 +238,7 @@ impl<'p> Monitor<'p> {
             Shape::Later(due) if self.demands[due].holds_at_end => Residual::TRUE,
             _ => Residual::FALSE,
         };
-        self.residuals.substitute(state, Residuals::LATER, at_end) == Residual::TRUE
+        self.residuals.substitute(self.residuals.main(state), Residuals::LATER, at_end) == Residual::TRUE
     }
 }
 
@@ -203,7 +257,11 @@ fn bind_automaton(
     }
     // A state that only loops is decided, unless it accepts and can still fall off its guards.
     let meaning = |state: super::automaton::DfaState| {
-        let later = binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: automaton.is_final[state] });
+        let later = binder.later(Demand {
+            unfolded: Residual::FALSE,
+            holds_at_end: automaton.is_final[state],
+            standing: Standing::Met,
+        });
         match (automaton.edges[state].iter().all(|&(_, target)| target == state), automaton.is_final[state]) {
             (true, false) => Residual::FALSE,
             (true, true) if guards[state.index()].contains(&Residual::TRUE) => Residual::TRUE,
@@ -219,7 +277,8 @@ fn bind_automaton(
         let moves: Vec<Residual> = moves.collect();
         let mut demanded = vec![binder.residuals.junction(false, moves)];
         for Doubt { both_hold, error } in doubts {
-            let alarm = binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: false });
+            let alarm =
+                binder.later(Demand { unfolded: Residual::FALSE, holds_at_end: false, standing: Standing::Met });
             overlaps.insert(alarm, error);
             demanded.push(binder.residuals.binary(Binary::Implies, both_hold, alarm));
         }
@@ -228,26 +287,14 @@ fn bind_automaton(
     Ok(meanings[automaton.initial.index()])
 }
 
-fn classify(
-    property: &Property,
-    eventuality: Option<Culprit>,
-    invariance: Option<Culprit>,
-) -> Result<Class, InputError> {
-    let (eventuality, invariance) = match (eventuality, invariance) {
+fn classify(property: &Property, body: Unfolded) -> Option<Class> {
+    match (body.has_eventuality, body.has_invariance) {
         // With `X` alone the body is in both classes. This choice gives the first quantifier a witness.
-        (None, None) if !property.quantifiers[0].is_universal => return Ok(Class::CoSafety),
-        (None, _) => return Ok(Class::Safety),
-        (_, None) => return Ok(Class::CoSafety),
-        (Some(eventuality), Some(invariance)) => (eventuality, invariance),
-    };
-    let explained =
-        |culprit: Culprit, promise: &str| format!("{}this {promise}", if culprit.negated { "negated, " } else { "" });
-    let Property { tree, .. } = property;
-    Err(InputError::new("the body is neither safety nor co-safety, so no finite prefix decides it")
-        .label(&tree.source, tree.span(eventuality.expr), explained(eventuality, "must happen eventually"))
-        .label(&tree.source, tree.span(invariance.expr), explained(invariance, "may have to hold for ever"))
-        .note("over infinite traces u2 decides bodies that, with negations pushed inwards, have only `G R W X` or only `F U X`")
-        .note("--finite reads any formula over finite traces, but that changes its meaning, so the verdict may differ"))
+        (false, false) if !property.quantifiers[0].is_universal => Some(Class::CoSafety),
+        (false, _) => Some(Class::Safety),
+        (_, false) => Some(Class::CoSafety),
+        _ => None,
+    }
 }
 
 /// HyperQB 2 reads `GOAL[A]` as `G OAL[A]`. Where a model has both names, neither reading is safe.

@@ -23,6 +23,11 @@ index_type! {
     pub Obligation
 }
 
+index_type! {
+    /// A subformula whose value one step ago is remembered.
+    pub RegisterId
+}
+
 impl Residual {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
@@ -36,6 +41,9 @@ pub enum Shape {
     Undefined,
     Slot(TraceId, SlotId),
     Later(Obligation),
+    Past(RegisterId),
+    /// What is left of the property, and then the value of each register.
+    Remembering(Box<[Residual]>),
     Unary(Unary, Residual),
     /// Not a conjunction or a disjunction.
     Binary(Binary, Residual, Residual),
@@ -45,7 +53,7 @@ pub enum Shape {
 
 pub struct Residuals {
     shapes: IndexSet<Shape, FxBuildHasher>,
-    /// A bit for each trace that occurs, and [`LATER`](Self::LATER).
+    /// A bit for each trace that occurs, and [`LATER`](Self::LATER) and [`PAST`](Self::PAST).
     mentions: Vec<u32>,
 }
 
@@ -70,6 +78,7 @@ impl std::ops::Index<Residual> for Residuals {
 
 impl Residuals {
     pub const LATER: u32 = 1 << 31;
+    pub const PAST: u32 = 1 << 30;
 
     pub fn mentions(&self, id: Residual) -> u32 {
         self.mentions[id.index()]
@@ -81,6 +90,7 @@ impl Residuals {
             let mentions = match self.shapes[id] {
                 Shape::Slot(trace, _) => 1 << trace.raw(),
                 Shape::Later(_) => Self::LATER,
+                Shape::Past(_) => Self::PAST,
                 _ => self.operands(Residual::new(id)).fold(0, |bits, operand| bits | self.mentions(operand)),
             };
             self.mentions.push(mentions);
@@ -92,7 +102,7 @@ impl Residuals {
         let (fixed, members) = match self[id] {
             Shape::Unary(_, operand) => ([Some(operand), None], &[][..]),
             Shape::Binary(_, left, right) => ([Some(left), Some(right)], &[][..]),
-            Shape::Junction(_, ref members) => ([None; 2], &members[..]),
+            Shape::Junction(_, ref members) | Shape::Remembering(ref members) => ([None; 2], &members[..]),
             _ => ([None; 2], &[][..]),
         };
         fixed.into_iter().flatten().chain(members.iter().copied())
@@ -161,6 +171,30 @@ impl Residuals {
         }
     }
 
+    /// A property that is settled needs no registers.
+    pub fn remembering(&mut self, parts: Box<[Residual]>) -> Residual {
+        if parts.len() == 1 || parts[0] <= Residual::UNDEFINED {
+            parts[0]
+        } else {
+            self.leaf(Shape::Remembering(parts))
+        }
+    }
+
+    /// What is left of the property, and then the registers.
+    pub fn parts(&self, state: Residual) -> Box<[Residual]> {
+        if let Shape::Remembering(parts) = &self[state] { parts.clone() } else { [state].into() }
+    }
+
+    pub fn main(&self, state: Residual) -> Residual {
+        if let Shape::Remembering(parts) = &self[state] { parts[0] } else { state }
+    }
+
+    pub fn with_main(&mut self, state: Residual, main: Residual) -> Residual {
+        let mut parts = self.parts(state);
+        parts[0] = main;
+        self.remembering(parts)
+    }
+
     /// Replaces the leaves that `affected` has a bit for, and simplifies.
     pub fn substitute(
         &mut self,
@@ -180,7 +214,7 @@ impl Residuals {
     ) -> Residual {
         if self.mentions(id) & affected == 0 {
             return id;
-        } else if matches!(self[id], Shape::Slot(..) | Shape::Later(_)) {
+        } else if matches!(self[id], Shape::Slot(..) | Shape::Later(_) | Shape::Past(_)) {
             return replace(self, id);
         } else if let Some(&known) = done.get(&id) {
             return known;
@@ -203,6 +237,10 @@ impl Residuals {
                     }
                 }
                 self.junction(is_conjunction, members)
+            }
+            Shape::Remembering(mut parts) => {
+                parts.iter_mut().for_each(|part| *part = self.rewrite(*part, affected, replace, done));
+                self.remembering(parts)
             }
             _ => id,
         });

@@ -163,6 +163,11 @@ pub trait System {
         true
     }
 
+    /// Whether some of the model's own successors are left out here.
+    fn is_restricted(&self, _state: RunState) -> bool {
+        false
+    }
+
     /// The state in which a program starts on a way through a function, or with `None` leaves one.
     fn enter(&mut self, _state: Option<RunState>, _way: Option<Way>) -> Option<RunState> {
         None
@@ -217,6 +222,11 @@ impl Model {
             Body::Smv(smv) => smv.is_total(),
             Body::Program(_) => false,
         }
+    }
+
+    /// The names that a fair path has infinitely often, with each compassion constraint's response among them.
+    pub(crate) fn fairness(&self) -> impl Iterator<Item = Observable> {
+        self.vocabulary.justice.iter().copied().chain(self.vocabulary.compassion.iter().map(|&[_, response]| response))
     }
 
     pub(crate) fn has_non_final_state(&self) -> bool {

@@ -4,6 +4,7 @@ pub mod context;
 pub mod controller;
 pub mod play;
 mod simulation;
+pub mod specifications;
 pub mod stack_strategy;
 pub mod summaries;
 mod traces;
@@ -56,6 +57,8 @@ impl Witness {
         match self {
             Self::Word(_) => String::new(),
             Self::Simulation(witness) => simulation::text(witness, &report.listing.sides, report.listing.limit),
+            // Each specification shows its own.
+            Self::Traces(_) if matches!(report.facts, Facts::Specs { .. }) => String::new(),
             Self::Traces(witness) => {
                 traces::text(witness, report.answer, matches!(report.facts, Facts::Hyper { meaning: "infinite", .. }))
             }

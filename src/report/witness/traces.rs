@@ -8,9 +8,11 @@ use crate::report::text;
 
 /// Deeper calls are not indented further.
 const DEEPEST_INDENT: usize = 20;
+/// A trace with more variables to show has columns only for those of the property, and one for what changes.
+const MOST_COLUMNS: usize = 10;
 
 pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
-    let Traces { length, traces, calls, truncated, .. } = witness;
+    let Traces { length, traces, calls, truncated, loop_start, .. } = witness;
     let verb = if holds { "prove" } else { "refute" };
     let steps = text::count(*length, "step", "steps");
     let subject = match (traces.len(), calls.is_empty()) {
@@ -39,7 +41,12 @@ pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
         }
     }
     let cut = if *truncated { "  … cut here; raise --limit to see the rest\n" } else { "" };
-    let however = if is_prefix && !truncated { ", whatever follows" } else { "" };
+    let however = match *loop_start {
+        Some(start) if start + 1 == *length => ", the last of which repeats for ever".to_owned(),
+        Some(start) => format!(", of which {} to {length} repeat for ever", start + 1),
+        None if is_prefix && !truncated => ", whatever follows".to_owned(),
+        None => String::new(),
+    };
     format!("{subject}{however}:\n{}{cut}", text::table(&rows))
 }
 
@@ -53,10 +60,28 @@ fn columns(trace: &Trace, all: &[Trace], is_program: bool) -> Vec<Vec<String>> {
     };
     let mut columns: Vec<Vec<String>> =
         is_program.then(|| column(trace.name.clone(), &statement)).into_iter().collect();
-    for place in shown(trace, all) {
+    let mut places: Vec<usize> = shown(trace, all).collect();
+    let is_wide = places.len() > MOST_COLUMNS;
+    let has_column = |name: &String| trace.mentioned.contains(name) || name == "process";
+    let others: Vec<usize> =
+        places.extract_if(.., |&mut place| is_wide && !has_column(&first.values[place].0)).collect();
+    for place in places {
         columns.push(column(format!("{}[{}]", first.values[place].0, trace.name), &|step| {
             step.values[place].1.to_string()
         }));
+    }
+    if is_wide {
+        let changes = |(before, step): (&Snapshot, &Snapshot)| {
+            let changed = others.iter().filter(|&&place| before.values[place] != step.values[place]);
+            changed
+                .map(|&place| format!("{}={}", step.values[place].0, step.values[place].1))
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        // A later trace begins with how it differs from the first.
+        let origin = all[0].steps.first().filter(|origin| origin.values.len() == first.values.len()).unwrap_or(first);
+        let cells = [origin].into_iter().chain(&trace.steps).zip(&trace.steps).map(changes);
+        columns.push([format!("changes in {}", trace.name)].into_iter().chain(cells).collect());
     }
     columns
 }
@@ -88,6 +113,8 @@ fn statement(step: &Snapshot) -> String {
 #[derive(Serialize)]
 pub struct Json<'a> {
     length: usize,
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    loop_start: Option<usize>,
     traces: Runs<'a>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     calls: Vec<CallJson<'a>>,
@@ -160,7 +187,13 @@ pub fn json(witness: &Traces) -> Json<'_> {
         first_step: call.steps.start,
         steps: call.steps.len(),
     });
-    Json { length: witness.length, traces: Runs(witness), calls: calls.collect(), truncated: witness.truncated }
+    Json {
+        length: witness.length,
+        loop_start: witness.loop_start,
+        traces: Runs(witness),
+        calls: calls.collect(),
+        truncated: witness.truncated,
+    }
 }
 
 /// A chain for each trace, or for a program its call tree with the steps of each call.
@@ -187,12 +220,15 @@ pub fn picture(witness: &Traces) -> Picture {
         } else {
             shown(trace, &witness.traces).collect()
         };
+        let mut nodes = Vec::new();
         for step in &trace.steps {
             let values = places.iter().map(|&place| format!("{} = {}", step.values[place].0, step.values[place].1));
             let label = if step.name.is_some() { step.summary() } else { values.collect::<Vec<_>>().join("\n") };
             let node = picture.node(Node { label, outline: Outline::Soft, ..Node::default() });
             picture.edge(std::mem::replace(&mut previous, node), node, "");
+            nodes.push(node);
         }
+        witness.loop_start.into_iter().for_each(|start| picture.edge(previous, nodes[start], "repeat"));
     }
     if witness.traces.is_empty() {
         picture.node(Node {

@@ -171,7 +171,7 @@ impl Tree {
         Ok(())
     }
 
-    fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+    pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         self.nodes.push((expr, span))
     }
 

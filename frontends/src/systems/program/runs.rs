@@ -87,7 +87,7 @@ impl<'m> Runs<'m> {
                 vec![(valuation, next[usize::from(self.value(test, valuation)? == Value::FALSE)])]
             }
             Effect::Assign(variable, value) => {
-                let Vocabulary { names, domains, symbols } = self.vocabulary;
+                let Vocabulary { names, domains, symbols, .. } = self.vocabulary;
                 let given = value.map(|value| self.value(value, valuation)).transpose()?;
                 let mut outcomes = Vec::new();
                 for value in

@@ -132,7 +132,7 @@ impl<'m> States<'m> {
     }
 
     fn out_of_range(&self, variable: Observable, value: Value, code: CodeId) -> Failure {
-        let Vocabulary { names, domains, symbols } = self.vocabulary;
+        let Vocabulary { names, domains, symbols, .. } = self.vocabulary;
         let message = format!(
             "`{}` becomes {}, which is outside its range {}",
             &names[variable],

@@ -1,5 +1,7 @@
 //! `u2 hyper`.
 
+mod specs;
+
 use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
@@ -23,6 +25,8 @@ pub struct Hyper {
     pub property: Option<Input>,
     /// The formula itself, in place of `property`.
     pub formula: Option<String>,
+    /// Check the SMV model's own `LTLSPEC`s and `INVARSPEC`s, in place of a property. Each answer is in [`Facts::Specs`].
+    pub specs: bool,
     /// Read a formula over finite traces of equal length.
     pub finite: bool,
     /// The models' format; by default the one that the content shows.
@@ -39,12 +43,13 @@ impl Hyper {
     /// The default of [`limit`](Self::limit).
     pub const LIMIT: NonZeroUsize = NonZeroUsize::new(10_000).unwrap();
 
-    /// The command with its defaults. It still needs a `property` or a `formula`.
+    /// The command with its defaults. It still needs a `property`, a `formula` or `specs`.
     pub fn new(models: impl IntoIterator<Item = impl Into<Input>>) -> Self {
         Self {
             models: models.into_iter().map(Into::into).collect(),
             property: None,
             formula: None,
+            specs: false,
             finite: false,
             model_format: None,
             dialect: None,
@@ -59,6 +64,9 @@ impl Hyper {
     }
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
+        if self.specs {
+            return self.decide_specs(session);
+        }
         let (models, property) = self.load(session)?;
         let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, self.finite, session.budget())?
             .limit(self.limit.get());
@@ -68,7 +76,16 @@ impl Hyper {
         let mut verdict = session.decide(&check)?;
         prefer_shallow_tree(session, &check, &mut verdict);
         if !verdict.statistics.eve_wins && matches!(check.meaning(), Meaning::EveryCallTree | Meaning::SomeCallTree) {
-            self.warn_if_vacuous(session, &models[0])?;
+            warn_if_vacuous(session, &models[0], &self.models[0], "terminating run")?;
+        }
+        // A lasso is a fair path.
+        let shown = verdict
+            .witness
+            .as_ref()
+            .filter(|witness| witness.loop_start.is_some())
+            .map_or(0, |lasso| lasso.traces.len());
+        for place in check.may_lack_paths().filter(|&place| place >= shown) {
+            warn_if_vacuous(session, &models[place], &self.models[place], "infinite fair path")?;
         }
         let headline = format!("{}, {words}", if verdict.answer { "holds" } else { "fails" });
         Ok(Report::new(verdict.answer, headline).with(verdict.witness.map(Witness::Traces)))
@@ -77,7 +94,8 @@ impl Hyper {
     fn load(&self, session: &mut Session<'_>) -> Result<(Vec<Model>, Property), Failure> {
         if self.models.is_empty() || self.property.is_some() == self.formula.is_some() {
             let error = InputError::new("`u2 hyper` needs a model and then a property");
-            return Err(error.note("or a model and `--formula TEXT`").into());
+            let specs = "or an SMV model and `--specs`, to check its own `LTLSPEC`s and `INVARSPEC`s";
+            return Err(error.note("or a model and `--formula TEXT`").note(specs).into());
         }
         let (budget, format) = (session.budget(), self.model_format);
         let load = |input| session.load(input, "a model", &MODELS, |source| Model::read(source, format, budget));
@@ -93,19 +111,18 @@ impl Hyper {
         session.warn_all(property.warnings());
         Ok((models, property))
     }
+}
 
-    fn warn_if_vacuous(&self, session: &mut Session<'_>, program: &Model) -> Result<(), Failure> {
-        let some_run = Property::read(&Source::new("termination", "exists A. true"), None)?;
-        let check = ModelCheck::new(&[program], &some_run, true, session.budget())?.limit(1);
-        if session.decide_aside(&check).is_some_and(|verdict| !verdict.answer) {
-            let name = self.models[0].name();
-            session.warn(InputError::in_file(
-                &name,
-                format!("`{name}` has no terminating run, so the verdict is vacuous"),
-            ));
-        }
-        Ok(())
+/// Asks whether the model has any `path` at all.
+fn warn_if_vacuous(session: &Session<'_>, model: &Model, input: &Input, path: &str) -> Result<(), Failure> {
+    let some_path = Property::read(&Source::new("some path", "exists A. true"), None)?;
+    let check = ModelCheck::new(&[model], &some_path, false, session.budget())?.limit(1);
+    let is_said = model.warnings().iter().any(|warning| warning.message().contains("vacuous"));
+    if !is_said && session.verifier().witness(false).decide(&check).is_ok_and(|verdict| !verdict.answer) {
+        let name = input.name();
+        session.warn(InputError::in_file(&name, format!("`{name}` has no {path}, so the verdict is vacuous")));
     }
+    Ok(())
 }
 
 /// The solver's first call tree may be deeper than need be. Where the problem is small, shallower ones are tried.
@@ -126,6 +143,7 @@ fn meaning(meaning: Meaning) -> (&'static str, &'static str) {
     match meaning {
         Meaning::InfiniteSafety => ("infinite", "read over infinite traces (a safety body)"),
         Meaning::InfiniteCoSafety => ("infinite", "read over infinite traces (a co-safety body)"),
+        Meaning::Infinite => ("infinite", "read over infinite traces"),
         Meaning::EveryCallTree => ("call trees", "read over the finite traces of every call tree"),
         Meaning::SomeCallTree => ("call trees", "read over the finite traces of some call tree"),
         _ if meaning.is_universal() => ("finite", "read over the finite traces of every length"),
