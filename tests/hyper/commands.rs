@@ -72,3 +72,39 @@ fn the_lowered_program() {
             .stdout
     );
 }
+
+#[test]
+fn lassos_are_shown_in_text_json_and_pictures() {
+    let command = ["hyper", "models/hyper/printer.smv", "models/hyper/printer.hltl", "--threads=1"];
+    let witness = &crate::support::u2(&[&command[..], &["--json"]].concat()).json()["witness"];
+    let (length, start) = (witness["length"].as_u64().unwrap(), witness["loop"].as_u64().unwrap());
+    assert!(start < length && witness["traces"]["B"].as_array().unwrap().len() as u64 == length);
+    let picture = crate::support::u2(&[&command[..], &["--draw", "-", "-q"]].concat()).stdout;
+    assert_eq!(picture.matches("label=\"repeat\"").count(), 2);
+}
+
+#[test]
+fn a_model_without_a_fair_path_gets_a_warning() {
+    for rest in ["FAIRNESS FALSE", "TRANS b & !next(b)", "COMPASSION (TRUE, FALSE)"] {
+        let folder = crate::support::Folder::with(&[("m.smv", &format!("MODULE main VAR b : boolean; {rest} LTLSPEC FALSE"))]);
+        for question in ["--formula=forall A. false", "--specs"] {
+            let run = folder.u2(&["hyper", "m.smv", question]);
+            assert!(run.status == 0 && run.stderr.contains("no infinite fair path"), "{rest} {question}: {run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_files_own_specifications() {
+    let model = "MODULE cell VAR on : boolean; ASSIGN init(on) := FALSE;\nLTLSPEC G F on\n\
+                 MODULE main VAR n : 0..3; a : cell; b : cell;\nINIT n = 0 TRANS next(n) = n + 1 | n = 1 & next(n) = 0\nJUSTICE a.on\n\
+                 SPEC AG n < 2\nLTLSPEC G n < 2\nINVARSPEC n < 2\nINVARSPEC next(n) != n\n";
+    let folder = crate::support::Folder::with(&[("m.smv", model)]);
+    let json = folder.u2(&["hyper", "m.smv", "--specs", "--json"]).json();
+    let brief = |spec: &serde_json::Value| format!("{} {} {} {}", spec["line"], spec["kind"], spec["answer"], spec["witness"].is_object());
+    let listed: Vec<String> = json["specs"].as_array().unwrap().iter().map(brief).collect();
+    let expected = ["2 LTLSPEC true false", "2 LTLSPEC false true", "7 LTLSPEC true false", "8 INVARSPEC false true", "9 INVARSPEC true false"];
+    assert_eq!((listed.join("\n").replace('"', ""), &json["answer"]), (expected.join("\n"), &false.into()));
+    let runs = [folder.u2(&["hyper", "m.smv", "--specs", "--threads=1"]), folder.u2(&["hyper", "m.smv"])];
+    insta::assert_snapshot!(runs.map(|run| run.transcript()).join("\n"));
+}

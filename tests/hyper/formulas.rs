@@ -109,7 +109,7 @@ fn single_trace(labels: &[Label], cycle: Option<usize>) -> String {
 
 #[test]
 fn on_single_traces_formulas_mean_what_they_say() {
-    let (mut answers, mut refused) = (Vec::new(), 0);
+    let mut answers = Vec::new();
     for seed in seeds(1500) {
         let rng = &mut Rng::with_seed(seed);
         let (prefix, length) = (random_prefix(rng, 2), rng.usize(1..=5));
@@ -118,25 +118,11 @@ fn on_single_traces_formulas_mean_what_they_say() {
         let depth = rng.usize(1..=3);
         let formula = Formula::random(rng, depth, prefix.len(), ANY);
         let models: Vec<String> = traces.iter().map(|trace| single_trace(trace, cycle)).collect();
-        match verdicts(
-            &models.iter().map(String::as_str).collect::<Vec<_>>(),
-            &formula.quantified(&prefix),
-            cycle.is_none(),
-        ) {
-            Ok(verdicts) => answers.push(verdicts[0].answer),
-            Err(error) => {
-                assert!(
-                    cycle.is_some() && error.to_string().contains("neither safety nor co-safety"),
-                    "seed {seed}: {error}"
-                );
-                refused += 1;
-                continue;
-            }
-        }
+        let models: Vec<&str> = models.iter().map(String::as_str).collect();
+        answers.push(verdicts(&models, &formula.quantified(&prefix), cycle.is_none()).unwrap()[0].answer);
         assert_eq!(answers.last(), Some(&formula.holds(&traces, 0, cycle)), "seed {seed}: {}", formula.text());
     }
     assert_balanced(&answers);
-    assert!(0 < refused && refused < answers.len() / 3);
 }
 
 #[test]

@@ -131,6 +131,6 @@ fn following_a_hint_gives_a_verdict() {
 #[test]
 fn finite_traces_give_a_liveness_formula_another_meaning() {
     let (model, formula) = (smv("ASSIGN init(b) := TRUE; next(b) := !b;"), "forall A. G F b[A]");
-    assert!(refusal(&model, formula).contains("--finite"));
+    assert!(holds(&model, formula));
     assert!(!verdicts(&[&model], formula, true).unwrap()[0].answer);
 }

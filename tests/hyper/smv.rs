@@ -148,11 +148,13 @@ fn symbols_of_two_models_are_compared_by_name() {
 }
 
 #[test]
-fn only_a_reachable_dead_end_is_refused() {
+fn a_path_that_ends_is_no_trace_and_gets_a_warning() {
     let model = |successors| format!("initial: a\na {{p}} -> {successors}\nb {{}} ->\n");
-    assert!(holds(&model("a"), "forall A. G p[A]"));
+    for (successors, warnings) in [("a", 0), ("a b", 1), ("b", 1)] {
+        let verdicts = verdicts(&[&model(successors)], "forall A. G p[A]", false).unwrap();
+        assert!(verdicts.iter().all(|verdict| verdict.answer && verdict.warnings.len() == warnings));
+    }
     assert!(!verdicts(&[&model("a b")], "forall A. G p[A]", true).unwrap()[0].answer);
-    insta::assert_snapshot!(refusal(&model("a b"), "forall A. G p[A]"));
 }
 
 #[test]
@@ -160,7 +162,6 @@ fn bad_models_are_explained() {
     let smv = [
         "VAR x : 0..2;\nASSIGN init(x) := 0;\n  next(x) := x + 1;",
         "VAR x : 0..2;\nASSIGN init(x) := 0;\n  next(x) := case x = 0 : 1; x = 1 : 2; esac;",
-        "VAR x : 0..2;\nINIT x = 0\nTRANS next(x) = x + 1",
         "VAR x : 0..1;\nASSIGN init(x) := TRUE;",
         "VAR count : 0..3;\nASSIGN next(count) := count-1;",
         "VAR x : boolean;\nASSIGN init(x) := TRUE; init(x) := FALSE;",
