@@ -1,13 +1,14 @@
 //! Times the commands for games and prints Markdown tables.
 //!
 //! `cargo bench --bench games -- [CORPUS] [--only=SECTION]`. CORPUS is a folder with a `cases.tsv`
-//! of CUBA systems and Alpaga games. The generated games stay in `target/tmp/games`.
+//! of CUBA systems and Alpaga games, and an `alpaga-parity.tsv`.
+//! The generated games stay in `target/tmp/games`.
 
 mod families;
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use support::{Measured, heading, measure, row};
@@ -21,6 +22,9 @@ fn main() {
     if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("corpus")) {
         corpus(&folder);
         dekker(&folder);
+    }
+    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("parity")) {
+        parity(&folder);
     }
     let sections: [(&str, fn()); 5] =
         [("small", small), ("bound", by_bound), ("size", by_size), ("program", programs), ("observed", observed)];
@@ -58,6 +62,17 @@ fn corpus(folder: &Path) {
     }
     heading("Published systems", &[&["file"][..], &SPREAD].concat());
     files.iter().for_each(|(name, runs)| spread(std::slice::from_ref(name), runs));
+}
+
+fn parity(folder: &Path) {
+    let run = |case: &HashMap<String, String>| {
+        let run = measure(["iig", &folder.join(&case["path"]).display().to_string()], TIMEOUT);
+        assert_eq!(run.answer(), Some(case["player1_wins"] == "no"), "{}", case["path"]);
+        run
+    };
+    let runs: Vec<Measured> = support::rows(&folder.join("alpaga-parity.tsv")).iter().map(run).collect();
+    heading("Alpaga's games with their own objective", &SPREAD);
+    spread(&[], &runs);
 }
 
 fn dekker(folder: &Path) {

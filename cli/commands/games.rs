@@ -132,11 +132,12 @@ impl Pdg {
 #[command(after_help = "\
 Examples:
   u2 iig game.yaml
+  u2 iig game.gii
   u2 iig game.gii --safety")]
 pub struct Iig {
     /// A game of imperfect information, in YAML or in Alpaga's format
     game: PathBuf,
-    /// Ignore an Alpaga game's target and priorities: Adam only has to stay in SAFE
+    /// Ignore the target and the priorities: Adam only has to keep out of the goal, or to stay in SAFE
     #[arg(long)]
     safety: bool,
     /// The format of GAME [default: recognised by content]

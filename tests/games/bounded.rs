@@ -102,7 +102,7 @@ fn a_solver_that_is_paused_all_the_time_finds_the_same_winner() {
         while solver.advance(5).unwrap().is_none() {
             pauses += 1;
         }
-        let strategy = lowering.lift(&mut solver.strategy().unwrap(), &budget).unwrap();
+        let strategy = lowering.lift(&mut *solver.strategy().unwrap(), &budget).unwrap();
         assert_eq!(strategy.is_some(), decide(&question).answer, "{text}");
         strategy.inspect(|strategy| Game { bound: 5, ..game }.replay(strategy));
     }

@@ -5,6 +5,7 @@ mod cuba;
 mod explicit;
 mod models;
 mod observation;
+mod parity;
 mod pushdown;
 mod random;
 mod slips;

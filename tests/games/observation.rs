@@ -11,29 +11,29 @@ use u2_ir::Budget;
 use crate::decide;
 use crate::support::{Folder, assert_balanced, emitted_winner, seeds, u2};
 
-const ACTIONS: [&str; 2] = ["a", "b"];
+pub const ACTIONS: [&str; 2] = ["a", "b"];
 
 /// Sets of states are bits.
-struct Game {
+pub struct Game {
     /// The states of each observation.
-    observations: Vec<u32>,
-    goal: u32,
-    initial: u32,
+    pub observations: Vec<u32>,
+    pub goal: u32,
+    pub initial: u32,
     /// For each state and action. Playing one with no successor loses for Adam.
-    successors: Vec<[u32; 2]>,
+    pub successors: Vec<[u32; 2]>,
 }
 
-fn members(set: u32) -> impl Iterator<Item = usize> {
+pub fn members(set: u32) -> impl Iterator<Item = usize> {
     (0..32).filter(move |state| set >> state & 1 == 1)
 }
 
-fn names(set: u32, separator: &str) -> String {
+pub fn names(set: u32, separator: &str) -> String {
     members(set).map(|state| format!("q{state}")).collect::<Vec<_>>().join(separator)
 }
 
 impl Game {
     /// Only Alpaga's format has several initial states and missing edges.
-    fn random(rng: &mut Rng, for_alpaga: bool) -> Self {
+    pub fn random(rng: &mut Rng, for_alpaga: bool) -> Self {
         let states = rng.usize(3..=8);
         let mut observations = vec![0; rng.usize(1..=4)];
         for state in 0..states {
@@ -62,7 +62,7 @@ impl Game {
         text
     }
 
-    fn yaml(&self) -> String {
+    pub fn yaml(&self) -> String {
         let observations: String = self
             .observations
             .iter()
@@ -75,7 +75,7 @@ impl Game {
         )
     }
 
-    fn alpaga(&self) -> String {
+    pub fn alpaga(&self) -> String {
         let all = (1 << self.successors.len()) - 1;
         let [states, initial, safe] = [all, self.initial, all & !self.goal].map(|set| names(set, ", "));
         let observations: String = self.observations.iter().map(|&set| format!("{} : 0\n", names(set, ", "))).collect();
@@ -192,8 +192,6 @@ fn bad_input() {
         yaml.replace("to: home", "to: hoem"),
         yaml.replace("dark: [lost]", "dark: [lost, home]"),
         yaml.replace("dark:", "light:"),
-        ALPAGA.replace("TRANS", "TARGET : t\nTRANS"),
-        ALPAGA.replace(": 0", ": 1"),
         ALPAGA.replace("SAFE", "SAVE"),
         ALPAGA.replace("SAFE : s, t\n", ""),
         ALPAGA.replace("s, t, a", "s, a, t"),

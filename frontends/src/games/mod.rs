@@ -7,7 +7,7 @@ mod yaml;
 
 use u2_ir::Budget;
 
-pub use observation::{Controller, ControllerState, ImperfectInformation, ObservationGame};
+pub use observation::{Aim, Controller, ControllerState, ImperfectInformation, ObservationGame};
 pub use stack::{
     ContextBounded, CubaSystem, FirstThread, MAX_SWITCHES, Place, Pushdown, StackGame, StackStrategy, Step,
     StrategyNode, Summaries, Summary,

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
-use u2_frontends::games::{ImperfectInformation, ObservationGame};
+use u2_frontends::games::{Aim, ImperfectInformation, ObservationGame};
 use u2_frontends::text::Kind;
 
 use super::GameFormat;
@@ -19,7 +19,7 @@ pub struct Iig {
     pub game: Input,
     /// Its format; by default the one that the content shows.
     pub format: Option<GameFormat>,
-    /// Ignore an Alpaga game's target and priorities: Adam only has to stay in `SAFE`.
+    /// Ignore the target and the priorities: Adam only has to keep out of the goal, or to stay in `SAFE`.
     pub safety: bool,
     /// List at most this many positions of a strategy. The answer does not depend on it.
     pub limit: NonZeroUsize,
@@ -48,12 +48,19 @@ impl Iig {
                 false => ObservationGame::read_yaml(source, budget),
             }
         })?;
+        let game = if self.safety { game.only_safety() } else { game };
         session.warn_all(game.warnings());
         let verdict = session.decide(&ImperfectInformation::new(&game).strategy_limit(self.limit.get()))?;
-        let headline = match verdict.answer {
-            true => "Eve wins: no controller that goes by the observations keeps every play out of the goal",
-            false => "Adam wins: a controller that goes by the observations keeps every play out of the goal",
+        let aim = match game.aim() {
+            Aim::Safety => "keeps every play out of the goal",
+            Aim::Parity => "keeps every play safe, with an even least recurring priority",
+            Aim::Target => "brings every play to where it knows that it is in the target",
+            Aim::TargetOrParity => {
+                "brings every play to the target, knowingly, or keeps it safe with an even least recurring priority"
+            }
         };
+        let winner = if verdict.answer { "Eve wins: no" } else { "Adam wins: a" };
+        let headline = format!("{winner} controller that goes by the observations {aim}");
         let witness = verdict.witness.as_ref().map(Controller::new).map(Witness::Controller);
         Ok(Report::new(verdict.answer, headline).with(witness))
     }

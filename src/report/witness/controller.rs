@@ -29,6 +29,9 @@ pub struct ControllerState {
     /// Each observation that can follow, and the machine's next state; `None` past the limit.
     #[serde(serialize_with = "as_map")]
     pub next: Vec<(String, Option<usize>)>,
+    /// Whether Adam knows here that he is in the target. He has then won, and `action` and `next` are empty.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub in_target: bool,
 }
 
 fn as_map<S: Serializer>(pairs: &[(String, Option<usize>)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -41,6 +44,7 @@ impl Controller {
             action: state.action.to_owned(),
             knowledge: state.knowledge.iter().map(|&state| state.to_owned()).collect(),
             next: state.next.iter().map(|&(seen, next)| (seen.to_owned(), next)).collect(),
+            in_target: state.in_target,
         };
         Self { states: controller.states.iter().map(state).collect(), truncated: controller.truncated }
     }
@@ -49,6 +53,9 @@ impl Controller {
 pub fn text(controller: &Controller) -> String {
     let mut rows = vec![["memory", "play", "on seeing", "go to", "possible states"].map(str::to_owned).to_vec()];
     for (number, state) in controller.states.iter().enumerate() {
+        if state.in_target {
+            rows.push(vec![number.to_string(), "(target)".to_owned(), String::new(), String::new(), knowledge(state)]);
+        }
         let mut once = [number.to_string(), name(&state.action), knowledge(state)];
         for (seen, next) in &state.next {
             let [number, action, knowledge] = std::mem::take(&mut once);
@@ -71,7 +78,8 @@ fn knowledge(state: &ControllerState) -> String {
 pub fn picture(controller: &Controller) -> Picture {
     let mut picture = Picture::sideways();
     let node = |(number, state): (usize, &ControllerState)| {
-        let label = format!("play {}\nin {}", name(&state.action), knowledge(state));
+        let deed = if state.in_target { "target reached".to_owned() } else { format!("play {}", name(&state.action)) };
+        let label = format!("{deed}\nin {}", knowledge(state));
         let shaded = state.next.iter().any(|(_, next)| next.is_none());
         picture.node(Node { label, outline: Outline::Square, initial: number == 0, shaded, ..Node::default() })
     };

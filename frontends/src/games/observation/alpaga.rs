@@ -1,9 +1,9 @@
-//! Alpaga's `.gii` files, read as safety games: Adam is its player 1 and must stay in `SAFE`.
+//! Alpaga's `.gii` files. Adam is its player 1.
 
 use rustc_hash::FxHashSet;
 use u2_ir::{Budget, IndexVec};
 
-use super::game::{Observation, ObservationGame, State, declared, observed_twice};
+use super::game::{Aim, Observation, ObservationGame, State, declared, observed_twice, priority};
 use crate::Failure;
 use crate::games::slips::{self, MOST_WARNINGS};
 use crate::text::{InputError, Kind, Source, Span};
@@ -45,7 +45,7 @@ impl ObservationGame {
 
     /// Reads a game in Alpaga's format. The goal is to leave `SAFE`, or to make Adam play an action that has no edge.
     ///
-    /// With `only_safety`, the target and the priorities are ignored. Without, a file in which they matter is refused.
+    /// With `only_safety`, the target and the priorities are ignored.
     pub fn read_alpaga(source: &Source, only_safety: bool, budget: &Budget) -> Result<Self, Failure> {
         let sections = Sections::split(source, budget)?;
         let mut game = Self { warnings: sections.warnings.clone(), ..Self::default() };
@@ -57,22 +57,17 @@ impl ObservationGame {
             game.states.intern(state.text);
         }
         let state = |name: Piece<'_>| declared(&game.states, (name.text, &name.span()), A_STATE, source);
-        let beyond_safety = |piece: Piece<'_>, what: &str| match only_safety {
-            true => Ok(()),
-            false => Err(source
-                .error(piece.span(), format!("this game has {what}, but only safety games are supported"))
-                .note("with `--safety`, the target and the priorities are ignored and Adam only has to stay in SAFE")),
-        };
         game.initial = sections.filled("INIT")?.into_iter().map(state).collect::<Result<_, _>>()?;
         game.goal = vec![true; game.states.len()].into();
         for safe in sections.names("SAFE") {
             game.goal[state(safe)?] = false;
         }
+        game.target = vec![false; game.states.len()].into();
         for target in sections.names("TARGET") {
-            state(target)?;
-            beyond_safety(target, "a target")?;
+            game.target[state(target)?] = true;
         }
-        if sections.names("SAFE").next().is_none() {
+        let has_safe = sections.names("SAFE").next().is_some();
+        if !has_safe && (only_safety || !game.has_target()) {
             game.warnings.push(InputError::in_file(source.name(), "no state is listed as SAFE, so Adam loses at once"));
         }
 
@@ -97,9 +92,9 @@ impl ObservationGame {
         }));
 
         let mut observed: IndexVec<State, Option<(Observation, Span)>> = vec![None; game.states.len()].into();
+        let mut unranked = None;
         for &line in &sections.required("OBS")?.lines {
-            let (members, priority) =
-                line.split_once(':').map_or((line, None), |(members, priority)| (members, Some(priority)));
+            let (members, rank) = line.split_once(':').map_or((line, None), |(members, rank)| (members, Some(rank)));
             let observation =
                 game.observations.push(members.names().map(|name| name.text).collect::<Vec<_>>().join(","));
             for member in members.names() {
@@ -108,12 +103,8 @@ impl ObservationGame {
                     return Err(observed_twice(member.text, [member.span(), first.clone()], source).into());
                 }
             }
-            if let Some(priority) = priority {
-                let number = priority.text.parse::<u64>();
-                if number.map_err(|_| source.error(priority.span(), "expected a priority, a whole number"))? % 2 == 1 {
-                    beyond_safety(priority, "an odd priority")?;
-                }
-            }
+            game.priorities.push(rank.map(|rank| priority(rank.text, rank.span(), source)).transpose()?);
+            unranked = unranked.or(rank.is_none().then_some(line));
         }
         for name in listed {
             let unobserved = || source.error(name.span(), format!("state `{}` is in no observation", name.text));
@@ -122,7 +113,33 @@ impl ObservationGame {
             game.observed.grow_to(state, || observation);
         }
         game.set_transitions(transitions);
+        if !only_safety {
+            game.choose_aim(has_safe, unranked, source)?;
+        }
         Ok(game)
+    }
+
+    /// Alpaga's objective, in its simplest form for this game. `unranked` is the first observation without a priority.
+    fn choose_aim(&mut self, has_safe: bool, unranked: Option<Piece<'_>>, source: &Source) -> Result<(), InputError> {
+        self.aim = match (self.has_target(), unranked) {
+            (false, _) if !self.has_odd_priority() => Aim::Safety,
+            (true, _) if !has_safe => Aim::Target,
+            (false, None) => Aim::Parity,
+            (true, None) => Aim::TargetOrParity,
+            (_, Some(line)) if self.priorities.iter().any(Option::is_some) => {
+                let error = source.error(line.span(), "this observation has no priority, but others have");
+                return Err(
+                    error.note("add one, as in `s, t : 0`; or ignore the target and priorities with `--safety`")
+                );
+            }
+            (_, Some(line)) => {
+                let message = "no observation has a priority, so as in Alpaga only reaching TARGET wins for Adam";
+                let note = "to let him win by staying in SAFE too, give each observation the priority 0";
+                self.warnings.push(source.error(line.span(), message).note(note));
+                Aim::Target
+            }
+        };
+        Ok(())
     }
 }
 

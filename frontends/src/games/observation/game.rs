@@ -1,5 +1,7 @@
 //! A finite game in which Adam picks actions and sees only observations, while Eve picks the transitions.
 
+use std::collections::BTreeMap;
+
 use u2_ir::{IndexVec, index_type};
 
 use crate::picture::{Node, NodeId, Picture};
@@ -15,7 +17,21 @@ index_type! {
     pub(super) Observation
 }
 
-/// A game of imperfect information in which Adam must keep the play out of the goal.
+/// What Adam must achieve in every play.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aim {
+    /// To keep out of the goal.
+    #[default]
+    Safety,
+    /// To keep out of the goal, while the least priority that he sees infinitely often is even.
+    Parity,
+    /// To know at some time that the state is in the target, whatever came before.
+    Target,
+    /// The target, or else parity. Once the state may have been in the goal, only the target counts.
+    TargetOrParity,
+}
+
+/// A game of imperfect information, in which Adam has an [`Aim`].
 #[derive(Clone, Debug, Default)]
 pub struct ObservationGame {
     pub(super) states: Names<State>,
@@ -23,6 +39,10 @@ pub struct ObservationGame {
     pub(super) observations: IndexVec<Observation, String>,
     pub(super) observed: IndexVec<State, Observation>,
     pub(super) goal: IndexVec<State, bool>,
+    pub(super) aim: Aim,
+    /// Where they count, only an observation within the goal may lack one.
+    pub(super) priorities: IndexVec<Observation, Option<u64>>,
+    pub(super) target: IndexVec<State, bool>,
     /// Eve picks one of these, and Adam does not see which.
     pub(super) initial: Vec<State>,
     /// Sorted. A state that lacks an action is a goal, or one from which that action loses for Adam.
@@ -34,6 +54,42 @@ impl ObservationGame {
     /// What the reader accepted, but took for a likely slip.
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
+    }
+
+    /// What Adam must achieve.
+    pub fn aim(&self) -> Aim {
+        self.aim
+    }
+
+    /// The same game, in which Adam only has to keep out of the goal.
+    #[must_use]
+    pub fn only_safety(self) -> Self {
+        Self { aim: Aim::Safety, ..self }
+    }
+
+    pub(super) fn has_odd_priority(&self) -> bool {
+        self.priorities.iter().flatten().any(|priority| priority % 2 == 1)
+    }
+
+    pub(super) fn has_target(&self) -> bool {
+        self.target.iter().any(|&is_target| is_target)
+    }
+
+    pub(super) fn is_within_target(&self, states: &[State]) -> bool {
+        states.iter().all(|&state| self.target[state])
+    }
+
+    pub(super) fn initial_knowledge(&self) -> Vec<State> {
+        sorted(self.initial.clone())
+    }
+
+    /// What Adam can see after playing `action` in one of `states`, each with the sorted states that he may then be in.
+    pub(super) fn outcomes(&self, states: &[State], action: Action) -> BTreeMap<Observation, Vec<State>> {
+        let mut outcomes = BTreeMap::<_, Vec<State>>::new();
+        for next in sorted(states.iter().flat_map(|&state| self.successors(state, action)).collect()) {
+            outcomes.entry(self.observed[next]).or_default().push(next);
+        }
+        outcomes
     }
 
     pub(super) fn successors(&self, state: State, action: Action) -> impl ExactSizeIterator<Item = State> + Clone {
@@ -57,11 +113,19 @@ impl ObservationGame {
         }
     }
 
-    /// The states with their observations. Adam picks the action in each, so all are square.
+    /// The states with their observations, and the priorities if they matter. Adam picks the action in each, so all are square.
     pub(in crate::games) fn picture(&self) -> Picture {
         let mut picture = Picture::sideways();
+        let shows_priorities = self.has_odd_priority() || self.has_target();
+        let label = |state: State| {
+            let seen = self.observed[state];
+            let priority = self.priorities[seen].filter(|_| shows_priorities);
+            let priority = priority.map(|priority| format!("\npriority {priority}")).unwrap_or_default();
+            let target = if self.target[state] { "\ntarget" } else { "" };
+            format!("{}\nseen as {}{priority}{target}", &self.states[state], self.observations[seen])
+        };
         let node = |state: State| Node {
-            label: format!("{}\nseen as {}", &self.states[state], self.observations[self.observed[state]]),
+            label: label(state),
             outline: u2_ir::Player::Adam.into(),
             initial: self.initial.contains(&state),
             accepting: self.goal[state],
@@ -73,6 +137,19 @@ impl ObservationGame {
         }
         picture
     }
+}
+
+pub(super) fn sorted(mut states: Vec<State>) -> Vec<State> {
+    states.sort_unstable();
+    states.dedup();
+    states
+}
+
+pub(super) fn priority(text: &str, span: Span, source: &Source) -> Result<u64, InputError> {
+    text.parse().map_err(|_| {
+        let error = source.error(span, "expected a priority, a whole number");
+        error.note(format!("priorities go from 0 to {}", u64::MAX))
+    })
 }
 
 /// The index of a name that must be declared. `hint` says where.

@@ -7,6 +7,7 @@
 //! ```
 //! The objective follows the transitions, so the solver's belief is what Adam knows. With one
 //! non-terminal for each observation, a round costs only the observations that can follow it.
+//! That decides safety; the other aims are in `knowledge`.
 
 use std::collections::BTreeSet;
 
@@ -17,11 +18,12 @@ use u2_ir::{
 };
 
 use super::controller::{self, Controller};
-use super::game::{Action, Observation, ObservationGame, State};
+use super::game::{Action, Aim, Observation, ObservationGame, State};
+use super::knowledge::KnowledgeLoop;
 use crate::games::DEFAULT_STRATEGY_LIMIT;
 use crate::{Failure, Lowering, Question, Route};
 
-/// Does Eve reach the goal against every strategy of Adam's that goes by observations alone?
+/// Does every strategy of Adam's that goes by observations alone miss his [`Aim`] in some play?
 #[derive(Clone, Copy, Debug)]
 pub struct ImperfectInformation<'g> {
     game: &'g ObservationGame,
@@ -72,6 +74,9 @@ impl<'g> Question for ImperfectInformation<'g> {
 
     fn lower(&self, _route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
         let game = self.game;
+        if game.aim != Aim::Safety {
+            return Ok(Box::new(KnowledgeLoop::new(game, self.limit)?));
+        }
         let mut members: IndexVec<Observation, Vec<State>> = vec![Vec::new(); game.observations.len()].into();
         game.states
             .ids()

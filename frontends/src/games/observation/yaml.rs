@@ -1,16 +1,18 @@
 //! Games of imperfect information in YAML.
 
+use rustc_hash::FxHashMap;
 use u2_ir::{Budget, IndexVec};
 
-use super::game::{ObservationGame, State, declared, observed_twice};
+use super::game::{Aim, Observation, ObservationGame, State, declared, observed_twice, priority};
 use crate::Failure;
 use crate::games::slips;
 use crate::games::yaml::{self, Shape, Value};
-use crate::text::{Source, Span};
+use crate::text::{InputError, Source, Span};
 
 const STATE: Shape = Shape::Scalar("the name of a state");
 const STATES: Shape = Shape::List("a list of states, such as `[p, q]`", &STATE);
 const ACTION: Shape = Shape::Scalar("the name of an action");
+const PRIORITY: Shape = Shape::Scalar("a priority, a whole number");
 const RULE: Shape = Shape::Record(
     "a rule, such as `{from: p, action: a, to: q}`",
     &[("from", STATE), ("action", ACTION), ("to", STATE)],
@@ -22,6 +24,7 @@ const GAME: Shape = Shape::Record(
         ("initial", STATE),
         ("goal", STATES),
         ("observations", Shape::Table("a mapping from observations to states, such as `{dark: [p, q]}`", &STATES)),
+        ("priorities", Shape::Table("a mapping from observations to priorities, such as `{dark: 1}`", &PRIORITY)),
         ("rules", Shape::List("a list of rules", &RULE)),
     ],
 );
@@ -56,7 +59,10 @@ impl ObservationGame {
         let state = |name: &Value<'_>| declared(&game.states, (name.text(), &name.span), A_STATE, source);
         game.initial.push(state(required("initial")?)?);
         game.goal = vec![false; game.states.len()].into();
-        for goal in required("goal")?.items() {
+        game.target = vec![false; game.states.len()].into();
+        let priorities = document.get("priorities");
+        let goals = if priorities.is_some() { document.list("goal") } else { required("goal")?.items() };
+        for goal in goals {
             game.goal[state(goal)?] = true;
         }
         let mut transitions = Vec::new();
@@ -70,7 +76,17 @@ impl ObservationGame {
         let steps = transitions.iter().map(|&(from, _, to)| [from, to]);
         // Generators number their states, and goals need no rules, so one that is left over is no slip.
         let is_numbered = |name: &str| name.ends_with(|last: char| last.is_ascii_digit());
-        game.warnings = slips::isolated_ends(&document, &game.states, steps, is_numbered, source);
+        game.priorities = vec![None; game.observations.len()].into();
+        if let Some(priorities) = priorities {
+            game.read_priorities(priorities, required("observations")?, source)?;
+        }
+        // An odd priority gives Eve a way to win without a goal.
+        if !goals.is_empty() || game.aim == Aim::Safety {
+            game.warnings = slips::isolated_ends(&document, &game.states, steps, is_numbered, source);
+        }
+        if let Some(priorities) = priorities.filter(|_| game.aim == Aim::Safety && document.get("goal").is_none()) {
+            game.warnings.push(priorities.error(source, "there is no `goal` and no odd priority, so Eve cannot win"));
+        }
         game.set_transitions(transitions);
 
         for state in game.states.ids().filter(|&state| !game.goal[state]) {
@@ -82,5 +98,33 @@ impl ObservationGame {
             }
         }
         Ok(game)
+    }
+
+    fn read_priorities(
+        &mut self,
+        priorities: &Value<'_>,
+        observations: &Value<'_>,
+        source: &Source,
+    ) -> Result<(), InputError> {
+        let ids: FxHashMap<&str, Observation> =
+            self.observations.enumerated().map(|(id, name)| (&**name, id)).collect();
+        for (name, value) in priorities.entries() {
+            let unknown = || {
+                name.error(source, format!("unknown observation `{}`", name.text()))
+                    .suggest(name.text(), self.observations.iter().map(String::as_str))
+                    .note("priorities belong to the keys of `observations`, since Adam must be able to see them")
+            };
+            let &observation = ids.get(name.text()).ok_or_else(unknown)?;
+            self.priorities[observation] = Some(priority(value.text(), value.span.clone(), source)?);
+        }
+        let is_goal = |member: &Value<'_>| self.states.get(member.text()).is_some_and(|state| self.goal[state]);
+        for ((name, members), priority) in observations.entries().iter().zip(self.priorities.iter()) {
+            if priority.is_none() && !members.items().iter().all(is_goal) {
+                let error = name.error(source, format!("observation `{}` has no priority", name.text()));
+                return Err(error.note("`priorities` needs one for each observation that has a state outside `goal`"));
+            }
+        }
+        self.aim = if self.has_odd_priority() { Aim::Parity } else { Aim::Safety };
+        Ok(())
     }
 }
