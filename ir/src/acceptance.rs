@@ -67,6 +67,9 @@ pub enum Acceptance {
     /// Both players may choose at this level, the top one. Eve wins if the least priority that its layer reports
     /// infinitely often is even. Each lower level has one chooser, and no duty.
     Parity(Urgency),
+    /// For a circuit: Eve wins if she has each mark of her picks infinitely often, or Adam misses one of his.
+    #[doc(hidden)]
+    Marked,
 }
 
 impl Acceptance {
@@ -75,6 +78,7 @@ impl Acceptance {
         match self {
             Self::Duties(duties) => Urgency::new(duties.len()),
             &Self::Parity(top) => Some(top),
+            Self::Marked => Some(Urgency::ONE),
         }
     }
 }

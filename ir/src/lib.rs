@@ -12,6 +12,8 @@ mod acceptance;
 mod analysis;
 mod budget;
 mod builder;
+#[doc(hidden)]
+pub mod circuit;
 mod grammar;
 mod index;
 mod objective;

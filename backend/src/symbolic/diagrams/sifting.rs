@@ -1,0 +1,86 @@
+//! Rudell's sifting, on blocks of variables that stay together.
+
+use std::cmp::Reverse;
+
+use oxidd_core::{LevelView, Manager as _};
+use u2_ir::{Budget, Stop};
+
+use super::store::{Manager, reorder};
+
+/// A block turns back once the diagrams have grown by this part.
+const GROWTH: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Block {
+    /// Its first variable, which names it.
+    pub first: u32,
+    pub length: u32,
+}
+
+struct Sifter<'s, 'id> {
+    manager: &'s Manager<'id>,
+    exchange: &'s dyn Fn(u32),
+    blocks: &'s mut [Block],
+    budget: &'s Budget,
+    nodes: usize,
+    work: u64,
+}
+
+/// Moves the largest blocks to their best places, until about `effort` nodes have been handled. Returns that number.
+pub fn sift(manager: &mut Manager<'_>, blocks: &mut [Block], effort: u64, budget: &Budget) -> Result<u64, Stop> {
+    reorder(manager, |manager, exchange| {
+        let mut sifter = Sifter { manager, exchange, blocks, budget, nodes: manager.num_inner_nodes(), work: 0 };
+        let mut by_size: Vec<(usize, Block)> = sifter.blocks.iter().map(|&block| (sifter.size(block), block)).collect();
+        by_size.sort_by_key(|&(size, _)| Reverse(size));
+        for (size, block) in by_size {
+            if sifter.work > effort || size <= block.length as usize {
+                break;
+            }
+            sifter.place(block)?;
+        }
+        Ok(sifter.work)
+    })
+}
+
+impl Sifter<'_, '_> {
+    fn level_size(&self, level: u32) -> usize {
+        self.manager.level(level).len()
+    }
+
+    fn size(&self, block: Block) -> usize {
+        let top = self.manager.var_to_level(block.first);
+        (top..top + block.length).map(|level| self.level_size(level)).sum()
+    }
+
+    fn place(&mut self, block: Block) -> Result<(), Stop> {
+        let mut place = self.blocks.iter().position(|&other| other == block).expect("sifting loses no block");
+        let (last, start) = (self.blocks.len() - 1, place);
+        let mut best = (self.nodes, place);
+        for end in if 2 * place < last { [0, last] } else { [last, 0] } {
+            // The way back to the start is known to be passable.
+            while place != end && (self.nodes <= best.0 + best.0 / GROWTH || (place < start) == (start < end) && place != start) {
+                place = self.step(place, end)?;
+                best = if self.nodes < best.0 { (self.nodes, place) } else { best };
+            }
+        }
+        while place != best.1 {
+            place = self.step(place, best.1)?;
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, place: usize, towards: usize) -> Result<usize, Stop> {
+        let next = if place < towards { place + 1 } else { place - 1 };
+        let (upper, lower) = (self.blocks[place.min(next)], self.blocks[place.max(next)]);
+        let (top, before) = (self.manager.var_to_level(upper.first), self.size(upper) + self.size(lower));
+        for from in (top..top + upper.length).rev() {
+            (from..from + lower.length).for_each(self.exchange);
+        }
+        self.blocks.swap(place, next);
+        self.nodes = self.nodes + self.size(upper) + self.size(lower) - before;
+        let work = (before as u64 + 8) * u64::from(upper.length.max(lower.length));
+        self.work += work;
+        self.budget.spend(2 * work)?;
+        Ok(next)
+    }
+}

@@ -1,0 +1,160 @@
+//! A loop: fair cycles where Eve is alone, and otherwise the game in which Adam's marks imply hers.
+
+use u2_ir::circuit::Play;
+use u2_ir::{FamilyId, Grammar, Player, Stop, Term, TermId};
+
+use super::diagrams::Bdd;
+use super::encoding::Encoding;
+use super::relation::Relation;
+
+/// Looking for a cycle before all states are found may take this part of the work so far.
+const EARLY_SHARE: u64 = 4;
+
+pub struct Endless {
+    pub stem: Vec<(Player, Relation)>,
+    pub round: Relation,
+    /// The states before each pick of the stem, and then after it.
+    pub opening: Vec<Bdd>,
+    /// The reachable states by their distance from the stem.
+    pub rings: Vec<Bdd>,
+    /// Where Eve wins, if she wins the whole; otherwise at least that.
+    pub winning: Bdd,
+    pub winner: Player,
+}
+
+fn picks(grammar: &Grammar, term: TermId) -> Result<Vec<(Player, FamilyId)>, Stop> {
+    match grammar.term(term) {
+        Term::Skip => Ok(Vec::new()),
+        Term::Pick { player, family } => Ok(vec![(player, family)]),
+        Term::Concat(parts) => Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat()),
+        _ => Err(Stop::Cancelled),
+    }
+}
+
+impl Endless {
+    pub fn solve(encoding: &Encoding, grammar: &Grammar, stem: TermId, body: TermId) -> Result<Self, Stop> {
+        let round = match picks(grammar, body)?[..] {
+            [(Player::Eve, family)] => Relation::new(encoding, None, family)?,
+            [(Player::Adam, first), (Player::Eve, family)] => Relation::new(encoding, Some(first), family)?,
+            _ => return Err(Stop::Cancelled),
+        };
+        let relation = |(player, family)| Ok((player, Relation::new(encoding, None, family)?));
+        let stem: Vec<_> = picks(grammar, stem)?.into_iter().map(relation).collect::<Result<_, Stop>>()?;
+        let mut opening = vec![encoding.only(&encoding.initial_state())?];
+        for (_, relation) in &stem {
+            opening.push(relation.image(encoding, &opening[opening.len() - 1])?);
+        }
+        let (rings, winning) = (vec![opening[stem.len()].clone()], encoding.diagrams.falsity.clone());
+        let mut endless = Self { stem, round, opening, rings, winning, winner: Player::Adam };
+        endless.decide(encoding)?;
+        Ok(endless)
+    }
+
+    fn is_game(&self) -> bool {
+        self.round.opening.is_some() || self.stem.iter().any(|&(player, _)| player == Player::Adam)
+    }
+
+    fn decide(&mut self, encoding: &Encoding) -> Result<(), Stop> {
+        let diagrams = &encoding.diagrams;
+        let (mut reached, mut early) = (self.rings[0].clone(), None);
+        while early.is_none() {
+            let image = self.round.image(encoding, &self.rings[self.rings.len() - 1])?;
+            let ring = diagrams.minus(&image, &reached)?;
+            if ring == diagrams.falsity {
+                break;
+            }
+            reached = diagrams.or(&reached, &ring)?;
+            self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
+            if self.rings.len().is_power_of_two() && !self.is_game() {
+                let found = diagrams.within(diagrams.steps() / EARLY_SHARE, || self.region(encoding, &reached))?;
+                early = found.filter(|found| *found != diagrams.falsity);
+            }
+        }
+        self.winning = early.map_or_else(|| self.region(encoding, &reached), Ok)?;
+        let wins = match self.is_game() {
+            true => self.before_stem(encoding, &self.winning, 0)? != diagrams.falsity,
+            false => self.winning != diagrams.falsity,
+        };
+        self.winner = if wins { Player::Eve } else { Player::Adam };
+        Ok(())
+    }
+
+    /// Where Eve can force the stem from its pick `first` into `goal`.
+    fn before_stem(&self, encoding: &Encoding, goal: &Bdd, first: usize) -> Result<Bdd, Stop> {
+        let diagrams = &encoding.diagrams;
+        (first..self.stem.len()).rev().try_fold(goal.clone(), |goal, place| {
+            let before = |goal: &Bdd| self.stem[place].1.preimage(encoding, goal, &diagrams.truth);
+            match self.stem[place].0 {
+                Player::Eve => diagrams.and(&self.opening[place], &before(&goal)?),
+                Player::Adam => diagrams.minus(&self.opening[place], &before(&diagrams.minus(&self.opening[place + 1], &goal)?)?),
+            }
+        })
+    }
+
+    /// Where Eve wins without leaving `within`. In a game it stops early once she has lost the start.
+    fn region(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
+        let diagrams = &encoding.diagrams;
+        let always = [diagrams.truth.clone()];
+        let marks = if self.round.marks.is_empty() { &always[..] } else { &self.round.marks };
+        let (mut region, mut unchanged) = (within.clone(), 0);
+        for mark in marks.iter().cycle() {
+            let smaller = self.attractor(encoding, &region, mark)?;
+            unchanged = if smaller == region { unchanged + 1 } else { 0 };
+            region = smaller;
+            if unchanged == marks.len() || self.is_game() && self.before_stem(encoding, &region, 0)? == diagrams.falsity {
+                break;
+            }
+        }
+        Ok(region)
+    }
+
+    /// Where Eve can stay in `region` and meet `mark`, or else keep Adam from one of his marks for ever.
+    fn attractor(&self, encoding: &Encoding, region: &Bdd, mark: &Bdd) -> Result<Bdd, Stop> {
+        let (diagrams, round) = (&encoding.diagrams, &self.round);
+        let into = |goal: &Bdd| round.preimage(encoding, goal, &diagrams.truth);
+        let forced = |answered: &Bdd| diagrams.and(region, &round.whatever_opens(encoding, answered)?);
+        let mut answered = round.preimage(encoding, region, mark)?;
+        if *mark == diagrams.truth {
+            return forced(&answered);
+        }
+        let mut attractor = diagrams.falsity.clone();
+        loop {
+            let mut larger = forced(&answered)?;
+            for assumed in round.opening.iter().flat_map(|opening| &opening.marks) {
+                let mut denied = region.clone();
+                loop {
+                    let smaller = forced(&diagrams.or(&answered, &diagrams.minus(&into(&denied)?, assumed)?)?)?;
+                    if std::mem::replace(&mut denied, smaller) == denied {
+                        break;
+                    }
+                }
+                larger = diagrams.or(&larger, &denied)?;
+            }
+            let new = diagrams.minus(&larger, &attractor)?;
+            attractor = diagrams.or(&attractor, &new)?;
+            if new == diagrams.falsity || attractor == *region {
+                return Ok(attractor);
+            }
+            let before = into(if diagrams.size(&new) <= diagrams.size(&attractor) { &new } else { &attractor })?;
+            answered = if round.opening.is_some() { diagrams.or(&answered, &before)? } else { before };
+        }
+    }
+
+    pub fn play(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
+        let mut play = match (self.is_game(), self.stem.first()) {
+            (false, _) if self.winner == Player::Eve => self.lasso(encoding, most)?,
+            (true, Some((first, relation))) if *first == self.winner => {
+                let (diagrams, hers) = (&encoding.diagrams, self.before_stem(encoding, &self.winning, 1)?);
+                let good = if *first == Player::Eve { hers } else { diagrams.minus(&self.opening[1], &hers)? };
+                let letter = relation.step_back(encoding, &self.opening[0], &mut encoding.member(&good))?;
+                Play { moves: vec![relation.chosen(letter)], ..Play::default() }
+            }
+            _ => Play::default(),
+        };
+        if play.moves.len() > most {
+            play.moves.truncate(most);
+            (play.loop_start, play.truncated) = (None, true);
+        }
+        Ok(play)
+    }
+}

@@ -1,0 +1,89 @@
+//! A fair cycle of Eve's, move by move.
+
+use u2_ir::Stop;
+use u2_ir::circuit::{Chosen, Play, Simulation};
+
+use super::diagrams::Bdd;
+use super::encoding::{Encoding, State};
+use super::endless::Endless;
+
+impl Endless {
+    /// Meets each mark, and tries to return. Where that fails, the play has moved on to a later component.
+    pub fn lasso(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
+        let (diagrams, round, region) = (&encoding.diagrams, &self.round, &self.winning);
+        let mut moves = Vec::new();
+        let (depth, nearest) = first_meeting(encoding, &self.rings, region)?;
+        let mut state = encoding.member(&nearest);
+        let (mut earlier, rings) = (state.clone(), self.rings[..depth].iter().map(|ring| (round, ring)));
+        for (relation, from) in self.stem.iter().map(|(_, relation)| relation).zip(&self.opening).chain(rings).rev() {
+            moves.push(relation.chosen(relation.step_back(encoding, from, &mut earlier)?));
+        }
+        moves.reverse();
+
+        let always = [diagrams.truth.clone()];
+        let marks = if round.marks.is_empty() { &always[..] } else { &round.marks };
+        while moves.len() <= most {
+            let (start, loop_start) = (state.clone(), moves.len());
+            for (place, mark) in marks.iter().enumerate() {
+                if self.meets(encoding, &start, &moves[loop_start..], place) {
+                    continue;
+                }
+                let sources = diagrams.and(region, &round.preimage(encoding, region, mark)?)?;
+                let arrived = self.walk(encoding, &mut state, &sources, &mut moves)?;
+ assert!(arrived.is_ok(), "each mark can be met in the region");
+                let targets = diagrams.and(region, &round.image(encoding, &diagrams.and(&encoding.only(&state)?, mark)?)?)?;
+                let closes = diagrams.and(&targets, &encoding.only(&start)?)? != diagrams.falsity;
+                let next = if closes { start.clone() } else { encoding.member(&targets) };
+                moves.push(round.chosen(round.letter(encoding, &state, &next, mark)?));
+                state = next;
+            }
+            match self.walk(encoding, &mut state, &encoding.only(&start)?, &mut moves)? {
+                Ok(()) => return Ok(Play { moves, loop_start: Some(loop_start), truncated: false }),
+                Err(farthest) => _ = self.walk(encoding, &mut state, &farthest, &mut moves)?,
+            }
+        }
+        Ok(Play { moves, ..Play::default() })
+    }
+
+    /// Whether one of the moves from `start` has the mark in this place.
+    fn meets(&self, encoding: &Encoding, start: &State, moves: &[Chosen], mark: usize) -> bool {
+        let mut simulation = Simulation::new(&encoding.circuit);
+        simulation.latches.clone_from(start);
+        moves.iter().any(|chosen| {
+            let Chosen::Letter(family, letter) = chosen else { return false };
+            simulation.read(*family, letter) && simulation.value(encoding.circuit.steps[*family].marks[mark])
+        })
+    }
+
+    /// Takes a shortest way to `goal` in the winning region. If there is none, returns the farthest states instead.
+    fn walk(&self, encoding: &Encoding, state: &mut State, goal: &Bdd, moves: &mut Vec<Chosen>) -> Result<Result<(), Bdd>, Stop> {
+        let diagrams = &encoding.diagrams;
+        let (mut ring, mut rings) = (encoding.only(state)?, Vec::new());
+        let mut seen = ring.clone();
+        while diagrams.and(&ring, goal)? == diagrams.falsity {
+            let next = diagrams.minus(&diagrams.and(&self.round.image(encoding, &ring)?, &self.winning)?, &seen)?;
+            if next == diagrams.falsity {
+                return Ok(Err(ring));
+            }
+            seen = diagrams.or(&seen, &next)?;
+            rings.push(std::mem::replace(&mut ring, next));
+        }
+        *state = encoding.member(&diagrams.and(&ring, goal)?);
+        let (mut earlier, first) = (state.clone(), moves.len());
+        for ring in rings.iter().rev() {
+            moves.push(self.round.chosen(self.round.step_back(encoding, ring, &mut earlier)?));
+        }
+        moves[first..].reverse();
+        Ok(Ok(()))
+    }
+}
+
+fn first_meeting(encoding: &Encoding, rings: &[Bdd], set: &Bdd) -> Result<(usize, Bdd), Stop> {
+    for (depth, ring) in rings.iter().enumerate() {
+        let shared = encoding.diagrams.and(ring, set)?;
+        if shared != encoding.diagrams.falsity {
+            return Ok((depth, shared));
+        }
+    }
+    unreachable!("the winning region is reachable")
+}

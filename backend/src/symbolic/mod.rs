@@ -1,0 +1,120 @@
+//! The solver on BDDs, for programs of urgency 1 whose objective is a circuit.
+//!
+//! A pick is a relation on states (`relation`), and a belief is one BDD. `search` decides the terms that end, and
+//! `endless` the loops. `order` chooses the first order of the variables, and `diagrams` improves it when it must.
+
+mod arrangement;
+mod diagrams;
+mod encoding;
+mod endless;
+mod flow;
+mod lasso;
+mod order;
+mod product;
+mod relation;
+mod retrace;
+mod search;
+mod subsets;
+
+use rustc_hash::FxHashMap;
+use u2_ir::circuit::{Backend, Circuit, CircuitProgram, LatchId, Play, Solved, Subsets, Tactic};
+use u2_ir::{Budget, FamilyId, Player, Stop, Term};
+
+use encoding::Encoding;
+use endless::Endless;
+use flow::Flow;
+use relation::Relation;
+use search::{Relations, Search};
+
+/// The steps of the first turn that the exact search and the coarse one get. Each later turn has twice as many.
+const FIRST_TURN: u64 = 50_000;
+
+/// The solvers on circuits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CircuitSolver;
+
+struct Solution {
+    encoding: Encoding,
+    outcome: Outcome,
+}
+
+enum Outcome {
+    /// The search, if Eve wins.
+    Finite { won: Option<Box<Search>>, relations: FxHashMap<FamilyId, Relation>, carried: Vec<LatchId> },
+    Endless(Box<Endless>),
+}
+
+impl Backend for CircuitSolver {
+    fn solve<'p>(
+        &self,
+        CircuitProgram { grammar, start, circuit }: CircuitProgram<'p>,
+        tactic: Tactic,
+        effort: Option<u64>,
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Solved + 'p>>, Stop> {
+        let effort = effort.unwrap_or(u64::MAX);
+        let (outcome, encoding) = if let Term::Loop { stem, body, .. } = grammar.term(start) {
+            let encoding = Encoding::new(circuit, &[], tactic, budget)?;
+            let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, grammar, stem, body))?;
+            (endless.map(|endless| Outcome::Endless(endless.into())), encoding)
+        } else {
+            let flow = Flow::new(grammar, start)?;
+            let changed = flow.called.iter().flat_map(|&family| &circuit.steps[family].next);
+            let mut carried: Vec<LatchId> = changed.map(|&(latch, _)| latch).collect();
+            carried.sort_unstable();
+            carried.dedup();
+            let encoding = Encoding::new(circuit, &carried, tactic, budget)?;
+            (encoding.diagrams.within(effort, || finite(&encoding, &flow, carried))?, encoding)
+        };
+        Ok(outcome.map(|outcome| Box::new(Solution { encoding, outcome }) as Box<dyn Solved>))
+    }
+
+    fn subsets(&self, circuit: &Circuit, observed: &[LatchId], budget: &Budget) -> Result<Box<dyn Subsets>, Stop> {
+        Ok(Box::new(subsets::Construction::new(circuit, observed, budget)?))
+    }
+}
+
+/// A summary can be far larger than the sets that it maps, so a search without summaries takes turns with it.
+fn finite(encoding: &Encoding, flow: &Flow, carried: Vec<LatchId>) -> Result<Outcome, Stop> {
+    let (diagrams, mut known) = (&encoding.diagrams, FxHashMap::default());
+    let mut relations = Relations { encoding, known: &mut known };
+    let mut exact = Search::new(encoding, flow, Some(&carried))?;
+    let mut coarse = flow.has_calls().then(|| Search::new(encoding, flow, None)).transpose()?;
+    let mut turn = FIRST_TURN;
+    let eve_wins = loop {
+        let Some(search) = &mut coarse else { break exact.run(&mut relations, flow)? };
+        if let Some(eve_wins) = diagrams.within(turn, || exact.run(&mut relations, flow))? {
+            break eve_wins;
+        }
+        match diagrams.within(turn, || search.run(&mut relations, flow))? {
+            Some(false) => break false,
+            Some(true) => coarse = None,
+            None => turn = turn.saturating_mul(2),
+        }
+    };
+    Ok(Outcome::Finite { won: eve_wins.then(|| exact.into()), relations: known, carried })
+}
+
+impl Solved for Solution {
+    fn winner(&self) -> Player {
+        match &self.outcome {
+            Outcome::Finite { won: Some(_), .. } => Player::Eve,
+            Outcome::Finite { won: None, .. } => Player::Adam,
+            Outcome::Endless(endless) => endless.winner,
+        }
+    }
+
+    fn nodes(&self) -> usize {
+        self.encoding.diagrams.peak()
+    }
+
+    fn play(&mut self, most: usize) -> Result<Play, Stop> {
+        match &mut self.outcome {
+            Outcome::Finite { won: Some(search), relations, carried } => {
+                retrace::play(&mut Relations { encoding: &self.encoding, known: relations }, search, carried, most)
+            }
+            Outcome::Finite { won: None, .. } => Ok(Play::default()),
+            Outcome::Endless(endless) => endless.play(&self.encoding, most),
+        }
+    }
+}

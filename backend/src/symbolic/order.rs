@@ -1,0 +1,87 @@
+//! The first order of the variables, from the structure of the circuit.
+//!
+//! A BDD is narrow if few wires cross any cut through its circuit. So the gates are put in a row with short wires,
+//! which interleaves the words that are added, compared or copied, and keeps unrelated parts apart. A signal that
+//! steers many gates then moves up to the first of them.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use u2_ir::circuit::{Bit, Circuit, Gate, GateId, Gates, Origin};
+use u2_ir::{Budget, IndexVec, Stop};
+
+use super::arrangement::{Graph, Vertex};
+
+/// A signal counts as control if it depends on at most this many bits.
+const CONTROL_BITS: usize = 10;
+
+/// What a gate reads, with a multiplexer taken as one gate.
+pub fn operands(gates: &Gates, id: GateId) -> SmallVec<[Bit; 3]> {
+    match (gates.as_choice(id.into()), gates.gate(id)) {
+        (Some(parts), _) => parts.into(),
+        (None, Gate::And(left, right)) => [left, right].into_iter().collect(),
+        _ => SmallVec::new(),
+    }
+}
+
+/// How often each gate is read, by `roots` and by the gates that they need.
+pub fn uses(gates: &Gates, roots: impl IntoIterator<Item = Bit>) -> FxHashMap<GateId, usize> {
+    let (mut pending, mut uses): (Vec<Bit>, _) = (roots.into_iter().collect(), FxHashMap::default());
+    while let Some(bit) = pending.pop() {
+        let count: &mut usize = uses.entry(bit.gate()).or_default();
+        *count += 1;
+        if *count == 1 {
+            pending.extend(operands(gates, bit.gate()));
+        }
+    }
+    uses
+}
+
+/// For each origin, a key by which to sort it.
+pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Origin, (usize, usize)>, Stop> {
+    let gates = &circuit.gates;
+    let used = uses(gates, circuit.steps.iter().flat_map(|step| step.outputs()));
+    let (mut graph, mut origins) = (Graph::default(), FxHashMap::<Origin, Vertex>::default());
+    let vertex_of = |id: GateId| match gates.label(id) {
+        Some(label) => Some(*origins.entry(label.origin).or_insert_with(|| graph.add_vertex())),
+        None => (gates.gate(id) != Gate::False && used.contains_key(&id)).then(|| graph.add_vertex()),
+    };
+    let vertices: IndexVec<GateId, Option<Vertex>> = gates.ids().map(vertex_of).collect();
+
+    // From what is read to its reader. Readers come after the wires into what they read.
+    let mut wires: Vec<(Vertex, Vertex)> = Vec::new();
+    for (id, reader) in vertices.enumerated().filter_map(|(id, &vertex)| Some((id, vertex?))) {
+        let mut read = operands(gates, id);
+        read.dedup_by_key(|bit| bit.gate());
+        wires.extend(read.iter().filter_map(|bit| Some((vertices[bit.gate()]?, reader))));
+    }
+    let logic = wires.len();
+    let latched = circuit.steps.iter().flat_map(|step| &step.next);
+    wires.extend(latched.filter_map(|&(latch, next)| vertices[next.gate()].zip(vertices[gates.latch(latch).gate()])));
+    let mut readers: IndexVec<Vertex, f64> = IndexVec::default();
+    wires.iter().for_each(|&(from, _)| *readers.grow_to(from, || 0.0) += 1.0);
+    wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, 1.0 / readers[from]));
+
+    let (mut place, wires) = (graph.arranged(budget)?, &wires[..logic]);
+    let is_gate = |vertex: Vertex| wires.binary_search_by_key(&vertex, |&(_, reader)| reader).is_ok();
+    let downwards = |&(from, to): &(Vertex, Vertex)| (place[to] as f64 - place[from] as f64) / readers[from];
+    if wires.iter().filter(|&&(from, _)| is_gate(from)).map(downwards).sum::<f64>() < 0.0 {
+        let last = place.len() - 1;
+        place.iter_mut().for_each(|place| *place = last - *place);
+    }
+
+    let mut supports: IndexVec<Vertex, SmallVec<[Vertex; 4]>> = place.ids().map(|_| SmallVec::new()).collect();
+    origins.values().for_each(|&leaf| supports[leaf].push(leaf));
+    for &(from, to) in wires {
+        let mut support = std::mem::take(&mut supports[to]);
+        support.extend_from_slice(&supports[from]);
+        support.sort_unstable();
+        support.dedup();
+        support.truncate(CONTROL_BITS + 1);
+        supports[to] = support;
+    }
+    let mut first_use = place.clone();
+    for &(from, to) in wires.iter().filter(|&&(from, _)| supports[from].len() <= CONTROL_BITS) {
+        supports[from].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(place[to]));
+    }
+    Ok(origins.into_iter().map(|(origin, vertex)| (origin, (first_use[vertex], place[vertex]))).collect())
+}
