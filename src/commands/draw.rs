@@ -70,6 +70,7 @@ impl Draw {
             | Kind::Smv
             | Kind::ExplicitSystem
             | Kind::RecursiveProgram
+            | Kind::BooleanProgram
             | Kind::PropertyAutomaton
             | Kind::Formula => hyper::picture(source, budget),
         }

@@ -10,7 +10,7 @@ use crate::report::{Facts, Witness};
 use crate::run::{self, Session};
 use crate::{Error, Input, Options, Report, Verdict};
 
-const MODELS: [Kind; 4] = [Kind::Kripke, Kind::Smv, Kind::ExplicitSystem, Kind::RecursiveProgram];
+const MODELS: [Kind; 5] = [Kind::Kripke, Kind::Smv, Kind::ExplicitSystem, Kind::RecursiveProgram, Kind::BooleanProgram];
 const PROPERTIES: [Kind; 2] = [Kind::PropertyAutomaton, Kind::Formula];
 
 /// Does a hyperproperty hold of a model or a recursive program?

@@ -22,7 +22,7 @@ fn usage(kind: Kind) -> String {
     let place = match kind {
         Kind::Automaton => "`u2 incl A B`, `u2 equiv A B` or `u2 sim A B`",
         Kind::Grammar => "first in `u2 incl GRAMMAR AUTOMATON`",
-        Kind::Kripke | Kind::Smv | Kind::ExplicitSystem | Kind::RecursiveProgram => {
+        Kind::Kripke | Kind::Smv | Kind::ExplicitSystem | Kind::RecursiveProgram | Kind::BooleanProgram => {
             "first in `u2 hyper MODEL PROPERTY`"
         }
         Kind::PropertyAutomaton | Kind::Formula => "last in `u2 hyper MODEL PROPERTY`",

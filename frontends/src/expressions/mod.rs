@@ -5,3 +5,4 @@
 pub mod lines;
 pub mod syntax;
 pub mod value;
+pub mod word;

@@ -73,7 +73,13 @@ impl<'a> Explorer<'a> {
         let mut view = |&model: &&'a Model| {
             let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
             let system = known.unwrap_or_else(|| {
-                systems.push(Generated { model, system: model.system(budget), successors: FxHashMap::default() })
+                let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
+                let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
+                systems.push(Generated {
+                    model,
+                    system: model.system(&observed, budget),
+                    successors: FxHashMap::default(),
+                })
             });
             Viewed {
                 system,

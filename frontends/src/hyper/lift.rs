@@ -102,20 +102,23 @@ impl Game<'_> {
             let models = &self.check.models;
             let names = &models[trace].vocabulary.names;
             let slots = tables.explorer.monitor.slots.enumerated();
-            let mut used: Vec<_> = slots
+            let used: Vec<_> = slots
                 .filter(|&(other, _)| std::ptr::eq(models[other], models[trace]))
                 .flat_map(|(_, slots)| slots)
                 .copied()
                 .collect();
-            used.sort_unstable();
-            used.dedup();
-            let steps = run
-                .iter()
-                .map(|&(before, state)| {
-                    tables.explorer.budget.check()?;
-                    tables.explorer.system(trace).snapshot(before, state, &used)
-                })
-                .collect::<Result<_, _>>()?;
+            let used = models[trace].vocabulary.shown(&used);
+            let steps = if models[trace].program().is_some() {
+                run.iter()
+                    .map(|&(before, state)| {
+                        tables.explorer.budget.check()?;
+                        tables.explorer.system(trace).snapshot(before, state, &used)
+                    })
+                    .collect::<Result<_, _>>()?
+            } else {
+                let path: Vec<RunState> = run.iter().map(|&(_, state)| state).collect();
+                tables.explorer.system(trace).complete(&path, None, &used)?.steps
+            };
             let name = self.check.property.quantifiers[trace.index()].trace.text.clone();
             Ok(Trace { name, mentioned: used.iter().map(|&used| names[used].to_owned()).collect(), steps })
         })

@@ -9,6 +9,7 @@ use super::residual::{Obligation, Residual, Residuals, Shape, SlotId, TraceId};
 use super::{Dialect, Property, hints};
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Symbol, Type, Unary, Value};
+use crate::expressions::word::{self, Conversion};
 use crate::systems::{Model, Observable};
 use crate::text::{InputError, Names};
 
@@ -82,7 +83,10 @@ impl<'a> Binder<'a> {
             Expr::OnTrace(inner, ref name) => self.trace(name).and_then(|trace| self.present(inner, Some(trace))),
             Expr::Name(ref name) => match (trace.and_then(|trace| self.slot(trace, name)), self.symbols.get(name)) {
                 (Some(slot), _) => Ok(slot),
-                (None, Some(symbol)) if trace.is_none() || self.property.dialect() != Some(Dialect::Own) => {
+                (None, Some(symbol))
+                    if trace.is_none()
+                        || !matches!(self.property.dialect(), Some(Dialect::Own | Dialect::HyperLasso)) =>
+                {
                     constant(self, Value::Symbol(symbol))
                 }
                 _ => Err(match trace {
@@ -90,29 +94,45 @@ impl<'a> Binder<'a> {
                     None => hints::unknown_constant(self.property, self.models, id, name),
                 }),
             },
-            Expr::Prefix(PrefixOperator::Plain(operator), operand) => self.unary(operator, operand, trace),
-            Expr::Apply(ref function, ref operands)
-                if operands.len() == 1 && ["toInt", "toBool"].contains(&&*function.text) =>
-            {
-                self.unary(if function.text == "toInt" { Unary::ToInt } else { Unary::ToBool }, operands[0], trace)
+            Expr::Prefix(PrefixOperator::Plain(operator), operand) => {
+                self.present(operand, trace).and_then(|bound| self.unary(operator, operand, bound))
+            }
+            Expr::Word(value) => constant(self, value),
+            Expr::Apply(ref function, ref operands) if word::is_conversion(&function.text) => {
+                let bound: Vec<_> =
+                    operands.iter().map(|&operand| self.present(operand, trace)).collect::<Result<_, _>>()?;
+                let known: Vec<_> = bound.iter().map(|&(operand, found)| (found, self.constant(operand))).collect();
+                match word::conversion(&function.text, &known).map_err(|problem| tree.error(id, problem))? {
+                    Conversion::Apply(operator) => self.unary(operator, operands[0], bound[0]),
+                    Conversion::Constant(value) => constant(self, value),
+                }
+            }
+            Expr::Bits(operand, high, low) => {
+                let [bound, high, low] =
+                    [self.present(operand, trace)?, self.present(high, trace)?, self.present(low, trace)?];
+                let selection = word::selection(bound.1, self.constant(high.0), self.constant(low.0));
+                self.unary(selection.map_err(|problem| tree.error(id, problem))?, operand, bound)
             }
             Expr::Infix(InfixOperator::Plain(operator @ (Binary::And | Binary::Or)), ..) => {
-                let member = |member| {
-                    self.present(member, trace).and_then(|(bound, found)| {
-                        if found == Type::Bool { Ok(bound) } else { Err(tree.type_error(member, found, Type::Bool)) }
-                    })
-                };
-                let members: Vec<Residual> =
-                    chain(tree, id, operator).into_iter().map(member).collect::<Result<_, _>>()?;
-                Ok((self.residuals.junction(operator == Binary::And, members), Type::Bool))
+                let member = |member| self.present(member, trace).map(|bound| (member, bound));
+                let members: Vec<_> = chain(tree, id, operator).into_iter().map(member).collect::<Result<_, _>>()?;
+                let mut others = members.iter().skip(1);
+                if matches!(members[0], (_, (_, Type::Word(_)))) {
+                    return others.try_fold(members[0].1, |left, &right| {
+                        self.binary(id, operator, [(members[0].0, left), right])
+                    });
+                } else if let Some(&(member, (_, found))) = members.iter().find(|(_, (_, found))| *found != Type::Bool)
+                {
+                    return Err(tree.type_error(member, found, Type::Bool));
+                }
+                Ok((
+                    self.residuals.junction(operator == Binary::And, members.iter().map(|(_, bound)| bound.0)),
+                    Type::Bool,
+                ))
             }
             Expr::Infix(InfixOperator::Plain(operator), left, right) => {
-                let (bound, types): (Vec<_>, Vec<_>) =
-                    [self.present(left, trace)?, self.present(right, trace)?].into_iter().unzip();
-                let result = operator
-                    .check([types[0], types[1]])
-                    .map_err(|(wrong, wanted)| tree.type_error([left, right][wrong], types[wrong], wanted))?;
-                Ok((self.residuals.binary(operator, bound[0], bound[1]), result))
+                let operands = [(left, self.present(left, trace)?), (right, self.present(right, trace)?)];
+                self.binary(id, operator, operands)
             }
             _ if self.is_temporal(id) => Err(tree
                 .error(id, "a temporal operator cannot stand here")
@@ -123,15 +143,45 @@ impl<'a> Binder<'a> {
         })
     }
 
+    fn constant(&self, residual: Residual) -> Option<Value> {
+        if let Shape::Constant(value) = self.residuals[residual] { Some(value) } else { None }
+    }
+
     fn unary(
         &mut self,
         operator: Unary,
         operand: ExprId,
-        trace: Option<TraceId>,
+        (bound, found): (Residual, Type),
     ) -> Result<(Residual, Type), InputError> {
-        let (bound, found) = self.present(operand, trace)?;
         let result = operator.check(found).map_err(|wanted| self.tree.type_error(operand, found, wanted))?;
         Ok((self.residuals.unary(operator, bound), result))
+    }
+
+    /// Beside a word, an integer constant that fits is a word too. With any other integer a word is compared as a number.
+    fn binary(
+        &mut self,
+        id: ExprId,
+        operator: Binary,
+        mut operands: [(ExprId, (Residual, Type)); 2],
+    ) -> Result<(Residual, Type), InputError> {
+        for (one, other) in [(0, 1), (1, 0)] {
+            let ((_, (bound, Type::Word(word))), (_, (integer, Type::Int))) = (operands[one], operands[other]) else {
+                continue;
+            };
+            match self.constant(integer).and_then(|value| word.exact(value.integer()?)) {
+                _ if matches!(operator, Binary::ShiftLeft | Binary::ShiftRight | Binary::Concatenate) => {}
+                Some(value) => operands[other].1 = (self.residuals.leaf(Shape::Constant(value)), Type::Word(word)),
+                None if operator.is_comparison() => {
+                    operands[one].1 = (self.residuals.unary(Unary::ToInt, bound), Type::Int)
+                }
+                None => {}
+            }
+        }
+        let result = self.tree.check(id, operator, operands.map(|(operand, (_, found))| (operand, found)))?;
+        let (operator, negates) = if let Type::Word(_) = result { operator.bitwise() } else { (operator, false) };
+        let [left, right] = operands.map(|(_, (bound, _))| bound);
+        let left = if negates { self.residuals.unary(Unary::Not, left) } else { left };
+        Ok((self.residuals.binary(operator, left, right), result))
     }
 
     fn trace(&self, name: &Name) -> Result<TraceId, InputError> {
@@ -146,7 +196,12 @@ impl<'a> Binder<'a> {
 
     fn slot(&mut self, trace: TraceId, name: &str) -> Option<(Residual, Type)> {
         let vocabulary = &self.models[trace].vocabulary;
-        let observable = vocabulary.names.get(name)?;
+        // HyperQB 1 may write the dot after an instance as a hyphen.
+        let hyphenated = || {
+            let mut names = vocabulary.names.ids().filter(|_| self.property.dialect() == Some(Dialect::HyperQb1));
+            names.find(|&known| vocabulary.names[known].replace('.', "-") == name.replace('.', "-"))
+        };
+        let observable = vocabulary.names.get(name).or_else(hyphenated)?;
         let slot = SlotId::new(self.slots[trace].insert_full(observable).0);
         Some((self.residuals.leaf(Shape::Slot(trace, slot)), vocabulary.domains[observable].type_of()))
     }

@@ -6,10 +6,9 @@ use std::str::FromStr;
 use logos::Logos;
 
 use super::{Quantifier, hints};
-use crate::expressions::syntax::{
-    self, Expr, Grouping, Infix, InfixOperator, Name, Prefix, PrefixOperator, Token, Tokens,
-};
+use crate::expressions::syntax::{self, Expr, Grouping, Infix, InfixOperator, Name, Prefix, Token, Tokens, Window};
 use crate::expressions::value::Binary;
+use crate::expressions::word;
 use crate::systems::smv::{self, Dashes};
 use crate::text::{InputError, Source, Span, unescape};
 
@@ -29,15 +28,18 @@ pub enum Dialect {
     HyperQb1,
     /// HyperQB 2: `Forall A . line[A] = 3`.
     HyperQb2,
+    /// HyperLasso's prototype: u2's own, but `->` groups to the left.
+    HyperLasso,
 }
 
-const NAMES: [(&str, Dialect); 6] = [
+const NAMES: [(&str, Dialect); 7] = [
     ("u2", Dialect::Own),
     ("ah-a", Dialect::AutoHyperStars),
     ("ah-b", Dialect::AutoHyperBraces),
     ("ah-c", Dialect::AutoHyper2),
     ("qb-1", Dialect::HyperQb1),
     ("qb-2", Dialect::HyperQb2),
+    ("lasso", Dialect::HyperLasso),
 ];
 
 impl Dialect {
@@ -81,7 +83,12 @@ pub enum Raw {
     Quoted,
     #[regex(r"[0-9]+|#b[01]+")]
     Number,
-    #[regex(r"<->|->|<=|>=|!=|/\\|\\/|[-+*/=<>!~&|(){}.]")]
+    #[regex(r"0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+")]
+    WordConstant,
+    /// The bounds of a temporal operator, or the bits that are selected of a word.
+    #[regex(r"\[ *[0-9]+ *[,:] *[0-9]+ *\]")]
+    Pair,
+    #[regex(r"<->|->|<=|>=|!=|<<|>>|::|/\\|\\/|[-+*/=<>!~&|(){}.,]")]
     Mark,
 }
 
@@ -128,9 +135,17 @@ impl Reader<'_> {
 
     /// Appends the tokens for one word. `false` if the dialect has no such word.
     fn read(&mut self, raw: Raw, text: &str, span: Span) -> Result<bool, InputError> {
-        use Dialect::{AutoHyper2, AutoHyperBraces, AutoHyperStars, HyperQb1, HyperQb2, Own};
+        use Dialect::{AutoHyper2, AutoHyperBraces, AutoHyperStars, HyperLasso, HyperQb1, HyperQb2, Own};
         let after_operand = syntax::ends_in_operand(&self.tokens);
-        let token = match (raw, text, self.dialect) {
+        let token = match (raw, text, if self.dialect == HyperLasso { Own } else { self.dialect }) {
+            (Raw::WordConstant, _, Own) => syntax::word_constant(self.source, span.clone())?,
+            (Raw::Pair, _, Own) => return self.pair(text, span),
+            (_, ",", Own) => Token::Fixed(","),
+            (Raw::Word, _, Own)
+                if word::is_conversion(text) && self.lexer.remainder().trim_start().starts_with('(') =>
+            {
+                Token::Function(self.name(text))
+            }
             (Raw::Indexed, _, Own | HyperQb1 | HyperQb2) => {
                 let (name, trace) = text[..text.len() - 1].rsplit_once('[').expect("the token has a bracket");
                 Token::Atom((self.name(name), self.name(trace.trim())))
@@ -162,16 +177,13 @@ impl Reader<'_> {
                 Token::Infix(infix)
             }
             // A lone `G` after `=`, or before an operator, is a constant of an enumeration.
-            (Raw::Word, ..)
-                if text.bytes().all(|letter| b"XFG".contains(&letter)) && !self.inside && self.operand_follows() =>
+            (Raw::Word, _, dialect)
+                if text.chars().all(|letter| if dialect == Own { "XFGYZOH" } else { "XFG" }.contains(letter))
+                    && !self.inside
+                    && self.operand_follows(text) =>
             {
-                let operator = |letter| {
-                    [PrefixOperator::Next, PrefixOperator::Finally, PrefixOperator::Globally]
-                        [b"XFG".iter().position(|&known| known == letter).unwrap_or(0)]
-                };
-                self.tokens.extend(text.bytes().zip(span).map(|(letter, at)| {
-                    (at, Token::Prefix(Prefix { operator: operator(letter), power: PREFIX }), at + 1)
-                }));
+                let prefixes = text.chars().filter_map(|letter| Prefix::temporal(letter, PREFIX));
+                self.tokens.extend(prefixes.zip(span).map(|(prefix, at)| (at, Token::Prefix(prefix), at + 1)));
                 return Ok(true);
             }
             (Raw::Word | Raw::Quoted, _, Own) => Token::Name(self.name(text)),
@@ -183,10 +195,34 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    fn operand_follows(&self) -> bool {
+    /// Whether these letters of temporal operators have something to apply to.
+    fn operand_follows(&self, letters: &str) -> bool {
         let mut ahead = self.lexer.clone();
         let compared = matches!(self.tokens.last(), Some((_, Token::Infix(infix), _)) if matches!(infix.operator, InfixOperator::Plain(Binary::Equal | Binary::Unequal)));
-        ahead.next().map_or(!compared, |_| !matches!(ahead.slice(), ")" | "&" | "|" | "->" | "<->" | "=" | "!="))
+        let Some(raw) = ahead.next() else { return !compared && !letters.contains(['Y', 'Z', 'O', 'H']) };
+        match ahead.slice() {
+            ")" | "&" | "|" | "->" | "<->" | "=" | "!=" => false,
+            // This is `U` the operator in `s[A] = Y U p[A]`, but `U` the constant in `Y U = s[A]`.
+            word if raw == Ok(Raw::Word) && self.infix(word).is_some() => {
+                ahead.next().is_some() && matches!(ahead.slice(), "=" | "!=")
+            }
+            _ => true,
+        }
+    }
+
+    /// `[2,3]` after a temporal operator, or `[3:0]` after a word.
+    fn pair(&mut self, text: &str, span: Span) -> Result<bool, InputError> {
+        let Some((first, last)) = text[1..text.len() - 1].split_once(',') else {
+            self.tokens.extend(smv::lexer::tokens(self.source, span, Dashes::Inner)?);
+            return Ok(true);
+        };
+        match self.tokens.last_mut() {
+            Some((_, Token::Prefix(prefix), _)) if prefix.unrolled().is_some() && prefix.window.is_none() => {
+                prefix.window = Some(Window::new(self.source, span, first.trim(), last.trim())?);
+                Ok(true)
+            }
+            _ => Err(self.source.error(span, "only `F`, `G`, `O` and `H` take bounds")),
+        }
     }
 
     /// An SMV expression up to `closer` and a trace's name.
@@ -199,18 +235,21 @@ impl Reader<'_> {
         let trace = self.name(&after[..after.find(|c: char| !c.is_alphanumeric()).unwrap_or(after.len())]);
         self.lexer.bump(trace.span.end - open.end);
         self.tokens.push((open.start, Token::Fixed("("), open.end));
-        self.tokens.extend(smv::lexer::tokens(
-            self.source,
-            open.end..open.end + length,
-            Dashes::Inner,
-            &mut Vec::new(),
-        )?);
+        let inside = open.end..open.end + length;
+        match rest[..length].split_once('@').map(|(name, bit)| (name.trim(), bit.trim().parse::<u32>())) {
+            // HyPro's way to name a bit of a Boolean program's variable.
+            Some((name, Ok(bit))) => {
+                let name = Name { text: format!("{name}_{bit}"), span: inside.clone() };
+                self.tokens.push((inside.start, Token::Name(name), inside.end));
+            }
+            _ => self.tokens.extend(smv::lexer::tokens(self.source, inside, Dashes::Inner)?),
+        }
         self.tokens.push((open.end + length, Token::CloseOn(trace.clone()), trace.span.end));
         Ok(true)
     }
 
     fn infix(&self, text: &str) -> Option<Infix> {
-        use Grouping::{Alone, Left, NoChain, Right};
+        use Grouping::{AloneOrImplied, Left, NoChain, Right};
         let plain = |operator, power, grouping| Some(Infix::plain(operator, power, grouping));
         let temporal = |power, grouping| {
             let operators = [
@@ -218,6 +257,9 @@ impl Reader<'_> {
                 ("W", InfixOperator::WeakUntil),
                 ("R", InfixOperator::Release),
                 ("M", InfixOperator::StrongRelease),
+                ("V", InfixOperator::Release),
+                ("S", InfixOperator::Since),
+                ("T", InfixOperator::Triggered),
             ];
             operators.into_iter().find(|&(word, _)| word == text).map(|(_, operator)| Infix {
                 operator,
@@ -225,13 +267,14 @@ impl Reader<'_> {
                 grouping,
             })
         };
-        match (self.dialect, text) {
+        match (if self.dialect == Dialect::HyperLasso { Dialect::Own } else { self.dialect }, text) {
+            (_, "->") if self.dialect == Dialect::HyperLasso => plain(Binary::Implies, 2, Left),
             (Dialect::HyperQb1, _) if self.inside => Infix::numeric(text, COMPARISON),
             (Dialect::HyperQb1, "U" | "R") => temporal(4, Right),
             (Dialect::HyperQb1, "->") => plain(Binary::Implies, 3, Right),
             (Dialect::HyperQb1, "\\/") => plain(Binary::Or, 2, Right),
             (Dialect::HyperQb1, "/\\") => plain(Binary::And, 1, Right),
-            (Dialect::HyperQb1, "<->") => plain(Binary::Iff, 1, Alone),
+            (Dialect::HyperQb1, "<->") => plain(Binary::Iff, 5, AloneOrImplied),
             (Dialect::HyperQb1, _) => None,
 
             (Dialect::HyperQb2, "R") => temporal(6, Right),
@@ -245,7 +288,9 @@ impl Reader<'_> {
             (_, "&") => plain(Binary::And, 4, Left),
             (_, "|") => plain(Binary::Or, 3, Left),
 
-            (Dialect::Own, "U" | "W" | "R") => temporal(5, Right),
+            (Dialect::Own, "U" | "W" | "R" | "V" | "S" | "T") => temporal(5, Right),
+            (Dialect::Own, "xor") => plain(Binary::Xor, 3, Left),
+            (Dialect::Own, "xnor") => plain(Binary::Iff, 3, Left),
             (Dialect::Own, "->") => plain(Binary::Implies, 2, Right),
             (Dialect::Own, "<->") => plain(Binary::Iff, 1, Left),
             (Dialect::Own, _) => Infix::numeric(text, COMPARISON),
@@ -257,7 +302,8 @@ impl Reader<'_> {
             (_, "->") => plain(Binary::Implies, 2, Left),
             (_, "<->") => plain(Binary::Iff, 1, NoChain),
             (_, "xor") => plain(Binary::Xor, 1, NoChain),
-            _ => temporal(5, Left),
+            (_, "U" | "W" | "R" | "M") => temporal(5, Left),
+            _ => None,
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use super::dialect::{Dialect, Raw, lexer, tokens};
 use super::{Body, Property, Quantifier, add_quantifier};
-use crate::expressions::syntax::{Name, Token, Tree};
+use crate::expressions::syntax::{Expr, ExprId, Grouping, InfixOperator, Name, Token, Tree};
+use crate::expressions::value::Binary;
 use crate::text::{InputError, Source, Span};
 
-const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1 or qb-2 (HyperQB)";
+const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1, qb-2 (HyperQB) or lasso";
 
 pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputError> {
     let Prefix { quantifiers, is_capitalised, body } = prefix(source)?;
@@ -32,6 +33,9 @@ pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputEr
     let (marked, cause) = marked_dialect(source, body.clone(), is_capitalised);
     let error = match parse(marked) {
         Ok(property) if marked == Dialect::Own => return unambiguous(source, body, property),
+        Ok(property) if marked == Dialect::HyperQb2 => {
+            return Ok(unless_hyperlasso(property, parse(Dialect::HyperLasso).ok()));
+        }
         Ok(property) => return Ok(property),
         Err(error) => error,
     };
@@ -40,9 +44,69 @@ pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputEr
     let mut readings: Vec<Property> = others.filter_map(|other| parse(other).ok()).collect();
     readings.retain(|reading| reading.dialect() != Some(Dialect::HyperQb2) || has_tilde(source, body.clone()));
     match readings.into_iter().next() {
+        Some(reading)
+            if reading.dialect() == Some(Dialect::Own)
+                && is_capitalised
+                && let Some(chain) = implication_chain(&reading.tree) =>
+        {
+            let message = "this is read as HyperLasso's prototype reads it, with `->` grouping to the left";
+            let warning =
+                reading.tree.error(chain, message).note("add parentheses, or say `--format u2` or `--format lasso`");
+            unambiguous(source, body.clone(), Property { warnings: vec![warning], ..parse(Dialect::HyperLasso)? })
+        }
         Some(reading) if reading.dialect() == Some(Dialect::Own) => unambiguous(source, body, reading),
         Some(reading) => Ok(reading),
         None => Err(error.note(format!("the formula is read in the dialect {marked}{cause}; {FORMATS}"))),
+    }
+}
+
+/// Whether an operand is written without parentheses at the right of its operator.
+fn is_bare(tree: &Tree, operand: ExprId) -> bool {
+    !matches!(tree[operand], Expr::Infix(_, _, last) if tree.span(last).end < tree.span(operand).end)
+}
+
+/// `a -> b -> c` without parentheses.
+fn implication_chain(tree: &Tree) -> Option<ExprId> {
+    let conclusion = |id| {
+        if let Expr::Infix(InfixOperator::Plain(Binary::Implies), _, right) = tree[id] { Some(right) } else { None }
+    };
+    tree.ids().find(|&id| conclusion(id).is_some_and(|right| conclusion(right).is_some() && is_bare(tree, right)))
+}
+
+/// HyperQB 2 and HyperLasso's prototype begin alike, but `=` is the loosest operator of one and the tightest of the other.
+/// A text is the latter's if it has a row such as `a = b & c = d`, or if HyperQB 2 would take a number for a truth value.
+fn unless_hyperlasso(property: Property, other: Option<Property>) -> Property {
+    let (tree, Some(mut other)) = (&property.tree, other) else { return property };
+    let is_equation = |tree: &Tree, id| matches!(tree[id], Expr::Infix(InfixOperator::Plain(Binary::Equal), ..));
+    let is_number = |id| matches!(tree[id], Expr::Int(_));
+    let misuses_number = tree.ids().any(|id| match tree[id] {
+        Expr::Infix(_, left, right) if is_equation(tree, id) => [(left, right), (right, left)]
+            .into_iter()
+            .any(|(one, other)| is_number(one) && matches!(tree[other], Expr::Infix(..))),
+        Expr::Infix(_, left, right) => is_number(left) || is_number(right),
+        _ => false,
+    });
+    let is_atom = |id| !matches!(other.tree[id], Expr::Infix(..) | Expr::Prefix(..));
+    let compares_atoms = other
+        .tree
+        .ids()
+        .filter(|&id| is_equation(&other.tree, id))
+        .all(|id| matches!(other.tree[id], Expr::Infix(_, left, right) if is_atom(left) && is_atom(right)));
+    let row = tree.ids().find(|&id| {
+        is_equation(tree, id)
+            && matches!(tree[id], Expr::Infix(_, _, right) if is_equation(tree, right) && is_bare(tree, right))
+    });
+    match row.filter(|_| compares_atoms) {
+        _ if misuses_number => other,
+        Some(row) => {
+            let message = "this is read as HyperLasso's prototype reads it, with `=` as the tightest operator";
+            other.warnings.push(
+                tree.error(row, message)
+                    .note("in HyperQB 2 it is the loosest; say `--format lasso` or `--format qb-2`"),
+            );
+            other
+        }
+        None => property,
     }
 }
 
@@ -81,7 +145,7 @@ fn marked_dialect(source: &Source, body: Span, is_capitalised: bool) -> (Dialect
 
 /// Refuses a text in u2's syntax that HyperQB 1 also takes, but with another meaning.
 fn unambiguous(source: &Source, body: Span, property: Property) -> Result<Property, InputError> {
-    let Ok(tokens) = tokens(source, body.clone(), Dialect::HyperQb1, &[]) else { return Ok(property) };
+    let Ok(mut tokens) = tokens(source, body.clone(), Dialect::HyperQb1, &[]) else { return Ok(property) };
     let refusal = |span, cause: &str, advice: &str| {
         let error =
             InputError::new("u2's syntax and HyperQB 1's read this formula differently").label(source, span, cause);
@@ -98,6 +162,13 @@ fn unambiguous(source: &Source, body: Span, property: Property) -> Result<Proper
             "HyperQB 1 drops the whole of a line that has a `#`",
             "say which is meant, with `--format u2` or `--format qb-1`",
         );
+    }
+    for (_, token, _) in &mut tokens {
+        if let Token::Infix(infix) = token
+            && infix.grouping == Grouping::AloneOrImplied
+        {
+            infix.grouping = Grouping::Alone;
+        }
     }
     match Tree::new(source).expression(tokens, 0) {
         Err(error) if error.message().starts_with("`<->` needs parentheses") => refusal(

@@ -43,7 +43,7 @@ pub fn unknown_constant(property: &Property, models: &IndexVec<TraceId, &Model>,
     let Property { tree, quantifiers, .. } = property;
     let traces = || models.iter().map(|model| &model.vocabulary).zip(quantifiers);
     let symbols = || models.iter().flat_map(|model| model.vocabulary.symbols.iter());
-    let variables = || models.iter().flat_map(|model| model.vocabulary.names.iter());
+    let variables = || models.iter().flat_map(|model| model.vocabulary.visible());
     let spelt = |name: &str, on: &Quantifier| atom(property.dialect().unwrap_or(Dialect::Own), name, &on.trace.text);
     let on_a_trace = |name: &str| Some(spelt(name, traces().find(|(known, _)| known.names.get(name).is_some())?.1));
     let needs_trace = |atom: String| format!("a variable needs its trace, as in `{atom}`");
@@ -82,7 +82,7 @@ pub fn unknown_atom(property: &Property, model: &Model, id: ExprId, name: &str) 
         error.note(format!("a constant of an enumeration has no trace: `{}`", constant(name)))
     } else if name.contains("]-") {
         error.note("`-` can be part of a name, so a subtraction needs blanks")
-    } else if let Some(meant) = near_miss(name, names.iter()) {
+    } else if let Some(meant) = near_miss(name, model.vocabulary.visible()) {
         let is_plain = is_one_token(&format!("{meant}[A]"), Raw::Indexed);
         error.note(format!("did you mean `{}`?", if is_plain { meant.to_owned() } else { quoted(meant) }))
     } else {

@@ -124,11 +124,14 @@ fn parts(binder: &Binder<'_>, condition: Residual) -> IndexSet<Residual, FxBuild
 }
 
 /// The bounds of a slot that has too many values to try.
-fn wide_range(binder: &Binder<'_>, leaf: Residual) -> Option<(i64, i64)> {
+fn wide_range(binder: &Binder<'_>, leaf: Residual) -> Option<(i128, i128)> {
     let Shape::Slot(trace, slot) = binder.residuals[leaf] else { return None };
     match binder.models[trace].vocabulary.domains[binder.slots[trace][slot.index()]] {
-        Domain::Range(low, high) if high - low > WIDEST_RANGE_TRIED => Some((low, high)),
-        Domain::Open(_) => Some((i64::MIN, i64::MAX)),
+        Domain::Range(low, high) if high - low > WIDEST_RANGE_TRIED => Some((low.into(), high.into())),
+        Domain::Word(word) if word.mask() > WIDEST_RANGE_TRIED as u64 => {
+            Some((word.integer(word.sign_bit()), word.integer(word.mask() ^ word.sign_bit())))
+        }
+        Domain::Open(_) => Some((i64::MIN.into(), i64::MAX.into())),
         _ => None,
     }
 }
@@ -144,11 +147,13 @@ fn candidates(binder: &Binder<'_>, leaf: Residual, condition: Residual) -> Vec<V
         return binder.symbols.ids().map(Value::Symbol).collect();
     }
     let constants = parts(binder, condition).into_iter().filter_map(|part| match binder.residuals[part] {
-        Shape::Constant(Value::Int(constant)) => Some(constant),
+        Shape::Constant(constant) => constant.integer(),
         _ => None,
     });
-    let centres = [0].into_iter().chain([low, high].into_iter().filter(|_| low > i64::MIN)).chain(constants);
-    let around = centres.flat_map(|centre| [centre, centre.saturating_add(1), centre.saturating_sub(1)]);
-    let tried: IndexSet<i64> = around.filter(|value| (low..=high).contains(value)).collect();
-    tried.into_iter().map(Value::Int).collect()
+    let centres =
+        [0].into_iter().chain([low, high].into_iter().filter(|_| !matches!(domain, Domain::Open(_)))).chain(constants);
+    let around = centres.flat_map(|centre| [centre, centre + 1, centre - 1]);
+    let tried: IndexSet<i128> = around.filter(|value| (low..=high).contains(value)).collect();
+    let word = if let Domain::Word(word) = *domain { Some(word) } else { None };
+    tried.into_iter().map(|number| word.map_or(Value::Int(number as i64), |word| word.wrapped(number))).collect()
 }

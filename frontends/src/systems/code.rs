@@ -1,5 +1,6 @@
-//! The expressions of SMV models and programs, with names resolved and types checked, and their values.
+//! The expressions of SMV models and programs, with names resolved and types checked.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use u2_ir::{Index, IndexVec, index_type, with_stack};
 
@@ -9,20 +10,30 @@ use crate::expressions::value::{Binary, Type, Unary, Value};
 use crate::text::{InputError, Span};
 
 index_type! {
+    /// An expression. Operands precede their operators.
     pub CodeId
 }
+index_type! {
+    /// An expression that has several uses, such as a definition.
+    pub SharedId
+}
 
-/// A range in an expression may have this many values.
-const WIDEST_RANGE: i64 = 1 << 24;
+/// The current state, or the one that is being chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Frame {
+    Current,
+    Chosen,
+}
 
 #[derive(Clone, Debug)]
 pub enum Op {
     Constant(Value),
     Variable(Observable),
-    /// A definition's name and its body.
-    Defined(Observable, CodeId),
+    /// The same as its operand, which is worth evaluating only once.
+    Shared(SharedId, CodeId),
     Unary(Unary, CodeId),
     Binary(Binary, CodeId, CodeId),
+    /// The value of the first branch whose guard is true. Without one it is a fault.
     Case(Vec<(CodeId, CodeId)>),
     Union(Vec<CodeId>),
     Range(CodeId, CodeId),
@@ -42,7 +53,10 @@ pub struct Node {
 }
 
 #[derive(Debug, Default)]
-pub struct Code(IndexVec<CodeId, Node>);
+pub struct Code {
+    nodes: IndexVec<CodeId, Node>,
+    shared_count: usize,
+}
 
 /// What a language's names mean.
 pub trait Scope {
@@ -56,15 +70,19 @@ pub trait Scope {
             let (op, type_of) = match tree[id] {
                 Expr::Bool(value) => (Op::Constant(Value::Bool(value)), Type::Bool),
                 Expr::Int(value) => (Op::Constant(Value::Int(value)), Type::Int),
+                Expr::Word(value) => (Op::Constant(value), value.type_of()),
                 Expr::Prefix(PrefixOperator::Plain(operator), operand) => {
                     return self.unary(tree, id, operator, operand);
                 }
                 Expr::Infix(InfixOperator::Plain(operator), left, right) => {
-                    let codes = [self.compile(tree, left)?, self.compile(tree, right)?];
+                    let mut codes = [self.compile(tree, left)?, self.compile(tree, right)?];
                     let types = codes.map(|code| self.code()[code].type_of);
-                    let result = operator
-                        .check(types)
-                        .map_err(|(wrong, wanted)| tree.type_error([left, right][wrong], types[wrong], wanted))?;
+                    let result = tree.check(id, operator, [(left, types[0]), (right, types[1])])?;
+                    let (operator, negates) =
+                        if let Type::Word(_) = result { operator.bitwise() } else { (operator, false) };
+                    if negates {
+                        codes[0] = self.code().add(Op::Unary(Unary::Not, codes[0]), result, tree.span(id));
+                    }
                     (Op::Binary(operator, codes[0], codes[1]), result)
                 }
                 _ => return self.special(tree, id),
@@ -92,7 +110,7 @@ impl Op {
     pub fn operands(&self) -> SmallVec<[CodeId; 2]> {
         match *self {
             Self::Constant(_) | Self::Variable(_) => SmallVec::new(),
-            Self::Defined(_, only) | Self::Unary(_, only) | Self::Next(only) => [only].into_iter().collect(),
+            Self::Shared(_, only) | Self::Unary(_, only) | Self::Next(only) => [only].into_iter().collect(),
             Self::Binary(_, left, right) | Self::Range(left, right) | Self::In(left, right) => [left, right].into(),
             Self::Case(ref branches) => branches.iter().flat_map(|&(guard, value)| [guard, value]).collect(),
             Self::Union(ref parts) => parts[..].into(),
@@ -101,7 +119,17 @@ impl Op {
 }
 
 impl Code {
+    /// An operator on constants becomes a constant, unless it faults.
     pub fn add(&mut self, op: Op, type_of: Type, span: Span) -> CodeId {
+        let constant = |id| if let Op::Constant(value) = self[id].op { Some(value) } else { None };
+        let folded = match op {
+            Op::Unary(operator, operand) => constant(operand).and_then(|value| operator.apply(value)),
+            Op::Binary(operator, left, right) => {
+                constant(left).zip(constant(right)).and_then(|(left, right)| operator.apply(left, right))
+            }
+            _ => None,
+        };
+        let op = folded.map_or(op, Op::Constant);
         let operands = op.operands();
         let is_single = match op {
             Op::Union(_) | Op::Range(..) => false,
@@ -109,12 +137,47 @@ impl Code {
             _ => operands.iter().all(|&operand| self[operand].is_single),
         };
         let uses_next = matches!(op, Op::Next(_)) || operands.iter().any(|&operand| self[operand].uses_next);
-        self.0.push(Node { op, span, type_of, is_single, uses_next })
+        self.nodes.push(Node { op, span, type_of, is_single, uses_next })
+    }
+
+    pub fn constant(&mut self, value: Value, span: Span) -> CodeId {
+        self.add(Op::Constant(value), value.type_of(), span)
+    }
+
+    /// The same expression, fit to be used several times, at another place in the text.
+    pub fn share(&mut self, id: CodeId, span: Span) -> CodeId {
+        let op = match self[id].op {
+            ref cheap @ (Op::Constant(_) | Op::Variable(_) | Op::Shared(..)) => cheap.clone(),
+            _ => {
+                self.shared_count += 1;
+                Op::Shared(SharedId::new(self.shared_count - 1), id)
+            }
+        };
+        self.add(op, self[id].type_of, span)
+    }
+
+    pub fn nodes(&self) -> &IndexVec<CodeId, Node> {
+        &self.nodes
+    }
+
+    /// The variables of the chosen state that an expression reads. From that state itself, those are all that it reads.
+    pub fn chosen_reads(&self, roots: impl IntoIterator<Item = CodeId>, frame: Frame) -> Vec<Observable> {
+        let mut pending: Vec<_> = roots.into_iter().map(|root| (root, frame == Frame::Chosen)).collect();
+        let (mut seen, mut reads) = (FxHashSet::default(), Vec::new());
+        while let Some((id, is_chosen)) = pending.pop() {
+            match &self[id].op {
+                _ if !is_chosen && !self[id].uses_next || !seen.insert((id, is_chosen)) => {}
+                &Op::Variable(variable) => reads.push(variable),
+                op => pending
+                    .extend(op.operands().into_iter().map(|operand| (operand, is_chosen || matches!(op, Op::Next(_))))),
+            }
+        }
+        reads
     }
 
     /// The first operator that is meant for single values but has a set for an operand.
     pub fn operator_on_set(&self) -> Option<&Node> {
-        self.0.iter().find(|node| !node.is_single && matches!(node.op, Op::Unary(..) | Op::Binary(..)))
+        self.nodes.iter().find(|node| !node.is_single && matches!(node.op, Op::Unary(..) | Op::Binary(..)))
     }
 }
 
@@ -123,178 +186,6 @@ impl std::ops::Index<CodeId> for Code {
 
     #[inline]
     fn index(&self, id: CodeId) -> &Node {
-        &self.0[id]
-    }
-}
-
-/// Why an expression has no value.
-#[derive(Clone, Copy, Debug)]
-pub enum NoValue {
-    /// It reads a variable that has none yet.
-    Unknown,
-    NoBranch(CodeId),
-    Arithmetic(CodeId),
-    BadRange(CodeId),
-}
-
-impl NoValue {
-    /// The expression at fault, and what is wrong with it.
-    pub fn explained(self) -> Option<(CodeId, &'static str)> {
-        match self {
-            Self::Unknown => None,
-            Self::NoBranch(code) => {
-                Some((code, "no branch of this `case` applies, or this index is outside its array"))
-            }
-            Self::Arithmetic(code) => Some((code, "this divides by zero or overflows")),
-            Self::BadRange(code) => Some((code, "this range is empty or has too many values")),
-        }
-    }
-}
-
-/// The current state, or the one that is being chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Frame {
-    Current,
-    Chosen,
-}
-
-pub type Values = SmallVec<[Value; 4]>;
-
-/// Two partial states, and the definitions' values in them.
-pub struct Evaluator<'c> {
-    code: &'c Code,
-    frames: [IndexVec<Observable, Slot>; 2],
-    /// Counts the changes to each frame. A definition's slot holds only if it has the latest count.
-    changes: [u64; 2],
-    depth: usize,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    value: Option<Value>,
-    change: u64,
-}
-
-impl<'c> Evaluator<'c> {
-    pub fn new(code: &'c Code, name_count: usize) -> Self {
-        Self { code, frames: [(); 2].map(|()| vec![Slot::default(); name_count].into()), changes: [1; 2], depth: 0 }
-    }
-
-    #[inline]
-    pub fn set(&mut self, frame: Frame, variable: Observable, value: Option<Value>) {
-        self.frames[frame as usize][variable].value = value;
-        self.changes[frame as usize] += 1;
-    }
-
-    pub fn get(&self, frame: Frame, variable: Observable) -> Option<Value> {
-        self.frames[frame as usize].get(variable.index())?.value
-    }
-
-    /// The value of an expression that has one. A Boolean operator needs only an operand that decides it.
-    #[inline]
-    pub fn value(&mut self, id: CodeId, frame: Frame) -> Result<Value, NoValue> {
-        match self.code[id].op {
-            Op::Constant(value) => Ok(value),
-            Op::Variable(variable) => self.frames[frame as usize][variable].value.ok_or(NoValue::Unknown),
-            _ => {
-                self.depth += 1;
-                let result = if self.depth.is_multiple_of(16) {
-                    with_stack(|| self.compound(id, frame))
-                } else {
-                    self.compound(id, frame)
-                };
-                self.depth -= 1;
-                result
-            }
-        }
-    }
-
-    fn compound(&mut self, id: CodeId, frame: Frame) -> Result<Value, NoValue> {
-        match self.code[id].op {
-            Op::Defined(name, body) => {
-                let change = self.changes[frame as usize];
-                if let Slot { value: Some(value), change: known } = self.frames[frame as usize][name]
-                    && known == change
-                {
-                    return Ok(value);
-                }
-                let value = self.value(body, frame)?;
-                self.frames[frame as usize][name] =
-                    Slot { value: Some(value).filter(|_| !self.code[id].uses_next), change };
-                Ok(value)
-            }
-            Op::Unary(operator, operand) => operator.apply(self.value(operand, frame)?).ok_or(NoValue::Arithmetic(id)),
-            Op::Binary(operator @ (Binary::And | Binary::Or | Binary::Implies), left, right) => {
-                let deciding = Value::Bool(operator != Binary::And);
-                match self.value(left, frame) {
-                    Ok(value) if value == Value::Bool(operator == Binary::Or) => Ok(deciding),
-                    Ok(_) => self.value(right, frame),
-                    Err(failure) => self.value(right, frame).ok().filter(|&value| value == deciding).ok_or(failure),
-                }
-            }
-            Op::Binary(operator, left, right) => {
-                operator.apply(self.value(left, frame)?, self.value(right, frame)?).ok_or(NoValue::Arithmetic(id))
-            }
-            Op::Case(ref branches) => self.branch(id, branches, frame).and_then(|chosen| self.value(chosen, frame)),
-            Op::In(member, set) => {
-                let set = self.values(set, frame)?;
-                Ok(Value::Bool(self.values(member, frame)?.iter().all(|value| set.binary_search(value).is_ok())))
-            }
-            Op::Next(inner) => self.value(inner, Frame::Chosen),
-            Op::Constant(_) | Op::Variable(_) | Op::Union(_) | Op::Range(..) => unreachable!("a leaf or a set"),
-        }
-    }
-
-    /// The first branch whose guard is true.
-    fn branch(&mut self, case: CodeId, branches: &[(CodeId, CodeId)], frame: Frame) -> Result<CodeId, NoValue> {
-        for &(guard, value) in branches {
-            if self.value(guard, frame)? == Value::TRUE {
-                return Ok(value);
-            }
-        }
-        Err(NoValue::NoBranch(case))
-    }
-
-    /// The sorted values of any expression. An operator applies to every combination of its operands' values.
-    pub fn values(&mut self, id: CodeId, frame: Frame) -> Result<Values, NoValue> {
-        if self.code[id].is_single {
-            return Ok([self.value(id, frame)?].into_iter().collect());
-        }
-        let mut values = with_stack(|| self.unsorted(id, frame))?;
-        values.sort_unstable();
-        values.dedup();
-        Ok(values)
-    }
-
-    fn unsorted(&mut self, id: CodeId, frame: Frame) -> Result<Values, NoValue> {
-        match self.code[id].op {
-            Op::Defined(_, inner) => self.values(inner, frame),
-            Op::Next(inner) => self.values(inner, Frame::Chosen),
-            Op::Case(ref branches) => self.branch(id, branches, frame).and_then(|chosen| self.values(chosen, frame)),
-            Op::Unary(operator, operand) => self
-                .values(operand, frame)?
-                .into_iter()
-                .map(|value| operator.apply(value).ok_or(NoValue::Arithmetic(id)))
-                .collect(),
-            Op::Binary(operator, left, right) => {
-                let (left, right) = (self.values(left, frame)?, self.values(right, frame)?);
-                left.iter()
-                    .flat_map(|&left| {
-                        right.iter().map(move |&right| operator.apply(left, right).ok_or(NoValue::Arithmetic(id)))
-                    })
-                    .collect()
-            }
-            Op::Union(ref parts) => parts.iter().try_fold(Values::new(), |mut all, &part| {
-                all.extend(self.values(part, frame)?);
-                Ok(all)
-            }),
-            Op::Range(low, high) => match (&self.values(low, frame)?[..], &self.values(high, frame)?[..]) {
-                (&[Value::Int(low)], &[Value::Int(high)]) if (0..WIDEST_RANGE).contains(&high.saturating_sub(low)) => {
-                    Ok((low..=high).map(Value::Int).collect())
-                }
-                _ => Err(NoValue::BadRange(id)),
-            },
-            Op::Constant(_) | Op::Variable(_) | Op::In(..) => unreachable!("these have one value"),
-        }
+        &self.nodes[id]
     }
 }

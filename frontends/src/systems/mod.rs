@@ -3,13 +3,17 @@
 //! A new format gets a module here, a [`ModelFormat`], and a look by which `text::Kind` knows it.
 
 mod autohyper;
+mod boolean;
 mod code;
+mod evaluator;
 mod explicit;
+mod flat;
 mod kripke;
 mod program;
 pub(crate) mod smv;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use u2_ir::{Budget, IndexVec, index_type};
 
 use crate::Failure;
@@ -18,8 +22,8 @@ use crate::expressions::value::{Datum, Domain, Symbol, Value};
 use crate::picture::{Node, Outline, Picture};
 use crate::text::{InputError, Kind, Names, Source, Span};
 use explicit::Explicit;
+use flat::Flat;
 pub use program::{FunctionId, Program, Way};
-use smv::Smv;
 
 index_type! {
     /// A name that a property may use: a variable, a definition, an atom or an event.
@@ -35,7 +39,7 @@ const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict i
 /// No more states than this are drawn.
 const MOST_STATES_DRAWN: usize = 2000;
 
-/// A Kripke structure, an SMV model, an explicit-state system or a recursive program.
+/// A Kripke structure, an SMV model, an explicit-state system, a Boolean program or a recursive program.
 #[derive(Debug)]
 pub struct Model {
     pub(crate) source: Source,
@@ -50,12 +54,14 @@ pub struct Model {
 pub enum ModelFormat {
     /// `.kripke`.
     Kripke,
-    /// One module of NuSMV.
+    /// NuSMV's language.
     Smv,
     /// Any of AutoHyper's explicit-state formats.
     Explicit,
     /// `.rec`.
     Program,
+    /// AutoHyper's programs over vectors of bits.
+    BooleanProgram,
 }
 
 impl ModelFormat {
@@ -64,6 +70,7 @@ impl ModelFormat {
             Some(Kind::Smv) => Self::Smv,
             Some(Kind::ExplicitSystem) => Self::Explicit,
             Some(Kind::RecursiveProgram) => Self::Program,
+            Some(Kind::BooleanProgram) => Self::BooleanProgram,
             _ => Self::Kripke,
         }
     }
@@ -72,7 +79,7 @@ impl ModelFormat {
 #[derive(Debug)]
 enum Body {
     Explicit(Explicit),
-    Smv(Box<Smv>),
+    Flat(Box<Flat>),
     Program(Box<Program>),
 }
 
@@ -85,6 +92,8 @@ pub struct Vocabulary {
     pub justice: Vec<Observable>,
     /// On a fair path the second is true infinitely often if the first is.
     pub compassion: Vec<[Observable; 2]>,
+    /// The names that a reader made up, each with the variables that a user is shown in its place.
+    hidden: FxHashMap<Observable, Vec<Observable>>,
 }
 
 /// One of an SMV file's own specifications, in one instance of its module.
@@ -110,6 +119,28 @@ impl Vocabulary {
         let observable = self.names.intern(name);
         self.domains.grow_to(observable, || domain.clone());
         observable
+    }
+
+    /// A new Boolean name that no file can spell.
+    fn hide(&mut self, stands_for: Vec<Observable>) -> Observable {
+        let name = self.declare(&format!("\0{}", self.hidden.len()), Domain::Boolean);
+        self.hidden.insert(name, stands_for);
+        name
+    }
+
+    /// The names that a property can use.
+    pub fn visible(&self) -> impl Iterator<Item = &str> {
+        self.names.ids().filter(|name| !self.hidden.contains_key(name)).map(|name| &self.names[name])
+    }
+
+    /// These names in order and once each, with the variables that a hidden one reads in its place.
+    pub fn shown(&self, names: &[Observable]) -> Vec<Observable> {
+        let shown =
+            names.iter().flat_map(|name| self.hidden.get(name).map_or(std::slice::from_ref(name), Vec::as_slice));
+        let mut shown: Vec<Observable> = shown.copied().collect();
+        shown.sort_unstable();
+        shown.dedup();
+        shown
     }
 
     fn named(&self, values: impl IntoIterator<Item = (Observable, Value)>) -> Vec<(String, Datum)> {
@@ -152,6 +183,14 @@ impl Snapshot {
     }
 }
 
+/// A path or a lasso of the whole model.
+#[derive(Debug)]
+pub struct Completed {
+    pub steps: Vec<Snapshot>,
+    /// The step that follows the last.
+    pub cycle: Option<usize>,
+}
+
 /// The runs of a model, generated on demand.
 pub trait System {
     /// The states after `state`, or the initial ones.
@@ -173,21 +212,54 @@ pub trait System {
         None
     }
 
-    /// The step from `previous` to `state`, with the values of `also` among others.
+    /// The step from `previous` to `state`, with the values of `also` among others. It may lack the variables that the
+    /// question does not depend on, so a witness needs [`complete`](Self::complete).
     fn snapshot(
         &mut self,
         previous: Option<RunState>,
         state: RunState,
         also: &[Observable],
     ) -> Result<Snapshot, Failure>;
+
+    /// A path from an initial state with all variables, and with the values of `also`. Not for recursive programs.
+    ///
+    /// With `cycle`, the state at that place follows the last. The other variables may need several rounds of the
+    /// cycle to repeat, so the lasso can grow by whole rounds. If they need too many, only the path is returned.
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+        let steps = path.iter().map(|&state| self.snapshot(None, state, also)).collect::<Result<_, _>>()?;
+        Ok(Completed { steps, cycle })
+    }
+}
+
+/// Replaces a reader's complaint about a file that turns out to be Verilog or a script for Yosys.
+fn name_verilog(source: &Source, failure: Failure) -> Failure {
+    let telling =
+        source.text().lines().map(str::trim).find_map(|line| match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["read_verilog", ..] | ["read", "-sv" | "-vlog2k" | "-formal", ..] => Some((line, "a script for Yosys")),
+            ["endmodule", ..] | [.., "endmodule"] => Some((line, "Verilog")),
+            _ => None,
+        });
+    match (failure, telling) {
+        (Failure::Input(_), Some((line, what))) => source
+            .error(source.span_of(line), format!("this is {what}, which u2 does not read"))
+            .note("export the circuit as AIGER, with Yosys's `write_aiger -ascii -symbols`")
+            .into(),
+        (failure, _) => failure,
+    }
 }
 
 impl Model {
     /// Reads a model in this format, or else in the one that the content shows.
     pub fn read(source: &Source, format: Option<ModelFormat>, budget: &Budget) -> Result<Self, Failure> {
+        Self::read_as(source, format.unwrap_or_else(|| ModelFormat::of(source)), budget)
+            .map_err(|failure| name_verilog(source, failure))
+    }
+
+    fn read_as(source: &Source, format: ModelFormat, budget: &Budget) -> Result<Self, Failure> {
         let (mut vocabulary, mut warnings) = (Vocabulary::default(), Vec::new());
-        let body = match format.unwrap_or_else(|| ModelFormat::of(source)) {
-            ModelFormat::Smv => Body::Smv(Box::new(Smv::read(source, &mut vocabulary, &mut warnings, budget)?)),
+        let body = match format {
+            ModelFormat::Smv => return Ok(smv::read(source, false, budget)?.0),
+            ModelFormat::BooleanProgram => Body::Flat(Box::new(boolean::read(source, &mut vocabulary, budget)?)),
             ModelFormat::Program => Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?)),
             ModelFormat::Explicit => Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?),
             ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, &mut warnings, budget)?),
@@ -198,7 +270,7 @@ impl Model {
     /// Reads an SMV model with its specifications, in the order of the file. The model has a name for each of their atoms.
     #[doc(hidden)]
     pub fn read_with_specs(source: &Source, budget: &Budget) -> Result<(Self, Vec<Spec>), Failure> {
-        Ok((Self::read(source, Some(ModelFormat::Smv), budget)?, Vec::new()))
+        smv::read(source, true, budget).map_err(|failure| name_verilog(source, failure))
     }
 
     /// What the reader found worth saying about the file.
@@ -214,7 +286,7 @@ impl Model {
     pub(crate) fn is_total(&self) -> bool {
         match &self.body {
             Body::Explicit(explicit) => explicit.is_total(),
-            Body::Smv(smv) => smv.is_total(),
+            Body::Flat(flat) => flat.is_total(),
             Body::Program(_) => false,
         }
     }
@@ -223,10 +295,11 @@ impl Model {
         matches!(&self.body, Body::Explicit(explicit) if explicit.states.iter().any(|state| !state.is_final))
     }
 
-    pub(crate) fn system<'m>(&'m self, budget: &Budget) -> Box<dyn System + 'm> {
+    /// The runs, as far as they matter to these names and to fairness. No other name can be observed.
+    pub(crate) fn system<'m>(&'m self, observed: &[Observable], budget: &Budget) -> Box<dyn System + 'm> {
         match &self.body {
             Body::Explicit(explicit) => Box::new((explicit, &self.vocabulary)),
-            Body::Smv(smv) => Box::new(smv.states(&self.vocabulary, budget)),
+            Body::Flat(flat) => Box::new(flat.states(&self.vocabulary, observed, budget)),
             Body::Program(program) => Box::new(program.runs(&self.vocabulary, budget)),
         }
     }
@@ -235,7 +308,7 @@ impl Model {
         if let Some(program) = self.program() {
             return Ok(program.picture());
         }
-        let mut system = self.system(budget);
+        let mut system = self.system(&Vec::from_iter(self.vocabulary.names.ids()), budget);
         let mut states: IndexSet<RunState> = system.successors(None)?.into_iter().collect();
         let initial_count = states.len();
         if let Body::Explicit(explicit) = &self.body {

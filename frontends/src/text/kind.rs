@@ -13,6 +13,7 @@ pub enum Kind {
     Smv,
     ExplicitSystem,
     RecursiveProgram,
+    BooleanProgram,
     PropertyAutomaton,
     Formula,
     StackGame,
@@ -57,6 +58,8 @@ impl Kind {
             Self::Smv
         } else if any(&|line| line.contains("--body--")) {
             Self::ExplicitSystem
+        } else if declares_bits(first) {
+            Self::BooleanProgram
         } else if key("quantifiers") {
             Self::PropertyAutomaton
         } else if (opens(first, "forall") || opens(first, "exists")) && first.contains('.') {
@@ -105,6 +108,7 @@ impl Kind {
             "kripke" => Self::Kripke,
             "smv" => Self::Smv,
             "rec" => Self::RecursiveProgram,
+            "bp" => Self::BooleanProgram,
             "dfa" => Self::PropertyAutomaton,
             "hq" | "ah" | "hltl" => Self::Formula,
             "pds" => Self::Cuba,
@@ -134,6 +138,13 @@ fn is_rule(line: &str) -> bool {
     ["->", "→"].iter().any(|arrow| line.split_once(arrow).is_some_and(|(left, _)| left.split_whitespace().count() == 1))
 }
 
+/// Whether the line begins with `name : width;`.
+fn declares_bits(line: &str) -> bool {
+    line.split_once(';').and_then(|(first, _)| first.split_once(':')).is_some_and(|(name, width)| {
+        name.trim().chars().all(|c| c.is_alphanumeric() || c == '_') && width.trim().parse::<u64>().is_ok()
+    })
+}
+
 /// Whether the line has `fn name()` at the start of a statement.
 fn defines_function(line: &str) -> bool {
     line.split([';', '}']).any(|statement| {
@@ -150,6 +161,7 @@ impl fmt::Display for Kind {
             Self::Smv => "an SMV model",
             Self::ExplicitSystem => "an explicit-state system",
             Self::RecursiveProgram => "a recursive program",
+            Self::BooleanProgram => "a Boolean program",
             Self::PropertyAutomaton => "a hyperproperty",
             Self::Formula => "a HyperLTL formula",
             Self::StackGame => "a stack game",

@@ -3,14 +3,27 @@
 use super::{ExprId, Name};
 use crate::text::Span;
 
+pub struct SmvModule {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub items: Vec<SmvItem>,
+}
+
 pub enum SmvItem {
     /// The section's keyword is `VAR`, `IVAR` or `FROZENVAR`.
     Variable(&'static str, Name, SmvType),
-    Assignment(Assigned, Name, ExprId),
+    /// The target and the value.
+    Assignment(Assigned, ExprId, ExprId),
     Definition(Name, ExprId),
     /// The keyword is `INIT`, `INVAR` or `TRANS`.
     Constraint(&'static str, ExprId),
     Constants(Vec<Name>),
+    Justice(ExprId),
+    Compassion(ExprId, ExprId),
+    /// `ISA`
+    Inclusion(Name),
+    /// Its keyword, and the places of its words among the file's.
+    Spec(&'static str, std::ops::Range<usize>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +36,19 @@ pub enum Assigned {
 pub struct SmvType {
     /// The index range of each dimension, the innermost first.
     pub dimensions: Vec<ExprId>,
-    /// A range or an enumeration; `None` for `boolean`.
-    pub element: Option<ExprId>,
+    pub element: SmvElement,
+}
+
+#[derive(Clone, Copy)]
+pub enum SmvElement {
+    Boolean,
+    Word {
+        is_signed: bool,
+        width: ExprId,
+    },
+    /// A range, an enumeration, or a module with its arguments.
+    Written(ExprId),
+    Process(ExprId),
 }
 
 pub enum ProgramItem {

@@ -9,10 +9,11 @@ mod precedence;
 use lalrpop_util::{ParseError, lalrpop_mod};
 use u2_ir::{IndexVec, index_type};
 
-use super::value::{Binary, Type, Unary};
+use super::value::{Binary, Type, Unary, Value};
+use super::word;
 use crate::text::{InputError, MAX_NESTING, Source, Span, nesting_error, syntax_error};
-pub use items::{Action, Assigned, Function, Global, ProgramItem, SmvItem, SmvType, Statement};
-pub use precedence::{Grouping, Infix, Prefix};
+pub use items::{Action, Assigned, Function, Global, ProgramItem, SmvElement, SmvItem, SmvModule, SmvType, Statement};
+pub use precedence::{Grouping, Infix, Prefix, Window};
 
 lalrpop_mod!(
     #[allow(clippy::all)]
@@ -66,6 +67,7 @@ pub enum InfixOperator {
 pub enum Expr {
     Bool(bool),
     Int(i64),
+    Word(Value),
     Name(String),
     /// `*` in a program.
     Any,
@@ -75,7 +77,13 @@ pub enum Expr {
     Infix(InfixOperator, ExprId, ExprId),
     Set(Vec<ExprId>),
     Case(Vec<(ExprId, ExprId)>),
-    Index(Name, ExprId),
+    /// `[a, b]`
+    Array(Vec<ExprId>),
+    Index(ExprId, ExprId),
+    /// `.name` after what is not part of one name.
+    Member(ExprId, Name),
+    /// `word[high:low]`
+    Bits(ExprId, ExprId, ExprId),
     Apply(Name, Vec<ExprId>),
 }
 
@@ -91,6 +99,8 @@ pub enum Token {
     Infix(Infix),
     /// Closes a parenthesis whose content speaks of this trace.
     CloseOn(Name),
+    /// A whole specification: its keyword, and the places of its words among the file's.
+    Spec((&'static str, std::ops::Range<usize>)),
     /// A keyword or a punctuation mark.
     Fixed(&'static str),
 }
@@ -99,7 +109,7 @@ pub type Tokens = Vec<(usize, Token, usize)>;
 
 pub enum Parsed {
     Expression(ExprId),
-    Smv(Vec<SmvItem>),
+    Smv(Vec<SmvModule>),
     Program(Vec<ProgramItem>),
 }
 
@@ -127,7 +137,7 @@ impl Tree {
         Ok(root)
     }
 
-    pub fn smv(&mut self, tokens: Tokens) -> Result<Vec<SmvItem>, InputError> {
+    pub fn smv(&mut self, tokens: Tokens) -> Result<Vec<SmvModule>, InputError> {
         let Parsed::Smv(items) = self.parse("<smv>", tokens)? else { unreachable!("as asked") };
         Ok(items)
     }
@@ -149,8 +159,9 @@ impl Tree {
             &mut error
             && expected.iter().any(|token| token == "PrefixOperator")
         {
-            expected
-                .retain(|token| token.starts_with('"') && !["\"(\"", "\"{\"", "\"case\""].contains(&token.as_str()));
+            expected.retain(|token| {
+                token.starts_with('"') && !["\"(\"", "\"[\"", "\"{\"", "\"case\""].contains(&token.as_str())
+            });
             expected.insert(0, "Expression".to_owned());
         }
         syntax_error(&self.source, error)
@@ -171,7 +182,7 @@ impl Tree {
         Ok(())
     }
 
-    fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+    pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         self.nodes.push((expr, span))
     }
 
@@ -198,8 +209,24 @@ impl Tree {
             return error.note(format!("Booleans and integers do not mix: write `{constant}`"));
         } else if [found, wanted].contains(&Type::Bool) && [found, wanted].contains(&Type::Int) {
             return error.note("Booleans and integers do not mix: compare the integer, as in `x = 1`");
+        } else if let (Type::Int, Type::Word(word)) = (found, wanted)
+            && word.width > 0
+        {
+            let sign = if word.is_signed { 's' } else { 'u' };
+            return error.note(format!("words and integers do not mix: the word for 1 is `0{sign}d{}_1`", word.width));
         }
         error
+    }
+
+    /// The type of the operation `id`, given its operands and their types.
+    pub fn check(&self, id: ExprId, operator: Binary, operands: [(ExprId, Type); 2]) -> Result<Type, InputError> {
+        let result = operator
+            .check(operands.map(|(_, found)| found))
+            .map_err(|(wrong, wanted)| self.type_error(operands[wrong].0, operands[wrong].1, wanted))?;
+        if let Type::Word(word) = result {
+            word::WordType::new(word.width.into(), false).map_err(|problem| self.error(id, problem))?;
+        }
+        Ok(result)
     }
 }
 
@@ -225,6 +252,11 @@ pub fn ends_in_operand(tokens: &Tokens) -> bool {
             _
         ))
     )
+}
+
+pub fn word_constant(source: &Source, span: Span) -> Result<Token, InputError> {
+    let value = word::constant(&source.text()[span.clone()]).map_err(|problem| source.error(span, problem))?;
+    Ok(Token::Operand(Expr::Word(value)))
 }
 
 pub fn number(source: &Source, span: Span, digits: &str, radix: u32) -> Result<Token, InputError> {

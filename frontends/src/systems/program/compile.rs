@@ -6,7 +6,8 @@ use u2_ir::{Index, IndexVec, with_stack};
 use super::{Effect, Function, FunctionId, Point, Program, Step, StepId, Way, WayInfo};
 use crate::expressions::syntax::{self, Action, Expr, ExprId, Name, ProgramItem, Statement, Tree};
 use crate::expressions::value::{Domain, Type, Value};
-use crate::systems::code::{Code, CodeId, Evaluator, Frame, Op, Scope};
+use crate::systems::code::{Code, CodeId, Frame, Op, Scope};
+use crate::systems::evaluator::Evaluator;
 use crate::systems::{Observable, Vocabulary};
 use crate::text::{InputError, Names, Span};
 
@@ -135,7 +136,7 @@ impl Compiler<'_> {
         let mut number = 0;
         if let Some(initial) = initial {
             let outside = || self.tree.error(initial, format!("this is outside the range of `{}`", name.text));
-            number = domain.number_of(self.constant(initial, domain.type_of())?).ok_or_else(outside)?;
+            number = domain.number_of(self.constant(initial, domain.type_of())?).ok_or_else(outside)? as u32;
         }
         if self.vocabulary.declare(&name.text, domain).index() < self.program.initial.len() {
             return Err(source.error(name.span.clone(), format!("`{}` is declared twice", name.text)));

@@ -7,7 +7,8 @@ use u2_ir::{Budget, Index, index_type};
 use super::{Effect, FunctionId, Point, Program, Step, StepId, Way};
 use crate::Failure;
 use crate::expressions::value::Value;
-use crate::systems::code::{CodeId, Evaluator, Frame};
+use crate::systems::code::{CodeId, Frame};
+use crate::systems::evaluator::Evaluator;
 use crate::systems::{Observable, RunState, Snapshot, Statement, System, Vocabulary};
 use crate::text::InputError;
 
@@ -55,7 +56,7 @@ impl<'m> Runs<'m> {
 
     fn variables(&self, valuation: ValuationId) -> impl Iterator<Item = (Observable, Value)> {
         let numbers = self.vocabulary.domains.enumerated().zip(&self.valuations[valuation.index()]);
-        numbers.filter_map(|((variable, domain), &number)| Some((variable, domain.get(number)?)))
+        numbers.filter_map(|((variable, domain), &number)| Some((variable, domain.get(number.into())?)))
     }
 
     fn summary(&self, valuation: ValuationId) -> String {
@@ -66,7 +67,7 @@ impl<'m> Runs<'m> {
         for ((variable, domain), &number) in
             self.vocabulary.domains.enumerated().zip(&self.valuations[valuation.index()])
         {
-            self.evaluator.set(Frame::Current, variable, domain.get(number));
+            self.evaluator.set(Frame::Current, variable, domain.get(number.into()));
         }
         self.evaluator.value(code, Frame::Current).map_err(|failure| {
             let (code, problem) = failure.explained().expect("every variable has a value");
@@ -87,7 +88,7 @@ impl<'m> Runs<'m> {
                 vec![(valuation, next[usize::from(self.value(test, valuation)? == Value::FALSE)])]
             }
             Effect::Assign(variable, value) => {
-                let Vocabulary { names, domains, symbols } = self.vocabulary;
+                let Vocabulary { names, domains, symbols, .. } = self.vocabulary;
                 let given = value.map(|value| self.value(value, valuation)).transpose()?;
                 let mut outcomes = Vec::new();
                 for value in
@@ -105,7 +106,8 @@ impl<'m> Runs<'m> {
                     let mut changed = self.valuations[valuation.index()].clone();
                     changed[variable.index()] = domains[variable]
                         .number_of(value)
-                        .ok_or_else(|| self.program.source.error(span.clone(), outside()))?;
+                        .ok_or_else(|| self.program.source.error(span.clone(), outside()))?
+                        as u32;
                     outcomes.push((ValuationId::new(self.valuations.insert_full(changed).0), next[0]));
                 }
                 outcomes
@@ -191,7 +193,7 @@ impl System for Runs<'_> {
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure> {
         let State { valuation, event, .. } = self.states[state.index()];
         let variable = |name: Observable| {
-            self.vocabulary.domains[name].get(*self.valuations[valuation.index()].get(name.index())?)
+            self.vocabulary.domains[name].get((*self.valuations[valuation.index()].get(name.index())?).into())
         };
         Ok(names.iter().map(|&name| variable(name).unwrap_or(Value::Bool(event == Some(name)))).collect())
     }

@@ -1,88 +1,130 @@
-//! One-module SMV models.
+//! SMV models, with NuSMV's meaning, compiled to the flat form.
 
+mod assignments;
 mod declarations;
 mod expressions;
+mod hierarchy;
 pub mod lexer;
-mod states;
+mod names;
+mod specs;
 mod words;
 
-use u2_ir::{Budget, IndexVec};
+use std::sync::Arc;
 
-use super::code::{Code, CodeId, Frame};
-use super::{Observable, Vocabulary};
+use rustc_hash::FxHashMap;
+use u2_ir::{Budget, IndexVec, with_stack};
+
+use super::code::Op;
+use super::flat::Flat;
+use super::{Body, Model, Observable, Spec, Vocabulary};
 use crate::Failure;
-use crate::expressions::syntax::Tree;
+use crate::expressions::syntax::{SmvItem, Tree};
+use crate::expressions::value::{Binary, Symbol};
 use crate::text::{InputError, Source};
-use states::States;
+use assignments::Assignments;
+use hierarchy::{Hierarchy, InstanceId, MAIN};
+use lexer::Lexer;
+use names::Table;
 pub use words::Dashes;
 
-#[derive(Debug)]
-pub struct Smv {
-    source: Source,
-    code: Code,
-    /// The value of each name. The variables come first in the vocabulary, and then the definitions.
-    meanings: IndexVec<Observable, CodeId>,
-    variable_count: usize,
-    /// An input belongs to the state from which it is read.
-    inputs: Vec<Observable>,
-    initial: Choice,
-    next: Choice,
+/// Flattens the instances of one file.
+struct Compiler<'a> {
+    tree: &'a Tree,
+    hierarchy: &'a Hierarchy<'a>,
+    /// The instance whose names are in scope.
+    instance: InstanceId,
+    table: Table<'a>,
+    /// The constants of enumerations, as they are written.
+    constants: FxHashMap<&'a str, Symbol>,
+    /// The keyword of each variable's section.
+    sections: IndexVec<Observable, &'static str>,
+    assignments: Assignments,
+    flat: Flat,
+    vocabulary: Vocabulary,
+    warnings: Vec<InputError>,
 }
 
-/// How a state is chosen.
-#[derive(Debug, Default)]
-struct Choice {
-    /// Each variable but the inputs, where possible after those that its values depend on.
-    picks: Vec<Pick>,
-    /// What must hold of the whole.
-    constraints: Vec<(CodeId, Frame)>,
+/// The model, and its specifications if they are asked for.
+pub fn read(source: &Source, with_specs: bool, budget: &Budget) -> Result<(Model, Vec<Spec>), Failure> {
+    // Only a file that NuSMV's rule for names makes no sense of may mean `a -> b` by `a->b`.
+    match read_with(source, Dashes::All, with_specs, budget) {
+        Err(Failure::Input(error)) => read_with(source, Dashes::Single, with_specs, budget)
+            .map_err(|other| if let Failure::Input(_) = other { error.into() } else { other }),
+        result => result,
+    }
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Pick {
-    variable: Observable,
-    /// Without an expression, any value of the type.
-    values: Option<(CodeId, Frame)>,
-    /// The expression stems from a constraint, so a value outside the type is no error, just no solution.
-    is_derived: bool,
+fn read_with(
+    source: &Source,
+    dashes: Dashes,
+    with_specs: bool,
+    budget: &Budget,
+) -> Result<(Model, Vec<Spec>), Failure> {
+    let (mut tree, mut warnings) = (Tree::new(source), Vec::new());
+    let lexer = Lexer::new(source, 0..source.text().len(), dashes, &mut warnings)?;
+    let modules = tree.smv(lexer.model()?)?;
+    let items: Vec<&SmvItem> = modules.iter().flat_map(|module| &module.items).collect();
+    let written = with_specs.then(|| specs::parse(&mut tree, &lexer, &items)).transpose()?;
+    let hierarchy = Hierarchy::new(&tree, &modules, budget)?;
+    let (table, constants, sections, assignments, vocabulary) = Default::default();
+    let (tree, hierarchy, flat) = (&tree, &hierarchy, Flat::new(source));
+    let mut compiler = Compiler {
+        tree,
+        hierarchy,
+        instance: MAIN,
+        table,
+        constants,
+        sections,
+        assignments,
+        flat,
+        vocabulary,
+        warnings,
+    };
+
+    compiler.declare_all(budget)?;
+    for &(instance, item) in &hierarchy.items {
+        budget.check()?;
+        compiler.within(instance, |compiler| match *item {
+            SmvItem::Assignment(when, target, value) => compiler.assign(when, target, value),
+            SmvItem::Constraint(keyword, condition) => compiler.constrain(keyword, condition),
+            _ => Ok(()),
+        })?;
+    }
+    compiler.publish_definitions(budget)?;
+    compiler.merge_assignments(budget)?;
+    compiler.add_fairness(budget)?;
+    let specs = written.map_or(Ok(Vec::new()), |written| compiler.specs(&written, budget))?;
+
+    let Compiler { flat, vocabulary, mut warnings, .. } = compiler;
+    warnings.extend(flat.code.operator_on_set().map(|node| {
+        let message = "NuSMV refuses this operator on a set; here it gives any of the results for the members";
+        let warning = source.error(node.span.clone(), message);
+        let compares = matches!(node.op, Op::Binary(Binary::Equal | Binary::Unequal, ..));
+        if compares { warning.note(expressions::MEMBERSHIP) } else { warning }
+    }));
+    warnings.extend(flat.emptiness(&vocabulary, budget)?);
+    Ok((Model { source: source.clone(), vocabulary, body: Body::Flat(Box::new(flat)), warnings }, specs))
 }
 
-impl Smv {
-    pub fn read(
-        source: &Source,
-        vocabulary: &mut Vocabulary,
-        warnings: &mut Vec<InputError>,
-        budget: &Budget,
-    ) -> Result<Self, Failure> {
-        let attempt = |dashes| {
-            let (mut tree, mut vocabulary, mut warnings) = (Tree::new(source), Vocabulary::default(), Vec::new());
-            let items = tree.smv(lexer::tokens(source, 0..source.text().len(), dashes, &mut warnings)?)?;
-            let smv = declarations::compile(&tree, &items, &mut vocabulary, &mut warnings, budget)?;
-            Ok((smv, vocabulary, warnings))
-        };
-        // Only a file that NuSMV's rule for names makes no sense of may mean `a -> b` by `a->b`.
-        let smv;
-        (smv, *vocabulary, *warnings) = match attempt(Dashes::All) {
-            Err(Failure::Input(error)) => attempt(Dashes::Single)
-                .map_err(|other| if let Failure::Input(_) = other { error.into() } else { other })?,
-            result => result?,
-        };
-        if let Some(&(constraint, _)) = smv.initial.constraints.first()
-            && smv.states(vocabulary, budget).lacks_initial_state()?
-        {
-            let warning = InputError::new(super::NO_INITIAL_STATE);
-            let cause = "no state satisfies this together with the other constraints and assignments";
-            warnings.push(warning.label(source, smv.code[constraint].span.clone(), cause));
+impl Compiler<'_> {
+    /// Does some work in the scope of an instance. An error names the innermost instance that it arose in.
+    fn within<T>(
+        &mut self,
+        instance: InstanceId,
+        work: impl FnOnce(&mut Self) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        let outer = self.enter(instance);
+        let result = with_stack(|| work(self));
+        self.enter(outer);
+        result.map_err(|error| self.hierarchy.locate(error, instance))
+    }
+
+    /// Returns the instance that is left.
+    fn enter(&mut self, instance: InstanceId) -> InstanceId {
+        if instance != self.instance {
+            let origin = Arc::clone(&self.hierarchy.instances[instance].origin);
+            self.flat.origins.push((self.flat.code.nodes().len(), origin));
         }
-        Ok(smv)
-    }
-
-    /// Without constraints, each assignment gives a value or is an error.
-    pub fn is_total(&self) -> bool {
-        self.initial.constraints.is_empty() && self.next.constraints.is_empty()
-    }
-
-    pub fn states<'m>(&'m self, vocabulary: &'m Vocabulary, budget: &Budget) -> States<'m> {
-        States::new(self, vocabulary, budget)
+        std::mem::replace(&mut self.instance, instance)
     }
 }

@@ -13,9 +13,11 @@ pub enum Raw {
     Word,
     #[regex(r"[0-9]+")]
     Number,
-    #[regex(r"0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+|<<|>>|::")]
-    WordOperation,
-    #[regex(r":=|\.\.|<->|->|<=|>=|!=|[-+*/=<>!&|?:;,(){}\[\]]")]
+    #[regex(r"0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+")]
+    WordConstant,
+    #[regex(r"[0-9]+\.[0-9]+|[fF]'[0-9]+/[0-9]+")]
+    Real,
+    #[regex(r":=|\.\.|<->|->|<=|>=|!=|<<|>>|::|[-+*/=<>!&|?:;,.(){}\[\]]")]
     Mark,
     #[token("/--")]
     BlockComment,
@@ -23,6 +25,8 @@ pub enum Raw {
     Hash,
     #[regex(r#""[^"\n]*""#)]
     Quoted,
+    /// An error, unless it stands in a specification that is skipped.
+    Unknown,
 }
 
 /// Which dashes belong to the name before them.
@@ -51,7 +55,7 @@ pub fn split<'s>(
     let (mut words, mut first_hash, mut first_cut) = (Vec::new(), None, None);
     while let Some(raw) = lexer.next() {
         let (span, rest) = (lexer.span(), lexer.remainder());
-        match raw.map_err(|()| source.error(span.clone(), "unexpected character"))? {
+        match raw.unwrap_or(Raw::Unknown) {
             Raw::BlockComment => {
                 let unclosed = || source.error(span, "this comment is not closed by `--/`");
                 lexer.bump(rest.find("--/").ok_or_else(unclosed)? + "--/".len());
@@ -63,10 +67,11 @@ pub fn split<'s>(
             // NuSMV skips the line markers that `cpp` leaves, such as `# 12 "main.smv"`.
             Raw::Hash if lexer.slice().strip_prefix("# ").is_some_and(|text| text.starts_with(char::is_numeric)) => {}
             Raw::Hash => _ = first_hash.get_or_insert(span),
-            Raw::Quoted => return Err(lacking(source, span, "a name in double quotes")),
-            Raw::Word => {
-                lexer.bump(rest_of_name(rest, dashes));
-                if lexer.remainder().starts_with('-') && !lexer.slice().ends_with(']') {
+            raw @ (Raw::Word | Raw::Quoted) => {
+                if raw == Raw::Word || rest.starts_with(['.', '[']) {
+                    lexer.bump(rest_of_name(rest, dashes));
+                }
+                if lexer.remainder().starts_with('-') && !lexer.slice().ends_with([']', '"']) {
                     first_cut.get_or_insert(lexer.span().start..lexer.span().end + 1);
                 }
                 words.push((Raw::Word, lexer.slice()));
@@ -107,16 +112,19 @@ fn rest_of_name(text: &str, dashes: Dashes) -> usize {
     loop {
         rest = rest.trim_start_matches(|c| is_letter(c) || matches!(c, '$' | '#'));
         let before_letter = |after: &&str| after.starts_with(is_letter);
-        let follows_index = text[..text.len() - rest.len()].ends_with(']');
+        let follows_index = text[..text.len() - rest.len()].ends_with([']', '"']);
         let longer = match rest.as_bytes().first() {
             Some(b'-') if dashes == Dashes::Single => Some(&rest[1..]).filter(before_letter),
             Some(b'-') if follows_index => None,
             Some(b'-') => {
                 Some(rest.trim_start_matches('-')).filter(|after| dashes == Dashes::All || before_letter(after))
             }
+            Some(b'.') if let Some(quoted) = rest.strip_prefix(".\"") => {
+                quoted.find(['"', '\n']).and_then(|end| quoted[end..].strip_prefix('"'))
+            }
             Some(b'.') => Some(&rest[1..]).filter(before_letter),
             Some(b'[') => Some(rest.strip_prefix("[-").unwrap_or(&rest[1..]))
-                .filter(before_letter)
+                .filter(|index| before_letter(index) && Raw::lexer(index).next() != Some(Ok(Raw::WordConstant)))
                 .and_then(|index| index.trim_start_matches(is_letter).strip_prefix(']')),
             _ => None,
         };

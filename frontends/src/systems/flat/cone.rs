@@ -1,0 +1,89 @@
+//! The part of a model that a question depends on.
+//!
+//! A variable outside it is read by no constraint and by nothing inside, and always has a value to take. So every path
+//! of the part extends to one of the model.
+
+use rustc_hash::FxHashMap;
+use u2_ir::IndexVec;
+
+use super::faults::Faults;
+use super::{Flat, Role};
+use crate::expressions::value::{Domain, Unary};
+use crate::systems::code::{CodeId, Frame, Op};
+use crate::systems::{Observable, Vocabulary};
+
+#[derive(Clone, Default)]
+pub struct Cone {
+    /// The state variables.
+    pub variables: Vec<Observable>,
+    /// The inputs that states are told apart by.
+    pub kept_inputs: Vec<Observable>,
+    /// The inputs that are chosen within a step, if it reads them.
+    pub step_inputs: Vec<Observable>,
+    /// The bits that are read of each variable. All are set for one that is not a word.
+    pub read_bits: FxHashMap<Observable, u64>,
+}
+
+impl Cone {
+    pub fn new(flat: &Flat, vocabulary: &Vocabulary, observed: &[Observable]) -> Self {
+        let (code, choices, faults) = (&flat.code, [&flat.initial, &flat.next], Faults::new(&flat.code, vocabulary));
+        let assignments =
+            |variable: Observable| choices.into_iter().filter_map(move |choice| Some(choice.assigned[variable]?.0));
+        let fairness = vocabulary.justice.iter().chain(vocabulary.compassion.iter().flatten());
+        let seen: Vec<CodeId> = observed.iter().chain(fairness).map(|&name| flat.names[name].1).collect();
+        let constraints = choices.into_iter().flat_map(|choice| &choice.constraints).map(|&(constraint, _)| constraint);
+
+        let mut pending: Vec<CodeId> = seen.iter().copied().chain(constraints.clone()).collect();
+        let mut fallible: Vec<CodeId> = constraints.filter(|&constraint| faults.can_fault(constraint)).collect();
+        for variable in flat.names.ids() {
+            for values in assignments(variable) {
+                if faults.can_fault(values) || !faults.fits(values, &vocabulary.domains[variable]) {
+                    pending.push(flat.names[variable].1);
+                    fallible.push(values);
+                }
+            }
+        }
+
+        let mut cone = Self::default();
+        let mut is_visited: IndexVec<CodeId, bool> = vec![false; code.nodes().len()].into();
+        while let Some(id) = pending.pop() {
+            let (variable, bits) = match code[id].op {
+                _ if std::mem::replace(&mut is_visited[id], true) => continue,
+                Op::Variable(variable) => (variable, u64::MAX),
+                Op::Unary(Unary::Select { high, low }, word) if let Op::Variable(variable) = code[word].op => {
+                    (variable, u64::MAX >> (63 - high) & u64::MAX << low)
+                }
+                ref op => {
+                    pending.extend(op.operands());
+                    continue;
+                }
+            };
+            *cone.read_bits.entry(variable).or_default() |= bits;
+            pending.extend(assignments(variable));
+        }
+
+        // Where one value of an input can lead to a fault, the runs with its other values must stay usable. Words and
+        // the scheduler would multiply the states by too much for that.
+        let mut is_kept: IndexVec<Observable, bool> = vec![false; flat.names.len()].into();
+        for read in code.chosen_reads(fallible, Frame::Chosen) {
+            is_kept[read] = flat.role(read) == Role::Input && !matches!(vocabulary.domains[read], Domain::Word(_));
+        }
+        code.chosen_reads(seen, Frame::Chosen).into_iter().for_each(|read| is_kept[read] = true);
+        for variable in flat.names.ids().filter(|variable| cone.read_bits.contains_key(variable)) {
+            match (flat.role(variable), is_kept[variable]) {
+                (Role::State, _) => cone.variables.push(variable),
+                (_, true) => cone.kept_inputs.push(variable),
+                (_, false) => cone.step_inputs.push(variable),
+            }
+        }
+        cone
+    }
+
+    /// The same with all other state variables at the end.
+    pub fn widened(&self, flat: &Flat) -> Self {
+        let mut whole = self.clone();
+        let is_other = |name: &Observable| flat.role(*name) == Role::State && !self.read_bits.contains_key(name);
+        whole.variables.extend(flat.names.ids().filter(is_other));
+        whole
+    }
+}

@@ -1,0 +1,114 @@
+//! The flat, typed form that SMV models and Boolean programs are compiled to, and the listing of its states.
+//!
+//! The form says what the states and steps are, and nothing of how they are found.
+
+mod cone;
+mod faults;
+mod goals;
+mod search;
+mod states;
+
+use std::sync::Arc;
+
+use u2_ir::{Budget, IndexVec};
+
+use super::code::{Code, CodeId, Frame, Op};
+use super::{Observable, Vocabulary};
+use crate::Failure;
+use crate::text::{InputError, Source, Span};
+use states::States;
+
+/// The most variables that a model may have.
+pub const MOST_VARIABLES: usize = 100_000;
+/// The most operators and operands that a model may have once it is flat.
+pub const MOST_NODES: usize = 5_000_000;
+
+#[derive(Debug)]
+pub struct Flat {
+    pub source: Source,
+    pub code: Code,
+    /// What each name of the vocabulary is, and its value. The vocabulary has its domain.
+    pub names: IndexVec<Observable, (Role, CodeId)>,
+    pub initial: Choice,
+    pub next: Choice,
+    /// From which expression on the code stems from which instance of a module, in words. Empty for `main`.
+    pub origins: Vec<(usize, Arc<str>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    State,
+    /// An input belongs to the state from which it is read.
+    Input,
+    /// The input that says which process moves.
+    Scheduler,
+    Defined,
+}
+
+/// What holds of an initial state, or of the state after a step. Each expression is read in the frame beside it.
+#[derive(Debug, Default)]
+pub struct Choice {
+    /// The variable takes one of these values, and one outside its domain is a fault. Without any, it is free.
+    /// In any one step, no assignment depends on its own value.
+    pub assigned: IndexVec<Observable, Option<(CodeId, Frame)>>,
+    pub constraints: Vec<(CodeId, Frame)>,
+}
+
+impl Role {
+    pub fn is_input(self) -> bool {
+        matches!(self, Self::Input | Self::Scheduler)
+    }
+}
+
+impl Flat {
+    pub fn new(source: &Source) -> Self {
+        let (code, names, initial, next, origins) = Default::default();
+        Self { source: source.clone(), code, names, initial, next, origins }
+    }
+
+    /// Gives its meaning to the vocabulary's newest name.
+    pub fn define(&mut self, name: Observable, role: Role, value: CodeId) {
+        assert_eq!(self.names.push((role, value)), name, "names are defined in order");
+        self.initial.assigned.push(None);
+        self.next.assigned.push(None);
+    }
+
+    /// Makes the vocabulary's newest name a variable, and returns the code that reads it.
+    pub fn add_variable(&mut self, vocabulary: &Vocabulary, name: Observable, role: Role, span: Span) -> CodeId {
+        let value = self.code.add(Op::Variable(name), vocabulary.domains[name].type_of(), span);
+        self.define(name, role, value);
+        value
+    }
+
+    /// Without constraints, each assignment gives a value or is an error.
+    pub fn is_total(&self) -> bool {
+        self.initial.constraints.is_empty() && self.next.constraints.is_empty()
+    }
+
+    pub fn states<'m>(&'m self, vocabulary: &'m Vocabulary, observed: &[Observable], budget: &Budget) -> States<'m> {
+        States::new(self, vocabulary, observed, budget)
+    }
+
+    /// The warning that there is no initial state, if a short search shows that.
+    pub fn emptiness(&self, vocabulary: &Vocabulary, budget: &Budget) -> Result<Option<InputError>, Failure> {
+        let Some(&(constraint, _)) = self.initial.constraints.first() else { return Ok(None) };
+        let cause = "no state satisfies this together with the other constraints and assignments";
+        let warning =
+            || InputError::new(super::NO_INITIAL_STATE).label(&self.source, self.code[constraint].span.clone(), cause);
+        Ok(self.states(vocabulary, &[], budget).lacks_initial_state()?.then(warning))
+    }
+
+    fn role(&self, name: Observable) -> Role {
+        self.names[name].0
+    }
+
+    /// An error at an expression, with the instance that it stands in.
+    fn error(&self, id: CodeId, message: impl Into<String>) -> InputError {
+        let error = self.source.error(self.code[id].span.clone(), message);
+        let before = &self.origins[..self.origins.partition_point(|(first, _)| *first <= id.raw() as usize)];
+        match before.last() {
+            Some((_, origin)) if !origin.is_empty() => error.note(&**origin),
+            _ => error,
+        }
+    }
+}
