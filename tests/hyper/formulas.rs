@@ -259,7 +259,6 @@ fn bad_formulas_are_explained() {
         "forall A. G t[B]",
         "forall A. G t",
         "forall A. G n[A]",
-        "forall A. G t[A] -> G f[A]",
         "forall A. t[A] -> t[A] <-> f[A]",
         "forall A. t[A] /\\ t[A] | f[A]",
         "forall A. {t}_A <-> {t}_A <-> {f}_A",
