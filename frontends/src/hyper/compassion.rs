@@ -6,7 +6,7 @@ use u2_ir::Index;
 
 use crate::Failure;
 use crate::expressions::value::Value;
-use crate::systems::{Observable, RunState, Snapshot, System};
+use crate::systems::{Completed, Observable, RunState, Snapshot, System};
 use crate::text::Span;
 
 /// A bit for each constraint.
@@ -78,6 +78,11 @@ impl System for Swearing<'_> {
         also: &[Observable],
     ) -> Result<Snapshot, Failure> {
         self.system.snapshot(previous.map(|previous| self.real(previous)), self.real(state), also)
+    }
+
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+        let path: Vec<RunState> = path.iter().map(|&state| self.real(state)).collect();
+        self.system.complete(&path, cycle, also)
     }
 }
 

@@ -80,7 +80,9 @@ impl<'a> Explorer<'a> {
         let mut view = |&model: &&'a Model| {
             let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
             let system = known.unwrap_or_else(|| {
-                let (mut system, compassion) = (model.system(budget), &model.vocabulary.compassion);
+                let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
+                let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
+                let (mut system, compassion) = (model.system(&observed, budget), &model.vocabulary.compassion);
                 if is_fair && !compassion.is_empty() {
                     system = Box::new(Swearing::new(system, compassion));
                 }

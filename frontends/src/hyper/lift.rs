@@ -4,10 +4,14 @@
 use rustc_hash::FxHashMap;
 use u2_ir::{Alternative, Index, Player, Stop, Strategy};
 
+use super::ModelCheck;
 use super::objective::{Game, named_by};
 use super::plan::Role;
-use crate::logic::TraceId;
-use crate::systems::{RunState, Snapshot};
+use crate::logic::{Monitor, TraceId};
+use crate::systems::{Completed, Observable, RunState, Snapshot};
+
+/// Cycles of different lengths may come round together only very late.
+const LONGEST_LASSO: usize = 1_000_000;
 
 /// The length or the call tree that decides a property, with the traces that do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,23 +53,46 @@ pub struct Call {
     pub steps: std::ops::Range<usize>,
 }
 
+/// A trace, and the step that follows its last. Without that it is only a beginning.
+pub(super) type Lasso = (Trace, Option<usize>);
+
 impl Traces {
-    /// Makes the cycle as short as it can be, and begins it as early.
-    pub(super) fn shorten(&mut self) {
-        let Some(mut start) = self.loop_start else { return };
-        let same =
-            |first: usize, second: usize| self.traces.iter().all(|trace| trace.steps[first] == trace.steps[second]);
-        let whole = self.length - start;
-        let repeats = |&period: &usize| {
-            whole.is_multiple_of(period) && (start + period..self.length).all(|step| same(step - period, step))
-        };
-        let period = (1..whole).find(repeats).unwrap_or(whole);
-        while start > 0 && same(start - 1, start - 1 + period) {
-            start -= 1;
+    /// Gives infinite traces one stem and one cycle, each as short as it can be, and lists at most `limit` steps.
+    pub(super) fn of_lassos(mut lassos: Vec<Lasso>, limit: usize) -> Self {
+        let (mut start, mut period, mut known) = (0, 1_usize, usize::MAX);
+        for (trace, cycle) in &mut lassos {
+            let Some(own) = cycle else {
+                known = known.min(trace.steps.len());
+                continue;
+            };
+            shorten(&mut trace.steps, own);
+            let own_period = trace.steps.len() - *own;
+            let rounds = (1..own_period).find(|&rounds| (period % own_period * rounds).is_multiple_of(own_period));
+            (start, period) = (start.max(*own), period.saturating_mul(rounds.unwrap_or(own_period)));
         }
-        (self.length, self.loop_start) = (start + period, Some(start));
-        self.traces.iter_mut().for_each(|trace| trace.steps.truncate(start + period));
+        let whole = period.saturating_add(start);
+        let loop_start = (known == usize::MAX && whole <= limit.min(LONGEST_LASSO)).then_some(start);
+        let length = if known == usize::MAX { whole.min(LONGEST_LASSO) } else { known }.min(limit);
+        let unrolled = |(mut trace, cycle): Lasso| {
+            let own_period = trace.steps.len() - cycle.unwrap_or(0);
+            (trace.steps.len()..length).for_each(|step| trace.steps.push(trace.steps[step - own_period].clone()));
+            trace.steps.truncate(length);
+            trace
+        };
+        let traces = lassos.into_iter().map(unrolled).collect();
+        Self { length, traces, calls: Vec::new(), truncated: loop_start.is_none(), loop_start }
     }
+}
+
+/// Makes the cycle as short as it can be, and begins it as early.
+fn shorten(steps: &mut Vec<Snapshot>, start: &mut usize) {
+    let whole = steps.len() - *start;
+    let repeats = |&period: &usize| whole.is_multiple_of(period) && steps[*start + period..] == steps[*start..steps.len() - period];
+    let period = (1..whole).find(repeats).unwrap_or(whole);
+    while *start > 0 && steps[*start - 1] == steps[*start - 1 + period] {
+        *start -= 1;
+    }
+    steps.truncate(*start + period);
 }
 
 impl Game<'_> {
@@ -93,14 +120,8 @@ impl Game<'_> {
                 }
             }
         };
-        let traces = leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run)).collect::<Result<_, _>>()?;
-        let mut witness = Traces { length, traces, calls: Vec::new(), truncated: false, loop_start };
-        witness.shorten();
-        if witness.length > self.check.limit {
-            (witness.length, witness.truncated, witness.loop_start) = (self.check.limit, true, None);
-            witness.traces.iter_mut().for_each(|trace| trace.steps.truncate(self.check.limit));
-        }
-        Ok(witness)
+        let lassos = leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run, loop_start));
+        Ok(Traces::of_lassos(lassos.collect::<Result<_, _>>()?, self.check.limit))
     }
 
     pub(super) fn traces(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
@@ -153,32 +174,39 @@ impl Game<'_> {
                 }
             }
         }
-        witness.traces =
-            leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run)).collect::<Result<_, _>>()?;
+        let traces = leading.iter().zip(runs).map(|(&trace, run)| Ok(self.trace(trace, &run, None)?.0));
+        witness.traces = traces.collect::<Result<_, Stop>>()?;
         Ok(witness)
     }
 
-    fn trace(&self, trace: TraceId, run: &[(Option<RunState>, RunState)]) -> Result<Trace, Stop> {
+    fn trace(&self, trace: TraceId, run: &[(Option<RunState>, RunState)], cycle: Option<usize>) -> Result<Lasso, Stop> {
         self.with_tables(|tables| {
-            let models = &self.check.models;
-            let names = &models[trace].vocabulary.names;
-            let slots = tables.explorer.monitor.slots.enumerated();
-            let mut used: Vec<_> = slots
-                .filter(|&(other, _)| std::ptr::eq(models[other], models[trace]))
-                .flat_map(|(_, slots)| slots)
-                .copied()
-                .collect();
-            used.sort_unstable();
-            used.dedup();
-            let steps = run
-                .iter()
-                .map(|&(before, state)| {
+            let used = self.check.mentioned(&tables.explorer.monitor, trace);
+            let completed = if self.check.models[trace].program().is_some() {
+                let step = |&(before, state)| {
                     tables.explorer.budget.check()?;
                     tables.explorer.system(trace).snapshot(before, state, &used)
-                })
-                .collect::<Result<_, _>>()?;
-            let name = self.check.property.quantifiers[trace.index()].trace.text.clone();
-            Ok(Trace { name, mentioned: used.iter().map(|&used| names[used].to_owned()).collect(), steps })
+                };
+                Completed { steps: run.iter().map(step).collect::<Result<_, _>>()?, cycle }
+            } else {
+                let path: Vec<RunState> = run.iter().map(|&(_, state)| state).collect();
+                tables.explorer.system(trace).complete(&path, cycle, &used)?
+            };
+            Ok((self.check.trace(trace, &used, completed.steps), completed.cycle))
         })
+    }
+}
+
+impl ModelCheck<'_> {
+    /// The names of a trace's model that the property uses on any trace.
+    pub(super) fn mentioned(&self, monitor: &Monitor<'_>, trace: TraceId) -> Vec<Observable> {
+        let alike = monitor.slots.enumerated().filter(|&(other, _)| std::ptr::eq(self.models[other], self.models[trace]));
+        self.models[trace].vocabulary.shown(&alike.flat_map(|(_, slots)| slots).copied().collect::<Vec<_>>())
+    }
+
+    pub(super) fn trace(&self, trace: TraceId, mentioned: &[Observable], steps: Vec<Snapshot>) -> Trace {
+        let names = &self.models[trace].vocabulary.names;
+        let name = self.property.quantifiers[trace.index()].trace.text.clone();
+        Trace { name, mentioned: mentioned.iter().map(|&used| names[used].to_owned()).collect(), steps }
     }
 }
