@@ -111,7 +111,7 @@ impl fmt::Display for Type {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Domain {
     Boolean,
-    /// Not empty, and with fewer than 2³² values.
+    /// Not empty, and with at most 2⁶³ values.
     Range(i64, i64),
     /// Sorted, and not empty.
     Listed(Vec<Value>),
@@ -124,8 +124,9 @@ impl Domain {
     pub fn range(low: i64, high: i64) -> Result<Self, &'static str> {
         match high.checked_sub(low) {
             Some(..0) => Err("this range is empty"),
-            Some(width) if width < i64::from(u32::MAX) => Ok(Self::Range(low, high)),
-            _ => Err("this range has more than the limit of 2³² values"),
+            Some(_) => Ok(Self::Range(low, high)),
+            None if high < low => Err("this range is empty"),
+            None => Err("this range has more than the limit of 2⁶³ values"),
         }
     }
 

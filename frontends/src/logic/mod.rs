@@ -10,6 +10,7 @@ mod overlap;
 mod residual;
 mod tableau;
 mod temporal;
+mod watcher;
 
 use crate::expressions::syntax::{Expr, ExprId, Name, PrefixOperator, Tree};
 use crate::picture::Picture;
@@ -20,6 +21,7 @@ pub use dialect::Dialect;
 pub use monitor::{Class, Monitor, Reading};
 pub use residual::{Residual, TraceId};
 pub use tableau::Outlook;
+pub use watcher::{Demands, Horizon, Watcher};
 
 const MAX_QUANTIFIERS: usize = 16;
 

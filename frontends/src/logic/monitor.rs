@@ -58,7 +58,7 @@ pub struct Monitor<'p> {
     /// A formula's obligations as variables. Each state of a `.dfa` is one obligation alone.
     variables: Option<BddVariableSet>,
     /// Obligations that arise only where two guards overlap.
-    overlaps: FxHashMap<Residual, InputError>,
+    pub(super) overlaps: FxHashMap<Residual, InputError>,
     representatives: FxHashMap<Bdd, Residual>,
     states: FxHashMap<Residual, Residual>,
     unfolded: FxHashMap<Residual, Residual>,

@@ -65,6 +65,11 @@ pub trait Scope {
     /// The code for an expression that is neither a constant nor an operator on single values.
     fn special(&mut self, tree: &Tree, id: ExprId) -> Result<CodeId, InputError>;
 
+    /// What an operand becomes next to one of another type.
+    fn beside(&mut self, id: CodeId, _other: Type) -> CodeId {
+        id
+    }
+
     fn compile(&mut self, tree: &Tree, id: ExprId) -> Result<CodeId, InputError> {
         with_stack(|| {
             let (op, type_of) = match tree[id] {
@@ -76,6 +81,12 @@ pub trait Scope {
                 }
                 Expr::Infix(InfixOperator::Plain(operator), left, right) => {
                     let mut codes = [self.compile(tree, left)?, self.compile(tree, right)?];
+                    for (one, other) in [(0, 1), (1, 0)] {
+                        let other = self.code()[codes[other]].type_of;
+                        if !matches!(operator, Binary::ShiftLeft | Binary::ShiftRight | Binary::Concatenate) {
+                            codes[one] = self.beside(codes[one], other);
+                        }
+                    }
                     let types = codes.map(|code| self.code()[code].type_of);
                     let result = tree.check(id, operator, [(left, types[0]), (right, types[1])])?;
                     let (operator, negates) =
@@ -100,7 +111,7 @@ pub trait Scope {
 
     /// Compiles an expression whose values must be comparable with those of `wanted`.
     fn typed(&mut self, tree: &Tree, id: ExprId, wanted: Type) -> Result<CodeId, InputError> {
-        let code = self.compile(tree, id)?;
+        let code = self.compile(tree, id).map(|code| self.beside(code, wanted))?;
         let found = self.code()[code].type_of;
         if found.join(wanted) == Some(wanted) { Ok(code) } else { Err(tree.type_error(id, found, wanted)) }
     }

@@ -11,10 +11,12 @@ mod flat;
 mod kripke;
 mod program;
 pub(crate) mod smv;
+mod wiring;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use u2_ir::{Budget, IndexVec, index_type};
+use u2_ir::circuit::{Gates, Label};
+use u2_ir::{Budget, IndexVec, Stop, index_type};
 
 use crate::Failure;
 use crate::expressions::syntax::{ExprId, Tree};
@@ -23,7 +25,9 @@ use crate::picture::{Node, Outline, Picture};
 use crate::text::{InputError, Kind, Names, Source, Span};
 use explicit::Explicit;
 use flat::Flat;
-pub use program::{FunctionId, Program, Way};
+pub use flat::Machine;
+pub use program::{Cue, FunctionId, Program, Round, SegmentId, Stage, Stepper};
+pub use wiring::{Move, UNFIT};
 
 index_type! {
     /// A name that a property may use: a variable, a definition, an atom or an event.
@@ -183,6 +187,23 @@ impl Snapshot {
     }
 }
 
+/// How hard a model is to list, in bits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Width {
+    pub state: f64,
+    /// Of the initial states or the successors of one, whichever are more.
+    pub branching: f64,
+    /// Whether no constraint may leave far fewer.
+    pub is_sure: bool,
+}
+
+/// The warning about a state without a successor.
+pub fn dead_end(source: &Source, span: Option<Span>, state: &Snapshot) -> InputError {
+    let message = format!("a reachable state has no successor: {}", state.summary());
+    let warning = span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
+    warning.note("a path that ends is no trace, so the formula says nothing about it")
+}
+
 /// A path or a lasso of the whole model.
 #[derive(Debug)]
 pub struct Completed {
@@ -207,8 +228,8 @@ pub trait System {
         false
     }
 
-    /// The state in which a program starts on a way through a function, or with `None` leaves one.
-    fn enter(&mut self, _state: Option<RunState>, _way: Option<Way>) -> Option<RunState> {
+    /// The state of a program's run with this number after a cue; `None` if the cue is not for a run in this state.
+    fn follow(&mut self, _state: Option<RunState>, _cue: &Cue, _run: usize) -> Option<RunState> {
         None
     }
 
@@ -285,6 +306,23 @@ impl Model {
 
     pub(crate) fn program(&self) -> Option<&Program> {
         if let Body::Program(program) = &self.body { Some(program) } else { None }
+    }
+
+    /// Of the part that these names depend on. `None` if the file lists its states.
+    pub(crate) fn width(&self, observed: &[Observable]) -> Option<Width> {
+        match &self.body {
+            Body::Explicit(_) => None,
+            Body::Flat(flat) => Some(flat.width(&self.vocabulary, observed)),
+            Body::Program(program) => Some(program.width(&self.vocabulary)),
+        }
+    }
+
+    /// One copy as gates, with its bits labelled from `next` on. Not for a program.
+    pub(crate) fn machine(&self, observed: &[Observable], gates: &mut Gates, next: &mut Label, budget: &Budget) -> Result<Machine<'_>, Stop> {
+        match &self.body {
+            Body::Flat(flat) => flat.machine(&self.vocabulary, observed, gates, next, budget),
+            _ => Err(UNFIT),
+        }
     }
 
     /// Whether the form of the model shows that it has an initial state and no dead end.

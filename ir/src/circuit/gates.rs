@@ -36,6 +36,18 @@ pub struct Label {
     pub replica: Replica,
 }
 
+impl Label {
+    /// The first of a copy.
+    pub fn first(replica: usize) -> Self {
+        Self { origin: Origin::new(0), replica: Replica::new(replica) }
+    }
+
+    /// Returns this one, and goes on to the next origin.
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self { origin: Origin::new(self.origin.index() + 1), ..*self })
+    }
+}
+
 /// A gate's output or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bit(u32);

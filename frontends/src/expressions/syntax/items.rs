@@ -58,9 +58,15 @@ pub enum ProgramItem {
 
 pub struct Global {
     pub name: Name,
-    /// `None` for a Boolean.
-    pub range: Option<(ExprId, ExprId)>,
+    pub written: GlobalType,
     pub initial: Option<ExprId>,
+}
+
+#[derive(Clone, Copy)]
+pub enum GlobalType {
+    Boolean,
+    Range(ExprId, ExprId),
+    Word { is_signed: bool, width: ExprId },
 }
 
 pub struct Function {

@@ -1,10 +1,12 @@
-//! The flat, typed form that SMV models and Boolean programs are compiled to, and the listing of its states.
+//! The flat, typed form that SMV models and Boolean programs are compiled to, the listing of its states, and its gates.
 //!
 //! The form says what the states and steps are, and nothing of how they are found.
 
 mod cone;
+mod diagnosis;
 mod faults;
 mod goals;
+mod machine;
 mod search;
 mod states;
 
@@ -16,6 +18,7 @@ use super::code::{Code, CodeId, Frame, Op};
 use super::{Observable, Vocabulary};
 use crate::Failure;
 use crate::text::{InputError, Source, Span};
+pub use machine::Machine;
 use states::States;
 
 /// The most variables that a model may have.

@@ -128,7 +128,7 @@ fn known(evaluator: &Evaluator<'_>, frame: Frame, variables: &[Observable]) -> A
 }
 
 impl<'m> Search<'m> {
-    fn observe(&mut self, name: Observable) -> Result<Value, Failure> {
+    pub fn observe(&mut self, name: Observable) -> Result<Value, Failure> {
         let (flat, meaning) = (self.flat, self.flat.names[name].1);
         match self.evaluator.values(meaning, Frame::Current).as_deref() {
             Ok(&[value]) => Ok(value),

@@ -1,30 +1,27 @@
 //! From a program's text to its graphs of steps. Bodies are read backwards, so each statement knows what follows it.
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Index, IndexVec, with_stack};
+use u2_ir::{Index, with_stack};
 
-use super::{Effect, Function, FunctionId, Point, Program, Step, StepId, Way, WayInfo};
-use crate::expressions::syntax::{self, Action, Expr, ExprId, Name, ProgramItem, Statement, Tree};
+use super::ways::Tails;
+use super::{Effect, FunctionId, Point, Program, Site, SiteId, Step, Tail};
+use crate::expressions::syntax::{self, Action, Expr, ExprId, GlobalType, Name, ProgramItem, Statement, Tree};
 use crate::expressions::value::{Domain, Type, Value};
+use crate::expressions::word::{self, Conversion, WordType};
 use crate::systems::code::{Code, CodeId, Frame, Op, Scope};
 use crate::systems::evaluator::Evaluator;
 use crate::systems::{Observable, Vocabulary};
 use crate::text::{InputError, Names, Span};
 
+/// The most sequences of calls that a body may make.
+const MOST_WAYS: usize = 10_000;
+
 struct Compiler<'a> {
     tree: &'a Tree,
     vocabulary: &'a mut Vocabulary,
     program: Program,
-    function: FunctionId,
-    way_ids: FxHashMap<(FunctionId, Vec<FunctionId>), Way>,
-}
-
-/// What follows a statement.
-#[derive(Clone)]
-enum Rest {
-    Step(StepId),
-    /// The calls, the last first.
-    Calls(Vec<FunctionId>),
+    tails: Tails,
+    sites: FxHashMap<(FunctionId, Point), SiteId>,
 }
 
 pub fn compile(
@@ -55,28 +52,19 @@ pub fn compile(
             .note("runs start in `fn main() { … }`")
     };
     let main = names.get("main").ok_or_else(missing)?;
-    let (code, initial, steps, compiled, ways) = Default::default();
-    let program = Program { source: source.clone(), code, initial, steps, names, functions: compiled, ways, main };
-    let mut compiler = Compiler { tree, vocabulary, program, function: main, way_ids: FxHashMap::default() };
+    let (code, initial, steps, sites, compiled, ways, segments) = Default::default();
+    let program = Program { source: source.clone(), code, initial, steps, sites, names, functions: compiled, ways, segments, main };
+    let mut compiler = Compiler { tree, vocabulary, program, tails: Tails::default(), sites: FxHashMap::default() };
     for item in items {
         if let ProgramItem::Variables(declared) = item {
-            declared.iter().try_for_each(|global| compiler.declare(&global.name, global.range, global.initial))?;
+            declared.iter().try_for_each(|global| compiler.declare(&global.name, global.written, global.initial))?;
         }
     }
     for (id, function) in compiler.program.names.ids().zip(&functions) {
-        let first_way = compiler.program.ways.len();
-        compiler.function = id;
-        let rest = compiler.block(&function.body, Rest::Calls(Vec::new()))?;
-        let entry = compiler.point(rest);
-        let program = &mut compiler.program;
-        let mut ways: Vec<Way> = program.ways.ids_from(first_way).collect();
-        ways.iter().for_each(|&way| {
-            program.ways[way].length = program.remaining(entry, way).expect("each way starts at the entry")
-        });
-        ways.sort_by_key(|&way| program.ways[way].calls.len());
-        program.functions.push(Function { entry, ways });
+        let entry = compiler.block(&function.body, Point::Return(id))?;
+        compiler.program.add_function(entry, &compiler.tails);
     }
-    let endless = never_returning(&compiler.program).into_iter().map(|function| &functions[function.index()].name);
+    let endless = compiler.program.never_returning().into_iter().map(|function| &functions[function.index()].name);
     warnings.extend(endless.map(|name| {
         source
             .error(name.span.clone(), format!("`{}` can never return", name.text))
@@ -85,58 +73,72 @@ pub fn compile(
     Ok(compiler.program)
 }
 
-fn never_returning(program: &Program) -> Vec<FunctionId> {
-    let mut callers: IndexVec<FunctionId, Vec<Way>> = vec![Vec::new(); program.functions.len()].into();
-    program.ways.enumerated().for_each(|(id, way)| way.calls.iter().for_each(|&called| callers[called].push(id)));
-    let mut open_calls: IndexVec<Way, usize> = program.ways.iter().map(|way| way.calls.len()).collect();
-    let mut returns: IndexVec<FunctionId, bool> = vec![false; program.functions.len()].into();
-    let mut complete: Vec<Way> = program.ways.ids().filter(|&way| open_calls[way] == 0).collect();
-    while let Some(function) = complete.pop().map(|way| program.ways[way].function) {
-        returns[function] = true;
-        for way in std::mem::take(&mut callers[function]) {
-            open_calls[way] -= 1;
-            complete.extend((open_calls[way] == 0).then_some(way));
-        }
-    }
-    returns.ids().filter(|&function| !returns[function]).collect()
-}
-
 impl Scope for Compiler<'_> {
     fn code(&mut self) -> &mut Code {
         &mut self.program.code
     }
 
     fn special(&mut self, tree: &Tree, id: ExprId) -> Result<CodeId, InputError> {
-        let Expr::Name(text) = &tree[id] else {
-            return Err(tree
-                .error(id, "this cannot stand in an expression")
-                .note("`*` stands alone, as in `x = *;` or `if (*)`"));
+        let span = tree.span(id);
+        let (operator, operand) = match tree[id] {
+            Expr::Name(ref text) => {
+                let variable = self.variable(&Name { text: text.clone(), span: span.clone() })?;
+                return Ok(self.program.code.add(Op::Variable(variable), self.vocabulary.domains[variable].type_of(), span));
+            }
+            Expr::Bits(operand, high, low) => {
+                let (high, low) = (self.constant(high, Type::Int)?, self.constant(low, Type::Int)?);
+                let code = self.compile(tree, operand)?;
+                let selection = word::selection(self.program.code[code].type_of, Some(high), Some(low));
+                (selection.map_err(|problem| tree.error(id, problem))?, code)
+            }
+            Expr::Apply(ref function, ref arguments) => {
+                let codes: Vec<CodeId> = arguments.iter().map(|&argument| self.compile(tree, argument)).collect::<Result<_, _>>()?;
+                let known: Vec<_> = codes.iter().map(|&code| (self.program.code[code].type_of, self.value_of(code))).collect();
+                match word::conversion(&function.text, &known).map_err(|problem| tree.error(id, problem))? {
+                    Conversion::Apply(operator) => (operator, codes[0]),
+                    Conversion::Constant(value) => return Ok(self.program.code.constant(value, span)),
+                }
+            }
+            _ => {
+                let error = tree.error(id, "this cannot stand in an expression");
+                return Err(error.note("`*` stands alone, as in `x = *;` or `if (*)`, and a word's bit is `x[3:3]`"));
+            }
         };
-        let variable = self.variable(&Name { text: text.clone(), span: tree.span(id) })?;
-        Ok(self.program.code.add(Op::Variable(variable), self.vocabulary.domains[variable].type_of(), tree.span(id)))
+        let result = operator.check(self.program.code[operand].type_of).expect("the operator was chosen for its operand");
+        Ok(self.program.code.add(Op::Unary(operator, operand), result, span))
+    }
+
+    fn beside(&mut self, id: CodeId, other: Type) -> CodeId {
+        let code = &mut self.program.code;
+        match (&code[id].op, other) {
+            (&Op::Constant(Value::Int(number)), Type::Word(word)) if let Some(value) = word.exact(number.into()) => {
+                code.constant(value, code[id].span.clone())
+            }
+            _ => id,
+        }
     }
 }
 
 impl Compiler<'_> {
-    fn declare(
-        &mut self,
-        name: &Name,
-        range: Option<(ExprId, ExprId)>,
-        initial: Option<ExprId>,
-    ) -> Result<(), InputError> {
-        let source = &self.tree.source;
-        let mut domain = Domain::Boolean;
-        if let Some((low, high)) = range
-            && let (Value::Int(least), Value::Int(most)) =
-                (self.constant(low, Type::Int)?, self.constant(high, Type::Int)?)
-        {
-            domain = Domain::range(least, most)
-                .map_err(|problem| source.error(self.tree.span(low).start..self.tree.span(high).end, problem))?;
+    fn domain(&mut self, written: GlobalType) -> Result<Domain, InputError> {
+        let tree = self.tree;
+        let mut integer = |id| Ok::<_, InputError>(self.constant(id, Type::Int)?.integer().unwrap_or(0));
+        match written {
+            GlobalType::Boolean => Ok(Domain::Boolean),
+            GlobalType::Range(low, high) => Domain::range(integer(low)? as i64, integer(high)? as i64)
+                .map_err(|problem| tree.source.error(tree.span(low).start..tree.span(high).end, problem)),
+            GlobalType::Word { is_signed, width } => {
+                WordType::new(integer(width)?, is_signed).map(Domain::Word).map_err(|problem| tree.error(width, problem))
+            }
         }
-        let mut number = 0;
+    }
+
+    fn declare(&mut self, name: &Name, written: GlobalType, initial: Option<ExprId>) -> Result<(), InputError> {
+        let (source, domain) = (&self.tree.source, self.domain(written)?);
+        let mut number = if let Domain::Word(word) = domain { word.sign_bit() } else { 0 };
         if let Some(initial) = initial {
             let outside = || self.tree.error(initial, format!("this is outside the range of `{}`", name.text));
-            number = domain.number_of(self.constant(initial, domain.type_of())?).ok_or_else(outside)? as u32;
+            number = domain.number_of(self.constant(initial, domain.type_of())?).ok_or_else(outside)?;
         }
         if self.vocabulary.declare(&name.text, domain).index() < self.program.initial.len() {
             return Err(source.error(name.span.clone(), format!("`{}` is declared twice", name.text)));
@@ -147,8 +149,11 @@ impl Compiler<'_> {
 
     fn constant(&mut self, id: ExprId, wanted: Type) -> Result<Value, InputError> {
         let code = self.typed(self.tree, id, wanted)?;
-        let value = Evaluator::new(&self.program.code, self.vocabulary.names.len()).value(code, Frame::Current);
-        value.map_err(|_| self.tree.error(id, "this must be a constant"))
+        self.value_of(code).ok_or_else(|| self.tree.error(id, "this must be a constant"))
+    }
+
+    fn value_of(&self, code: CodeId) -> Option<Value> {
+        Evaluator::new(&self.program.code, self.vocabulary.names.len()).value(code, Frame::Current).ok()
     }
 
     fn variable(&self, name: &Name) -> Result<Observable, InputError> {
@@ -165,20 +170,19 @@ impl Compiler<'_> {
         (self.tree[id] != Expr::Any).then(|| self.typed(self.tree, id, wanted)).transpose()
     }
 
-    fn block(&mut self, statements: &[Statement], rest: Rest) -> Result<Rest, InputError> {
+    fn block(&mut self, statements: &[Statement], rest: Point) -> Result<Point, InputError> {
         with_stack(|| statements.iter().rev().try_fold(rest, |rest, statement| self.statement(statement, rest)))
     }
 
-    fn statement(&mut self, Statement { span, action }: &Statement, rest: Rest) -> Result<Rest, InputError> {
+    fn statement(&mut self, Statement { span, action }: &Statement, rest: Point) -> Result<Point, InputError> {
         let effect = match action {
             Action::Call(name) => return self.call(span, name, rest),
             Action::If(tests, last) => {
-                let mut otherwise = self.block(last, rest.clone())?;
+                let mut otherwise = self.block(last, rest)?;
                 for (span, test, block) in tests.iter().rev() {
                     let (effect, taken) =
-                        (Effect::Test(self.value(*test, Type::Bool)?), self.block(block, rest.clone())?);
-                    let next = [self.point(taken), self.point(otherwise)];
-                    otherwise = self.step(span, effect, next);
+                        (Effect::Test(self.value(*test, Type::Bool)?), self.block(block, rest)?);
+                    otherwise = self.step(span, effect, [taken, otherwise])?;
                 }
                 return Ok(otherwise);
             }
@@ -196,11 +200,10 @@ impl Compiler<'_> {
             Action::Assume(condition) => Effect::Assume(self.value(*condition, Type::Bool)?),
             Action::Skip => Effect::Skip,
         };
-        let next = self.point(rest);
-        Ok(self.step(span, effect, [next; 2]))
+        self.step(span, effect, [rest; 2])
     }
 
-    fn call(&self, span: &Span, name: &Name, rest: Rest) -> Result<Rest, InputError> {
+    fn call(&mut self, span: &Span, name: &Name, rest: Point) -> Result<Point, InputError> {
         let (source, names) = (&self.tree.source, &self.program.names);
         let unknown = || {
             source
@@ -208,52 +211,22 @@ impl Compiler<'_> {
                 .suggest(&name.text, names.iter())
         };
         let called = names.get(&name.text).ok_or_else(unknown)?;
-        match rest {
-            Rest::Calls(mut calls) => {
-                calls.push(called);
-                Ok(Rest::Calls(calls))
-            }
-            Rest::Step(step) => {
-                let statement = self.program.text(step)
-                    + if matches!(self.program.steps[step].effect, Effect::Test(_)) { " { … }" } else { "" };
-                Err(InputError::new("a statement follows a call")
-                    .label(source, self.program.steps[step].span.clone(), "this statement")
-                    .label(source, span.clone(), "comes after this call")
-                    .note("calls must come last on each way through a body, so that traces with one call tree stay in step")
-                    .note(format!("move the rest into a function, and call that:\n    {}(); rest();\n    fn rest() {{ {statement} … }}", name.text)))
-            }
-        }
+        let site = *self.sites.entry((called, rest)).or_insert_with(|| {
+            let remaining = self.program.tails(rest).into_iter().map(|(tail, _)| (self.tails.before(called, tail), 0));
+            self.program.sites.push(Site { span: span.clone(), called, next: rest, remaining: remaining.collect() })
+        });
+        Ok(Point::Call(site))
     }
 
-    fn point(&mut self, rest: Rest) -> Point {
-        match rest {
-            Rest::Step(step) => Point::Step(step),
-            Rest::Calls(mut calls) => {
-                calls.reverse();
-                let (function, ways) = (self.function, &mut self.program.ways);
-                Point::Calls(
-                    *self
-                        .way_ids
-                        .entry((function, calls.clone()))
-                        .or_insert_with(|| ways.push(WayInfo { function, calls, length: 0 })),
-                )
-            }
+    fn step(&mut self, span: &Span, effect: Effect, next: [Point; 2]) -> Result<Point, InputError> {
+        let mut remaining: FxHashMap<Tail, usize> = FxHashMap::default();
+        for (tail, steps) in next.into_iter().flat_map(|point| self.program.tails(point)) {
+            remaining.entry(tail).and_modify(|most| *most = (steps + 1).max(*most)).or_insert(steps + 1);
         }
-    }
-
-    fn step(&mut self, span: &Span, effect: Effect, next: [Point; 2]) -> Rest {
-        let mut remaining: FxHashMap<Way, usize> = FxHashMap::default();
-        let mut add = |way, steps: usize| {
-            _ = remaining.entry(way).and_modify(|most| *most = (steps + 1).max(*most)).or_insert(steps + 1)
-        };
-        for point in next {
-            match point {
-                Point::Calls(way) => add(way, 0),
-                Point::Step(step) => {
-                    self.program.steps[step].remaining.iter().for_each(|(&way, &steps)| add(way, steps))
-                }
-            }
+        if remaining.len() > MOST_WAYS {
+            let message = format!("from here on, the body can make more than the limit of {MOST_WAYS} sequences of calls");
+            return Err(self.tree.source.error(span.clone(), message).note("move a part of it into a function"));
         }
-        Rest::Step(self.program.steps.push(Step { span: span.clone(), effect, next, remaining }))
+        Ok(Point::Step(self.program.steps.push(Step { span: span.clone(), effect, next, remaining })))
     }
 }

@@ -3,8 +3,9 @@
 use logos::Logos;
 
 use crate::expressions::syntax::{self, Expr, Grouping, Infix, Name, Prefix, Token, Tokens};
-use crate::expressions::value::Binary;
-use crate::text::{InputError, Source, unescape};
+use crate::expressions::value::{Binary, Value};
+use crate::expressions::word::{self, WordType};
+use crate::text::{InputError, Source, Span, unescape};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0B\x0C\u{A0}]+")]
@@ -16,12 +17,16 @@ enum Raw {
     Quoted,
     #[regex(r"[0-9]+")]
     Number,
-    #[regex(r"\.\.|<->|->|<=|>=|!=|==|&&|\|\||[-+*/%=<>!&|^:;,(){}]")]
+    #[regex(r"0[xX][0-9a-fA-F]+")]
+    Hexadecimal,
+    #[regex(r"0[us]?[bBoOdDhH][0-9]*_[0-9a-fA-F_]+")]
+    WordConstant,
+    #[regex(r"\.\.|<->|->|<=|>=|!=|==|&&|\|\||<<|>>|::|[-+*/%=<>!~&|^:;,(){}\[\]]")]
     Mark,
 }
 
-const FIXED: [&str; 15] =
-    ["var", "fn", "if", "else", "emit", "assume", "skip", "(", ")", "{", "}", ",", ";", ":", ".."];
+const FIXED: [&str; 17] =
+    ["var", "fn", "if", "else", "emit", "assume", "skip", "(", ")", "{", "}", "[", "]", ",", ";", ":", ".."];
 
 pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
     let raw = Raw::lexer(source.text()).spanned();
@@ -37,19 +42,29 @@ pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
     let mut tokens = Tokens::new();
     // Only the first `=` of a statement or a declared name assigns. Any other compares.
     let mut may_assign = true;
-    for (kind, text) in raw {
+    for (place, &(kind, text)) in raw.iter().enumerate() {
+        let after = raw.get(place + 1).map_or("", |next| next.1);
         let span = source.span_of(text);
         let is = |word: &str| word == text || word.eq_ignore_ascii_case(text) && !declared.contains(text);
         let after_operand = syntax::ends_in_operand(&tokens);
         let token = match (kind, text) {
             (Raw::Number, _) => syntax::number(source, span.clone(), text, 10)?,
+            (Raw::Hexadecimal, _) => hexadecimal(source, span.clone())?,
+            (Raw::WordConstant, _) => syntax::word_constant(source, span.clone())?,
+            // These are names, except where no name can stand.
+            (_, "word") if after == "[" && is_type(&tokens) => Token::Fixed("word"),
+            (_, "signed") if after == "word" => Token::Fixed("signed"),
+            (_, "unsigned") if after == "word" => Token::Fixed("unsigned"),
+            (Raw::Word, _) if after == "(" && word::is_conversion(text) && !starts_statement(&tokens) => {
+                Token::Function(Name { text: text.to_owned(), span: span.clone() })
+            }
             (Raw::Quoted, _) => Token::Name(Name { text: unescape(text).into(), span: span.clone() }),
             _ if let Some(&fixed) = FIXED.iter().find(|&&word| is(word)) => Token::Fixed(fixed),
             _ if is("true") || is("false") => Token::Operand(Expr::Bool(is("true"))),
             (_, "=") if may_assign => Token::Fixed("="),
             (_, "*") if !after_operand => Token::Operand(Expr::Any),
             (_, "-") if !after_operand => Token::Prefix(Prefix::NEGATE),
-            (_, "!") => Token::Prefix(Prefix::not(9)),
+            (_, "!" | "~") => Token::Prefix(Prefix::not(9)),
             _ if let Some(infix) = infix(text).filter(|_| kind == Raw::Mark || after_operand) => Token::Infix(infix),
             _ => Token::Name(Name { text: text.to_owned(), span: span.clone() }),
         };
@@ -58,6 +73,21 @@ pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
         tokens.push((span.start, token, span.end));
     }
     Ok(tokens)
+}
+
+fn is_type(before: &Tokens) -> bool {
+    matches!(before.last(), Some((_, Token::Fixed(":" | "signed" | "unsigned"), _)))
+}
+
+fn starts_statement(before: &Tokens) -> bool {
+    matches!(before.last(), None | Some((_, Token::Fixed(";" | "{" | "}" | "fn"), _)))
+}
+
+/// An integer, or a word of 64 bits if it is too large for one.
+fn hexadecimal(source: &Source, span: Span) -> Result<Token, InputError> {
+    let number = u64::from_str_radix(&source.text()[span.start + 2..span.end], 16);
+    let number = number.map_err(|_| source.error(span, "this number has more than the limit of 64 bits"))?;
+    Ok(Token::Operand(i64::try_from(number).map_or(Expr::Word(Value::Word(WordType::unsigned(64), number)), Expr::Int)))
 }
 
 /// The operators of guards, and their spellings in C.

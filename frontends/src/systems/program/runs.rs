@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use u2_ir::{Budget, Index, index_type};
 
-use super::{Effect, FunctionId, Point, Program, Step, StepId, Way};
+use super::{Cue, Effect, Point, Program, Step, StepId, Tail};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
@@ -14,6 +14,10 @@ use crate::text::InputError;
 
 index_type! {
     ValuationId
+}
+index_type! {
+    /// What a run remembers of the calls that have not returned.
+    StackId
 }
 
 /// How many configurations are searched for a fault before the solver starts, and after it has met one.
@@ -25,8 +29,9 @@ const STEPS_SHOWN: usize = 30;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct State {
     valuation: ValuationId,
-    /// The way that the run must keep to, and where on it it is; `None` between functions.
-    place: Option<(Way, Point)>,
+    /// The calls that the run must go on to make, and where it is; `None` between segments.
+    place: Option<(Tail, Point)>,
+    stack: Option<StackId>,
     /// What the last step emitted.
     event: Option<Observable>,
 }
@@ -36,18 +41,20 @@ pub struct Runs<'m> {
     vocabulary: &'m Vocabulary,
     budget: Budget,
     evaluator: Evaluator<'m>,
-    valuations: IndexSet<Box<[u32]>, FxBuildHasher>,
+    valuations: IndexSet<Box<[u64]>, FxBuildHasher>,
+    /// The place of a start, above the rest of the stack.
+    stacks: IndexSet<(usize, Option<StackId>), FxBuildHasher>,
     states: IndexSet<State, FxBuildHasher>,
 }
 
-/// A valuation, a place in a body, and the calls still to make, the next one last.
-type Configuration = (ValuationId, Point, Vec<FunctionId>);
+/// A valuation, a place in a body, and where to go on after each return, the next one last.
+type Configuration = (ValuationId, Point, Vec<Point>);
 
 impl<'m> Runs<'m> {
     pub fn new(program: &'m Program, vocabulary: &'m Vocabulary, budget: &Budget) -> Self {
         let (evaluator, valuations) =
             (Evaluator::new(&program.code, vocabulary.names.len()), [program.initial[..].into()].into_iter().collect());
-        Self { program, vocabulary, budget: budget.clone(), evaluator, valuations, states: IndexSet::default() }
+        Self { program, vocabulary, budget: budget.clone(), evaluator, valuations, stacks: IndexSet::default(), states: IndexSet::default() }
     }
 
     fn id(&mut self, state: State) -> RunState {
@@ -56,7 +63,7 @@ impl<'m> Runs<'m> {
 
     fn variables(&self, valuation: ValuationId) -> impl Iterator<Item = (Observable, Value)> {
         let numbers = self.vocabulary.domains.enumerated().zip(&self.valuations[valuation.index()]);
-        numbers.filter_map(|((variable, domain), &number)| Some((variable, domain.get(number.into())?)))
+        numbers.filter_map(|((variable, domain), &number)| Some((variable, domain.get(number)?)))
     }
 
     fn summary(&self, valuation: ValuationId) -> String {
@@ -67,7 +74,7 @@ impl<'m> Runs<'m> {
         for ((variable, domain), &number) in
             self.vocabulary.domains.enumerated().zip(&self.valuations[valuation.index()])
         {
-            self.evaluator.set(Frame::Current, variable, domain.get(number.into()));
+            self.evaluator.set(Frame::Current, variable, domain.get(number));
         }
         self.evaluator.value(code, Frame::Current).map_err(|failure| {
             let (code, problem) = failure.explained().expect("every variable has a value");
@@ -106,8 +113,7 @@ impl<'m> Runs<'m> {
                     let mut changed = self.valuations[valuation.index()].clone();
                     changed[variable.index()] = domains[variable]
                         .number_of(value)
-                        .ok_or_else(|| self.program.source.error(span.clone(), outside()))?
-                        as u32;
+                        .ok_or_else(|| self.program.source.error(span.clone(), outside()))?;
                     outcomes.push((ValuationId::new(self.valuations.insert_full(changed).0), next[0]));
                 }
                 outcomes
@@ -129,10 +135,12 @@ impl<'m> Runs<'m> {
                 break;
             };
             let outcomes = match point {
-                Point::Calls(way) => {
-                    calls.extend(program.ways[way].calls.iter().rev());
-                    calls.pop().map(|called| (valuation, program.functions[called].entry)).into_iter().collect()
+                Point::Call(site) => {
+                    let site = &program.sites[site];
+                    calls.extend((!matches!(site.next, Point::Return(_))).then_some(site.next));
+                    vec![(valuation, program.functions[site.called].entry)]
                 }
+                Point::Return(_) => calls.pop().map(|resumed| (valuation, resumed)).into_iter().collect(),
                 Point::Step(step) => match self.execute(step, valuation) {
                     Err(Failure::Input(error)) => return Err(error.note(self.run_to(&parents, next)).into()),
                     outcomes => outcomes?,
@@ -147,25 +155,32 @@ impl<'m> Runs<'m> {
     }
 
     fn run_to(&self, parents: &IndexMap<Configuration, Option<usize>, FxBuildHasher>, last: usize) -> String {
-        let path =
-            std::iter::successors(Some(last), |&place| parents[place]).filter_map(|place| parents.get_index(place));
-        let line = |((valuation, point, _), _): (&Configuration, _)| {
-            let &Point::Step(step) = point else { return None };
-            let Statement { line, text } = self.statement(step);
-            Some(format!("\n  line {line}: {text}  with {}", self.summary(*valuation)))
+        let path = std::iter::successors(Some(last), |&place| parents[place]).filter_map(|place| parents.get_index(place));
+        self.program.run_text(path.filter_map(|((valuation, point, _), _)| match *point {
+            Point::Step(step) => Some((step, self.summary(*valuation))),
+            _ => None,
+        }))
+    }
+
+    /// The fault of a step, from the values of the variables.
+    pub(super) fn fault(&mut self, step: StepId, numbers: Box<[u64]>) -> Option<InputError> {
+        let valuation = ValuationId::new(self.valuations.insert_full(numbers).0);
+        if let Err(Failure::Input(error)) = self.execute(step, valuation) { Some(error) } else { None }
+    }
+}
+
+impl Program {
+    /// From the steps of a run and the values before each, the last step first.
+    pub(super) fn run_text(&self, backwards: impl Iterator<Item = (StepId, String)>) -> String {
+        let line = |(step, values)| {
+            let Statement { line, text } = self.statement(step, None);
+            format!("\n  line {line}: {text}  with {values}")
         };
-        let mut lines: Vec<String> = path.filter_map(line).take(STEPS_SHOWN + 1).collect();
+        let mut lines: Vec<String> = backwards.map(line).take(STEPS_SHOWN + 1).collect();
         if let Some(earliest) = lines.get_mut(STEPS_SHOWN) {
             "\n  …".clone_into(earliest);
         }
         lines.into_iter().rev().fold("this run gets there:".to_owned(), |text, line| text + &line)
-    }
-
-    fn statement(&self, step: StepId) -> Statement {
-        Statement {
-            line: self.program.source.line_of(self.program.steps[step].span.start),
-            text: self.program.text(step),
-        }
     }
 }
 
@@ -174,7 +189,7 @@ impl System for Runs<'_> {
     fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
         let Some(state) = state else { return self.search_fault(EARLY_SEARCH).map(|()| Vec::new()) };
         let state = self.states[state.index()];
-        let Some((way, Point::Step(step))) = state.place else {
+        let Some((tail, Point::Step(step))) = state.place else {
             return Ok(vec![self.id(State { event: None, ..state })]);
         };
         let outcomes = match self.execute(step, state.valuation) {
@@ -186,22 +201,36 @@ impl System for Runs<'_> {
         };
         let (program, event) =
             (self.program, if let Effect::Emit(event) = self.program.steps[step].effect { Some(event) } else { None });
-        let on_way = outcomes.into_iter().filter(|&(_, point)| program.remaining(point, way).is_some());
-        Ok(on_way.map(|(valuation, point)| self.id(State { valuation, place: Some((way, point)), event })).collect())
+        let on_way = outcomes.into_iter().filter(|&(_, point)| program.remaining(point, tail).is_some());
+        Ok(on_way.map(|(valuation, point)| self.id(State { valuation, place: Some((tail, point)), event, ..state })).collect())
     }
 
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure> {
         let State { valuation, event, .. } = self.states[state.index()];
         let variable = |name: Observable| {
-            self.vocabulary.domains[name].get((*self.valuations[valuation.index()].get(name.index())?).into())
+            self.vocabulary.domains[name].get(*self.valuations[valuation.index()].get(name.index())?)
         };
         Ok(names.iter().map(|&name| variable(name).unwrap_or(Value::Bool(event == Some(name)))).collect())
     }
 
-    fn enter(&mut self, state: Option<RunState>, way: Option<Way>) -> Option<RunState> {
-        let valuation = state.map_or(ValuationId::new(0), |state| self.states[state.index()].valuation);
-        let place = way.map(|way| (way, self.program.functions[self.program.ways[way].function].entry));
-        Some(self.id(State { valuation, place, event: None }))
+    fn follow(&mut self, state: Option<RunState>, cue: &Cue, run: usize) -> Option<RunState> {
+        let first = State { valuation: ValuationId::new(0), place: None, stack: None, event: None };
+        let State { valuation, place, mut stack, .. } = state.map_or(first, |state| self.states[state.index()]);
+        let (program, given) = (self.program, cue.starts.as_ref().map(|starts| starts[run]));
+        let segment = &program.segments[cue.segment];
+        if cue.is_end {
+            let own = place.map_or(0, |(_, point)| program.resumption(cue.segment, point));
+            if given.is_none() && segment.call.is_some_and(|(_, next)| program.segments[next].starts.len() > 1) {
+                stack = Some(StackId::new(self.stacks.insert_full((own, stack)).0));
+            }
+            return given.is_none_or(|given| given == own).then(|| self.id(State { valuation, stack, ..first }));
+        }
+        let mut start = given.unwrap_or(0);
+        if let Some(top) = stack.filter(|_| given.is_none() && segment.starts.len() > 1) {
+            (start, stack) = self.stacks[top.index()];
+        }
+        let place = Some((segment.tail, *segment.starts.get(start)?));
+        Some(self.id(State { valuation, place, stack, event: None }))
     }
 
     fn snapshot(
@@ -211,14 +240,10 @@ impl System for Runs<'_> {
         also: &[Observable],
     ) -> Result<Snapshot, Failure> {
         let (before, after) = (previous.map(|previous| self.states[previous.index()]), self.states[state.index()]);
-        let statement = before.and_then(|before| before.place).and_then(|(way, point)| {
-            let Point::Step(step) = point else { return None };
-            let (Step { effect, next, .. }, mut statement) = (&self.program.steps[step], self.statement(step));
-            if matches!(effect, Effect::Test(_)) && next[0] != next[1] {
-                statement.text += if after.place == Some((way, next[0])) { ": yes" } else { ": no" };
-            }
-            Some(statement)
-        });
+        let statement = match before.and_then(|before| before.place) {
+            Some((_, Point::Step(step))) => Some(self.program.statement(step, after.place.map(|(_, point)| point))),
+            _ => None,
+        };
         let events = also
             .iter()
             .filter(|name| name.index() >= self.program.initial.len())
