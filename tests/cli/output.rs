@@ -59,11 +59,10 @@ fn errors_in_json_have_their_place() {
 
 #[test]
 fn warnings_are_in_the_json_however_the_run_ends() {
-    let folder =
-        Folder::with(&[("quiet.nfa", "initial: q\nfinal: q\n"), ("no.nfa", "initial: q\nq a q\n"), ("bad", "x")]);
+    let folder = Folder::with(&[("quiet.nfa", "initial: q\nfinal: q\n"), ("no.nfa", "initial: q\nq a q\n")]);
     assert_eq!(folder.u2(&["incl", "quiet.nfa", "quiet.nfa", "--json"]).json()["warnings"], json!([]));
-    for right in ["quiet.nfa", "bad"] {
-        let run = folder.u2(&["equiv", "no.nfa", right, "--json"]);
+    for output in ["ir.u2", "missing/ir.u2"] {
+        let run = folder.u2(&["incl", "no.nfa", "quiet.nfa", "--emit-ir", output, "--json"]);
         let warning = &run.json()["warnings"][0];
         assert!(warning["file"] == "no.nfa" && run.stderr.contains(warning["message"].as_str().unwrap()), "{run:?}");
     }
