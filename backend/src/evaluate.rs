@@ -13,6 +13,7 @@ use u2_ir::{
 use crate::Sizes;
 use crate::beliefs::{BeliefId, BeliefList, Beliefs, Cursor, Element, Form};
 use crate::summaries::{Interrupt, Summaries, View};
+use crate::tail::ShortCut;
 
 pub type Memo = FxHashMap<(TermId, BeliefId), BeliefId>;
 
@@ -29,6 +30,7 @@ pub struct Evaluator<'p> {
     settled: Memo,
     /// Results that hold only for the present view of the summaries.
     pub provisional: Memo,
+    pub short_cut: ShortCut,
     after_letter: FxHashMap<(Letter, BeliefId), BeliefId>,
     /// Buffers for enabled letters that are not in use.
     spare_letters: Vec<Vec<Enabled>>,
@@ -48,6 +50,7 @@ impl<'p> Evaluator<'p> {
             summaries: Summaries::default(),
             settled: Memo::default(),
             provisional: Memo::default(),
+            short_cut: ShortCut::default(),
             after_letter: FxHashMap::default(),
             spare_letters: Vec::new(),
             sources: Vec::new(),
@@ -155,10 +158,7 @@ impl<'p> Evaluator<'p> {
             Term::Concat(parts) if term_level == level => {
                 parts.iter().try_fold(belief, |belief, &part| self.apply(part, belief))
             }
-            Term::Pick { player, family }
-                if term_level == Urgency::ONE
-                    && (form == Form::One || form != Form::Mixed && form.chooser() == player) =>
-            {
+            Term::Pick { player, family } if term_level == Urgency::ONE && self.is_set_of(player, belief) => {
                 Ok(self.image(player, family, belief)?)
             }
             _ if form == Form::Mixed && term_level == level => self.substitute_mixed(term, belief),
@@ -324,8 +324,19 @@ impl<'p> Evaluator<'p> {
         Ok(stopped)
     }
 
+    /// Whether no choice in the belief is the other player's.
+    #[inline]
+    pub fn is_set_of(&self, player: Player, belief: BeliefId) -> bool {
+        let form = self.beliefs.form(belief);
+        belief != BeliefId::BOTTOM && (form == Form::One || form != Form::Mixed && form.chooser() == player)
+    }
+
     /// A pick at level 1 from a set of the same player's: the step of a subset construction.
-    fn image(&mut self, player: Player, family: FamilyId, set: BeliefId) -> Result<BeliefId, Stop> {
+    #[inline]
+    pub fn image(&mut self, player: Player, family: FamilyId, set: BeliefId) -> Result<BeliefId, Stop> {
+        if let Some(image) = self.beliefs.image(player, family, set) {
+            return Ok(image);
+        }
         self.sources.clear();
         self.targets.clear();
         self.beliefs.elements(set).for_each(|element| self.sources.push(element.state));

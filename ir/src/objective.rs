@@ -57,6 +57,15 @@ pub trait Objective {
         Ok(())
     }
 
+    /// Like [`image`](Self::image), on sets as the solver stores them. `false` declines, with nothing appended.
+    ///
+    /// A *block* holds n in its upper half, and in its lower half the bit i for the state 32n + i. `blocks`
+    /// is sorted. The targets may come in any order, and several for one n.
+    #[doc(hidden)]
+    fn image_of_blocks(&self, _blocks: &[u64], _family: FamilyId, _targets: &mut Vec<u64>) -> bool {
+        false
+    }
+
     /// Whether a word that ends in these states is accepted. Layer 1 comes first.
     fn accepts(&self, states: &[StateId]) -> bool;
 

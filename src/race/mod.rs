@@ -1,7 +1,8 @@
 //! Several lowerings of one question, run against each other until one answers.
 //!
 //! Most questions end within their first turn, and never pay for a thread or a second lowering. Otherwise
-//! the first routes of the parts share one lane, and the other routes share the rest (see `turns`).
+//! the routes with the least handicap, one for each part, share one lane, and the others share the rest (see `turns`).
+//! The first route's handicap counts towards the first turn, so a large question starts all routes at once.
 //!
 //! A route that meets a fault in the model ends the race. The question is then solved with the faults counted
 //! for one player, and for the other: a verdict stands only if it is the same either way. A route that has met
@@ -97,6 +98,9 @@ impl<'q, Q: Question> Race<'q, Q> {
                         self.runners.ids_from(first.index() + 1).map(spawn).collect::<Vec<_>>()
                     });
                 };
+                if self.runners.len() > 1 && self.first_turn(Route::new(first.index())) == 0 {
+                    start_others();
+                }
                 own = self.run_runner(first, &mut start_others);
                 let is_last = first.index() + 1 == self.question.parts();
                 if matches!(own, Ok(None)) && self.turns.was_overrun() {
@@ -116,16 +120,25 @@ impl<'q, Q: Question> Race<'q, Q> {
         })
     }
 
+    /// The work that the first route of a part may do before the others start.
+    fn first_turn(&self, route: Route) -> u64 {
+        TURN.saturating_sub(self.question.handicap(route))
+    }
+
     /// The runners before `first` have ended.
     fn seats(&self, first: RunnerId) -> IndexVec<RunnerId, Option<Seat>> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let other_lanes = self.verifier.threads.map_or_else(cores, usize::from) - 1;
-        let seat = |(runner, routes): (RunnerId, &Range<usize>)| {
-            let place = runner.index().checked_sub(self.question.parts());
+        let handicap = |runner: RunnerId| self.question.handicap(Route::new(self.runners[runner].start));
+        let mut order: Vec<(u64, RunnerId)> = self.runners.ids().map(|runner| (handicap(runner), runner)).collect();
+        order.sort_unstable();
+        let mut seats: IndexVec<RunnerId, Option<Seat>> = vec![None; order.len()].into();
+        for (place, (spent, runner)) in order.into_iter().enumerate() {
+            let place = place.checked_sub(self.question.parts());
             let lane = place.and_then(|place| place.checked_rem(other_lanes)).map_or(0, |lane| lane + 1);
-            (runner >= first).then(|| Seat { lane, spent: self.question.handicap(Route::new(routes.start)) })
-        };
-        self.runners.enumerated().map(seat).collect()
+            seats[runner] = (runner >= first).then_some(Seat { lane, spent });
+        }
+        seats
     }
 
     fn run_runner(&self, runner: RunnerId, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
@@ -150,14 +163,16 @@ impl<'q, Q: Question> Race<'q, Q> {
         let lowering = self.question.lower(route, budget).map_err(Setback::Failure)?;
         self.lowering.get_or_init(|| self.started.elapsed());
         let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
+        let mut turn = if self.turns.is_alone() { self.first_turn(route) } else { TURN };
         let winner = loop {
-            match budget.start_turn().and_then(|()| solver.advance(TURN)).map_err(|stop| explain(&*lowering, stop)) {
+            match budget.start_turn().and_then(|()| solver.advance(turn)).map_err(|stop| explain(&*lowering, stop)) {
                 Ok(Some(winner)) => break winner,
                 Ok(None) => end_of_turn(),
                 Err(Failure::Input(fault)) => return Err(Setback::Fault(fault)),
                 Err(stopped) => return Err(Setback::Failure(stopped)),
             }
-            self.turns.wait(runner, |spent| spent + TURN);
+            self.turns.wait(runner, |spent| spent + turn);
+            turn = TURN;
         };
         let answer = lowering.answer(winner).filter(|&answer| self.settle(route, answer));
         Ok(answer.map(|answer| self.finish(route, &*lowering, &mut solver, winner, answer)))

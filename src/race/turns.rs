@@ -64,6 +64,10 @@ impl Turns {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn is_alone(&self) -> bool {
+        self.state().phase == Phase::Alone
+    }
+
     pub fn was_overrun(&self) -> bool {
         self.state().phase == Phase::Overrun
     }

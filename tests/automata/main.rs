@@ -8,3 +8,4 @@ mod peers;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;
+mod wide;

@@ -15,7 +15,7 @@ mod sets;
 mod signature;
 
 use std::cell::RefCell;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -273,8 +273,11 @@ impl<'p> Beliefs<'p> {
 
     fn intern(&mut self, level: Urgency, form: Form, words: &[u64]) -> BeliefId {
         self.work += 8 + words.len() as u64 / 2;
-        let hash =
-            words.iter().fold(FxBuildHasher.hash_one((level, form)), |hash, word| FxBuildHasher.hash_one((hash, word)));
+        let mut hasher = FxBuildHasher.build_hasher();
+        (level, form).hash(&mut hasher);
+        // A multiplication never carries a word's upper half downwards, so that is mixed into the lower one.
+        words.iter().for_each(|&word| hasher.write_u64(word ^ (word >> 32).wrapping_mul(0x9e37_79b9)));
+        let hash = hasher.finish();
         let short = (hash ^ (hash >> 32)) as u32;
         let spread = |short: u32| u64::from(short).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let same = |&(known, hash): &(BeliefId, u32)| {

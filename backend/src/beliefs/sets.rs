@@ -1,6 +1,6 @@
 //! Plain sets: one player's choice among elements, reduced to an antichain.
 
-use u2_ir::{Player, StateId, Stop, Urgency};
+use u2_ir::{FamilyId, Player, StateId, Stop, Urgency};
 
 use super::{BeliefId, Beliefs, Element, Form, elements, first_element, high, state_word, word};
 
@@ -9,7 +9,10 @@ use super::{BeliefId, Beliefs, Element, Form, elements, first_element, high, sta
 pub(super) struct Scratch {
     /// The bits of each block of states.
     blocks: Vec<u32>,
+    /// For each group of 64 blocks, those that are in use. That leaves only groups to be sorted.
+    groups: Vec<u64>,
     touched: Vec<u32>,
+    targets: Vec<u64>,
     words: Vec<u64>,
 }
 
@@ -18,12 +21,20 @@ impl Scratch {
     fn add(&mut self, word: u64) {
         let block = high(word) as usize;
         if block >= self.blocks.len() {
-            self.blocks.resize(2 * block + 1, 0);
+            self.grow(block);
         }
-        if self.blocks[block] == 0 {
-            self.touched.push(high(word));
+        let group = &mut self.groups[block / 64];
+        if *group == 0 {
+            self.touched.push(high(word) / 64);
         }
+        *group |= 1 << (block % 64);
         self.blocks[block] |= word as u32;
+    }
+
+    #[cold]
+    fn grow(&mut self, block: usize) {
+        self.blocks.resize(2 * block + 1, 0);
+        self.groups.resize(self.blocks.len().div_ceil(64), 0);
     }
 
     fn contains(&self, state: StateId) -> bool {
@@ -34,10 +45,15 @@ impl Scratch {
     /// Moves the collected states to `words`.
     fn drain_blocks(&mut self) {
         self.touched.sort_unstable();
-        for block in self.touched.drain(..) {
-            let bits = std::mem::take(&mut self.blocks[block as usize]);
-            if bits != 0 {
-                self.words.push(u64::from(block) << 32 | u64::from(bits));
+        for group in self.touched.drain(..) {
+            let mut used = std::mem::take(&mut self.groups[group as usize]);
+            while used != 0 {
+                let block = 64 * group + used.trailing_zeros();
+                used &= used - 1;
+                let bits = std::mem::take(&mut self.blocks[block as usize]);
+                if bits != 0 {
+                    self.words.push(u64::from(block) << 32 | u64::from(bits));
+                }
             }
         }
     }
@@ -53,6 +69,18 @@ impl Beliefs<'_> {
         self.work += states.len() as u64;
         states.iter().for_each(|&state| self.scratch.add(state_word(state)));
         self.finish_states(player)
+    }
+
+    /// The pick of `player` from a set of states, if the objective can step whole blocks.
+    pub fn image(&mut self, player: Player, family: FamilyId, set: BeliefId) -> Option<BeliefId> {
+        let mut targets = std::mem::take(&mut self.scratch.targets);
+        let is_done = self.objective.image_of_blocks(self.words(set), family, &mut targets);
+        if is_done {
+            self.work += (self.words(set).len() / 2 + targets.len()) as u64;
+            targets.drain(..).for_each(|word| self.scratch.add(word));
+        }
+        self.scratch.targets = targets;
+        is_done.then(|| self.finish_states(player))
     }
 
     /// The choice of `player` among elements above level 1.

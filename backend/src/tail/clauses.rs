@@ -72,6 +72,9 @@ impl Evaluator<'_> {
                 }
             }
             Term::Dispatch { family, cases } => {
+                if self.play_rounds(position, (family, cases), clauses)? {
+                    return Ok(false);
+                }
                 return self.each_letter(family, element, |this, letter, picked| {
                     Ok(this.is_alive(picked) && this.nested_options((case_of(cases, letter), picked), clauses)?)
                 });

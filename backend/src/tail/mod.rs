@@ -9,16 +9,21 @@
 //! at least as fast, so if she never wins it she wins neither. When the queue is empty, Adam can
 //! stay among the positions not won. See Liu and Smolka, ICALP 1998, and De Wulf et al., CAV 2006.
 
+mod antichains;
 mod clauses;
-mod frontier;
+mod images;
+mod queue;
+mod rounds;
 
 use rustc_hash::FxHashMap;
 use u2_ir::{Index, IndexVec, Player, Search, Stop, TermId, index_type};
 
 use crate::beliefs::{Beliefs, Catalogue, Element};
 use crate::evaluate::Evaluator;
+use antichains::Antichains;
 pub use clauses::{Clause, Position};
-use frontier::{Antichains, Queue};
+use queue::Queue;
+pub use rounds::ShortCut;
 
 index_type! {
     NodeId
@@ -71,8 +76,15 @@ struct Watch {
     next: WatchId,
 }
 
+/// An empty table with room for a search of a few milliseconds. Memory costs nothing until it is
+/// touched, whereas a table that grows by copying touches twice its size.
+fn roomy<Item>() -> Vec<Item> {
+    Vec::with_capacity((1 << 20) / size_of::<Item>())
+}
+
 pub struct TailGame {
     search: Search,
+    /// Leaves out decisive nodes that their antichain finds as quickly. At worst such a position gets a second node.
     ids: FxHashMap<Position, NodeId>,
     nodes: IndexVec<NodeId, Node>,
     watches: IndexVec<WatchId, Watch>,
@@ -98,8 +110,8 @@ impl TailGame {
         let mut game = Self {
             search,
             ids: FxHashMap::default(),
-            nodes: IndexVec::default(),
-            watches: IndexVec::default(),
+            nodes: roomy().into(),
+            watches: roomy().into(),
             queue: Queue::new(search),
             antichains: Antichains::new(evaluator.top, if adam_chooses { Player::Adam } else { Player::Eve }),
             wins: IndexVec::default(),
@@ -164,6 +176,7 @@ impl TailGame {
 
     fn want(&mut self, evaluator: &mut Evaluator<'_>, position: Position) -> NodeId {
         let node = self.ids.get(&position).copied().unwrap_or_else(|| self.add_node(position, 0));
+        self.ids.insert(position, node);
         self.nodes[node].wanted = true;
         if self.nodes[node].status == Status::Idle {
             self.admit(&mut evaluator.beliefs, node);
@@ -199,9 +212,7 @@ impl TailGame {
 
     fn add_node(&mut self, position: Position, depth: u32) -> NodeId {
         let (watches, won, status) = (NO_WATCH, WinId::NEVER, Status::Idle);
-        let node = self.nodes.push(Node { position, watches, won, depth, status, decisive: false, wanted: false });
-        self.ids.insert(position, node);
-        node
+        self.nodes.push(Node { position, watches, won, depth, status, decisive: false, wanted: false })
     }
 
     fn explore(&mut self, evaluator: &mut Evaluator<'_>, node: NodeId, until: u64) -> Result<(), Stop> {
@@ -222,6 +233,8 @@ impl TailGame {
         if won {
             self.win(&evaluator.beliefs, node);
         }
+        evaluator.beliefs.work += clauses.len() as u64;
+        self.drop_settled(&mut clauses);
         for clause in clauses.drain(..) {
             if self.nodes[node].status == Status::Won {
                 break;
@@ -231,6 +244,20 @@ impl TailGame {
         }
         self.clauses = clauses;
         Ok(())
+    }
+
+    /// No branch depends on a look-up here, so their cache misses overlap.
+    fn drop_settled(&self, clauses: &mut Vec<Clause>) {
+        if !self.antichains.is_used() {
+            return;
+        }
+        let mut kept = 0;
+        for place in 0..clauses.len() {
+            let clause = clauses[place];
+            clauses[kept] = clause;
+            kept += usize::from(!matches!(clause, Clause::Single(position) if self.antichains.is_settled(position)));
+        }
+        clauses.truncate(kept);
     }
 
     fn is_needed(&self, node: NodeId) -> bool {
@@ -245,12 +272,13 @@ impl TailGame {
         while let Some(position) = clause.next(evaluator) {
             evaluator.beliefs.work += 12;
             if self.antichains.is_plainly_covered(position, &evaluator.beliefs, |cover| self.nodes[cover].decisive) {
+                self.antichains.settle(position);
                 return Ok(());
             }
-            let child = match self.ids.get(&position) {
-                Some(&known) => known,
+            let (child, is_new) = match self.ids.get(&position) {
+                Some(&known) => (known, false),
                 None if evaluator.can_stop(position)? => continue,
-                None => self.add_node(position, self.nodes[parent].depth + 1),
+                None => (self.add_node(position, self.nodes[parent].depth + 1), true),
             };
             if self.nodes[child].status == Status::Idle {
                 self.admit(&mut evaluator.beliefs, child);
@@ -259,6 +287,11 @@ impl TailGame {
                 self.watch(child, parent, Some(clause));
                 if self.nodes[parent].decisive && clause.is_finished(evaluator) {
                     self.nodes[child].decisive = true;
+                    self.antichains.settle(position);
+                }
+                let Node { decisive, status, .. } = self.nodes[child];
+                if is_new && !(decisive && status == Status::Queued && self.antichains.is_short(position)) {
+                    self.ids.insert(position, child);
                 }
                 return Ok(());
             }

@@ -4,32 +4,17 @@ use std::cell::RefCell;
 
 use u2_ir::{Enabled, Index, IndexVec, LetterIndex, StateId};
 
-use super::nfa::Edge;
+use super::State;
+use super::oriented::{Oriented, narrow};
 use super::pair::Class;
-use super::{Nfa, State};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    /// Transitions reversed, and initial and final states exchanged: the mirror language.
-    Backward,
-}
-
-/// Which transitions a graph keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    All,
-    /// Those after which a word can still be accepted. That keeps the language, but not simulation.
-    Useful,
-}
 
 pub struct Graph {
     pub initial: Vec<State>,
     pub is_final: IndexVec<State, bool>,
     pub class_count: usize,
     pub has_silent_steps: bool,
-    /// For each state and one more: its first group, and a bit for each of its letters below 64.
-    rows: Vec<(u32, u64)>,
+    /// For each state, and one more.
+    rows: Vec<Row>,
     /// For each letter of each state, and one more: the letter and its first target.
     groups: Vec<(Class, u32)>,
     targets: Vec<State>,
@@ -37,58 +22,59 @@ pub struct Graph {
     in_closure: RefCell<Vec<bool>>,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Row {
+    /// A bit for each of the state's letters below 64.
+    letters: u64,
+    /// Its first group.
+    group: u32,
+    /// Used only while the graph is built.
+    target: u32,
+}
+
 impl Graph {
-    pub fn new(nfa: &Nfa, letters: IndexVec<Class, &[Edge]>, direction: Direction, scope: Scope) -> Self {
-        let (class_count, has_silent_steps) = (letters.len(), !nfa.silent.is_empty());
-        let edges: IndexVec<Class, &[Edge]> = letters.into_iter().chain([&nfa.silent[..]]).collect();
-        let count = nfa.states.len();
-        let forward = direction == Direction::Forward;
-        let (initial, finals) = if forward { (&nfa.initial, &nfa.finals) } else { (&nfa.finals, &nfa.initial) };
-        let oriented = edges.enumerated().flat_map(|(class, edges)| {
-            edges
-                .iter()
-                .map(move |&(source, target)| if forward { (source, class, target) } else { (target, class, source) })
-        });
-
-        let mut is_final: IndexVec<State, bool> = vec![false; count].into();
-        finals.iter().for_each(|&state| is_final[state] = true);
-        let mut kept: IndexVec<State, bool> = vec![scope == Scope::All; count].into();
-        if scope == Scope::Useful {
-            let (starts, sources) = bucket(count, oriented.clone().map(|(source, _, target)| (target, source)));
-            let mut pending = finals.clone();
-            while let Some(state) = pending.pop() {
-                if !std::mem::replace(&mut kept[state], true) {
-                    pending.extend(&sources[starts[state.index()]..starts[state.index() + 1]]);
-                }
-            }
+    pub fn new(automaton: &Oriented<'_>) -> Self {
+        let (count, has_silent_steps) = (automaton.state_count(), automaton.has_silent_steps());
+        let mut rows = vec![Row::default(); count + 1];
+        // Each row first counts its groups and targets, then points at their ends, and is filled backwards.
+        let mut last: IndexVec<State, Option<Class>> = vec![None; count].into();
+        for class in automaton.labels() {
+            let bit = 1_u64.checked_shl(class.raw()).unwrap_or(0);
+            automaton.each_edge(class, |source, _| {
+                let row = &mut rows[source.index()];
+                row.group += u32::from(last[source].replace(class) != Some(class));
+                row.target += 1;
+                row.letters |= bit;
+            });
         }
-        let mut initial: Vec<State> = initial.iter().copied().filter(|&state| kept[state]).collect();
-        initial.sort_unstable();
-        initial.dedup();
-
-        let kept_edges = oriented.filter(|&(_, _, target)| kept[target]);
-        let (starts, mut steps) = bucket(count, kept_edges.map(|(source, class, target)| (source, (class, target))));
-        let (rows, groups, targets) = (Vec::with_capacity(count + 1), Vec::new(), Vec::with_capacity(steps.len()));
-        let in_closure = vec![false; if has_silent_steps { count } else { 0 }].into();
-        let mut graph = Self { initial, is_final, class_count, has_silent_steps, rows, groups, targets, in_closure };
-        for row in starts.windows(2) {
-            graph.push_row(&mut steps[row[0]..row[1]]);
+        let (mut group_count, mut target_count) = (0, 0);
+        for row in &mut rows {
+            (group_count, target_count) = (group_count + row.group as usize, target_count + row.target as usize);
+            (row.group, row.target) = (narrow(group_count), narrow(target_count));
         }
-        graph.push_row(&mut []);
-        graph.groups.push((Class::new(0), narrow(graph.targets.len())));
-        graph
-    }
-
-    fn push_row(&mut self, steps: &mut [(Class, State)]) {
-        let mut row = (narrow(self.groups.len()), 0);
-        for group in steps.chunk_by_mut(|a, b| a.0 == b.0) {
-            let class = group[0].0;
-            row.1 |= 1_u64.checked_shl(class.raw()).unwrap_or(0);
-            self.groups.push((class, narrow(self.targets.len())));
-            group.sort_unstable();
-            self.targets.extend(group.chunk_by(|a, b| a == b).map(|repeats| repeats[0].1));
+        let mut groups = vec![(Class::new(0), narrow(target_count)); group_count + 1];
+        let mut targets = vec![State::new(0); target_count];
+        last.fill(None);
+        for class in automaton.labels().rev() {
+            automaton.each_edge(class, |source, target| {
+                let row = &mut rows[source.index()];
+                row.group -= u32::from(last[source].replace(class) != Some(class));
+                row.target -= 1;
+                groups[row.group as usize] = (class, row.target);
+                targets[row.target as usize] = target;
+            });
         }
-        self.rows.push(row);
+        sort_groups(&mut groups, &mut targets);
+        Self {
+            initial: automaton.initial.clone(),
+            is_final: automaton.is_final.clone(),
+            class_count: automaton.class_count(),
+            has_silent_steps,
+            rows,
+            groups,
+            targets,
+            in_closure: vec![false; if has_silent_steps { count } else { 0 }].into(),
+        }
     }
 
     pub fn state_count(&self) -> usize {
@@ -130,16 +116,20 @@ impl Graph {
     }
 
     /// The letters that a state has a transition for, in order.
+    #[inline]
     pub fn letters(&self, state: State) -> impl Iterator<Item = Class> {
-        self.groups[self.rows[state.index()].0 as usize..self.rows[state.index() + 1].0 as usize]
-            .iter()
-            .map(|&(class, _)| class)
+        self.groups_of(state).iter().map(|&(class, _)| class)
+    }
+
+    #[inline]
+    fn groups_of(&self, state: State) -> &[(Class, u32)] {
+        &self.groups[self.rows[state.index()].group as usize..self.rows[state.index() + 1].group as usize]
     }
 
     /// A letter that `state` has a transition for, and `answer` in the other graph has not.
     #[inline]
     pub fn letter_missing(&self, state: State, other: &Self, answer: State) -> Option<Class> {
-        let missing = self.rows[state.index()].1 & !other.rows[answer.index()].1;
+        let missing = self.rows[state.index()].letters & !other.rows[answer.index()].letters;
         if missing != 0 || self.class_count <= 64 {
             return (missing != 0).then(|| Class::from_raw(missing.trailing_zeros()));
         }
@@ -147,20 +137,25 @@ impl Graph {
         self.letters(state).find(|&class| answers.find(|&other| other >= class) != Some(class))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn successors(&self, state: State, class: Class) -> &[State] {
-        let (first, letters) = self.rows[state.index()];
+        let Row { letters, group: first, .. } = self.rows[state.index()];
         let offset = match 1_u64.checked_shl(class.raw()) {
             Some(bit) => (letters & bit != 0).then(|| (letters & (bit - 1)).count_ones() as usize),
-            None => {
-                let row = &self.groups[first as usize..self.rows[state.index() + 1].0 as usize];
-                row.binary_search_by_key(&class, |&(listed, _)| listed).ok()
-            }
+            None => self.search(state, class),
         };
         offset.map_or(&[], |offset| {
             let group = first as usize + offset;
             &self.targets[self.groups[group].1 as usize..self.groups[group + 1].1 as usize]
         })
+    }
+
+    /// The letter's place among the state's groups. A row that lacks few letters has few places for each.
+    fn search(&self, state: State, class: Class) -> Option<usize> {
+        let row = self.groups_of(state);
+        let from = row.len().saturating_sub(self.class_count + 1 - class.index());
+        let places = &row[from..row.len().min(class.index() + 1)];
+        places.binary_search_by_key(&class, |&(listed, _)| listed).ok().map(|place| from + place)
     }
 }
 
@@ -169,20 +164,20 @@ pub fn named_by_target(state: u32) -> Enabled {
     (LetterIndex::from_raw(state), StateId::from_raw(state))
 }
 
-fn narrow(position: usize) -> u32 {
-    u32::try_from(position).expect("fewer than 2³² transitions")
-}
-
-/// A stable counting sort: where each state's items start, and the items.
-fn bucket<Item: Copy>(states: usize, items: impl Iterator<Item = (State, Item)> + Clone) -> (Vec<usize>, Vec<Item>) {
-    let mut starts = vec![0; states + 2];
-    items.clone().for_each(|(state, _)| starts[state.index() + 2] += 1);
-    (1..starts.len()).for_each(|position| starts[position] += starts[position - 1]);
-    let mut sorted = items.clone().next().map_or(Vec::new(), |(_, filler)| vec![filler; starts[states + 1]]);
-    items.for_each(|(state, item)| {
-        sorted[starts[state.index() + 1]] = item;
-        starts[state.index() + 1] += 1;
-    });
-    starts.pop();
-    (starts, sorted)
+/// Sorts the targets of each group, and closes the gaps that their repeats leave.
+fn sort_groups(groups: &mut [(Class, u32)], targets: &mut Vec<State>) {
+    let mut has_repeats = false;
+    for bounds in groups.windows(2).filter(|bounds| bounds[1].1 - bounds[0].1 > 1) {
+        let group = &mut targets[bounds[0].1 as usize..bounds[1].1 as usize];
+        group.sort_unstable();
+        has_repeats |= group.windows(2).any(|pair| pair[0] == pair[1]);
+    }
+    if has_repeats {
+        let repeated = std::mem::take(targets);
+        for group in 0..groups.len() {
+            let start = std::mem::replace(&mut groups[group].1, narrow(targets.len())) as usize;
+            let end = groups.get(group + 1).map_or(start, |next| next.1 as usize);
+            targets.extend(repeated[start..end].chunk_by(|a, b| a == b).map(|repeats| repeats[0]));
+        }
+    }
 }

@@ -19,7 +19,8 @@ use u2_ir::{
     Search, StateId, Stop, Strategy, TermId, Urgency,
 };
 
-use super::graph::{Direction, Graph, Scope, named_by_target};
+use super::graph::{Graph, named_by_target};
+use super::oriented::{Direction, Scope};
 use super::pair::{Class, Pair, Side};
 use super::right_run::RightRun;
 use super::silent::{Block, SilentReach};
@@ -33,6 +34,9 @@ pub struct Inclusion<'a> {
     pair: Pair<'a>,
     /// For simulation, the pair without its silent steps.
     closed: OnceLock<Result<Pair<'a>, Failure>>,
+    /// What the handicaps depend on.
+    transitions: OnceLock<u64>,
+    smoother: OnceLock<Direction>,
     both_ways: bool,
     shortest: bool,
 }
@@ -55,6 +59,9 @@ enum Method {
 
 const ROOM_FOR_CLOSURE: usize = 2_000_000;
 
+/// With fewer transitions than this, a question is likely to end before a second thread has started.
+const LARGE: u64 = 4000;
+
 const METHODS: [Method; 4] = [
     Method::Words(Direction::Forward),
     Method::Words(Direction::Backward),
@@ -66,7 +73,15 @@ impl<'a> Inclusion<'a> {
     /// Does `right` accept every word that `left` accepts?
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
         let pair = Pair::new(left, right, budget)?;
-        Ok(Self { automata: [left, right], pair, closed: OnceLock::new(), both_ways: false, shortest: false })
+        Ok(Self {
+            automata: [left, right],
+            pair,
+            closed: OnceLock::new(),
+            transitions: OnceLock::new(),
+            smoother: OnceLock::new(),
+            both_ways: false,
+            shortest: false,
+        })
     }
 
     /// Asks for inclusion in both directions.
@@ -104,14 +119,21 @@ impl Question for Inclusion<'_> {
         self.parts() * METHODS.len()
     }
 
-    /// A simulation game has a term for each transition, and is the less likely to help.
+    /// Large automata leave nothing of the first turn, so that both directions are lowered at once. The smoother
+    /// direction goes first. A simulation game has a term for each transition, and is the less likely to help.
     fn handicap(&self, route: Route) -> u64 {
-        let transitions = self.pair.transition_count() as u64;
-        match METHODS[route.index() / self.parts()] {
-            Method::Words(Direction::Forward) => 0,
-            Method::Words(Direction::Backward) => 3 * transitions,
+        let transitions = *self.transitions.get_or_init(|| self.pair.transition_count() as u64);
+        let is_smoother = |direction| match transitions < LARGE {
+            true => direction == Direction::Forward,
+            false => direction == *self.smoother.get_or_init(|| self.pair.smoother_direction()),
+        };
+        let delay = match METHODS[route.index() / self.parts()] {
+            Method::Words(direction) if is_smoother(direction) => 0,
+            Method::Words(_) => 1 + 3 * transitions,
+            Method::Simulation(direction) if is_smoother(direction) => 30_000 + 3 * transitions,
             Method::Simulation(_) => 200_000 + 30 * transitions,
-        }
+        };
+        25 * transitions + delay
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Counterexample> + '_>, Failure> {
@@ -168,9 +190,8 @@ enum Role {
 
 impl<'p> WordGame<'p> {
     fn new(pair: &'p Pair<'p>, side: Side, direction: Direction, search: Search) -> Result<Self, Failure> {
-        let left = pair.graph(side, direction, Scope::Useful);
-        let (right, mut builder) =
-            RightRun::new(pair, side.other(), pair.graph(side.other(), direction, Scope::Useful));
+        let left = pair.refuting_graph(side, direction);
+        let (right, mut builder) = RightRun::new(pair, side.other(), direction, Scope::Useful);
         let upper = Layers::only(Urgency::TWO);
         let letters = builder.guarded_family(Player::Eve, upper);
         let more = builder.declare("More");
@@ -197,12 +218,12 @@ impl<'p> WordGame<'p> {
         Ok(Self { pair, side, direction, search, left, reach, right, grammar: builder.finish()?, start, letters })
     }
 
-    #[inline]
+    #[inline(always)]
     fn pick(&self, targets: &[State], letters: &mut Vec<Enabled>) {
         match &self.reach {
             Some(reach) => letters
                 .extend(reach.blocks(targets).iter().map(|block| named_by_target(self.first_block() + block.raw()))),
-            None => letters.extend(targets.iter().map(|target| named_by_target(target.raw()))),
+            None => targets.iter().for_each(|target| letters.push(named_by_target(target.raw()))),
         }
     }
 
@@ -242,10 +263,11 @@ impl Objective for WordGame<'_> {
         let current = (state.index() < self.left.state_count()).then(|| State::new(state.index()));
         match (self.role(family), current) {
             (Role::Letter, Some(current)) => {
-                let is_round = |&class: &Class| class != self.left.silent() || self.search != Search::Shortest;
-                letters.extend(
-                    self.left.letters(current).filter(is_round).map(|class| (LetterIndex::new(class.index()), state)),
-                )
+                let from = letters.len();
+                letters.extend(self.left.letters(current).map(|class| (LetterIndex::from_raw(class.raw()), state)));
+                if self.reach.is_some() && letters.len() > from {
+                    letters.pop_if(|&mut (letter, _)| letter.raw() == self.left.silent().raw());
+                }
             }
             (Role::Successor(class), Some(current)) => self.pick(self.left.successors(current, class), letters),
             (Role::Begin, None) if state.raw() < self.first_block() => self.pick(&self.left.initial, letters),
@@ -266,6 +288,10 @@ impl Objective for WordGame<'_> {
     fn image(&self, states: &[StateId], family: FamilyId, targets: &mut Vec<StateId>) -> Result<(), Stop> {
         self.right.image(states, family, targets);
         Ok(())
+    }
+
+    fn image_of_blocks(&self, blocks: &[u64], family: FamilyId, targets: &mut Vec<u64>) -> bool {
+        self.right.image_of_blocks(blocks, family, targets)
     }
 
     fn accepts(&self, states: &[StateId]) -> bool {

@@ -4,12 +4,15 @@
 //! after her whole word for inclusion and after each of her steps for simulation.
 
 mod actions;
+mod columns;
 mod context_free;
+mod dominated;
 mod formats;
 mod graph;
 mod inclusion;
 mod minterms;
 mod nfa;
+mod oriented;
 mod pair;
 mod right_run;
 mod silent;

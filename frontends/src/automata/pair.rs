@@ -1,14 +1,16 @@
 //! Two automata over one alphabet.
 
 use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, index_type};
 
-use super::graph::{Direction, Graph, Scope};
+use super::graph::Graph;
 use super::nfa::Edge;
-use super::{Nfa, Symbol, actions, minterms};
+use super::oriented::{Direction, Oriented, Scope};
+use super::{Nfa, Symbol, actions, dominated, minterms};
 use crate::Failure;
 use crate::text::InputError;
 
@@ -44,6 +46,8 @@ pub struct Pair<'a> {
     minterms: Option<Vec<Shared>>,
     /// For each class, the place of its first [letter](Self::letter).
     classes: OnceLock<IndexVec<Class, usize>>,
+    /// For each side, what Eve needs of it against the other.
+    undominated: [OnceLock<IndexVec<Class, Option<Vec<Edge>>>>; 2],
 }
 
 impl<'a> Pair<'a> {
@@ -77,7 +81,7 @@ impl<'a> Pair<'a> {
             };
             minterms = Some(minterms::split([&automata[0], &automata[1]], budget)?.into_iter().map(shared).collect());
         }
-        Ok(Self { automata, minterms, classes: OnceLock::new() })
+        Ok(Self { automata, minterms, classes: OnceLock::new(), undominated: Default::default() })
     }
 
     /// One automaton on the right, with each of `letters` as a class of its own, in their order.
@@ -95,7 +99,7 @@ impl<'a> Pair<'a> {
             };
             (right.edges, right.symbols) = (left.letters().map(edges).collect(), left.symbols.clone());
         }
-        Self { automata: [Cow::Owned(left), right], minterms: None, classes }
+        Self { automata: [Cow::Owned(left), right], minterms: None, classes, undominated: Default::default() }
     }
 
     pub fn nfa(&self, side: Side) -> &Nfa {
@@ -113,10 +117,47 @@ impl<'a> Pair<'a> {
         self.classes().iter().flat_map(|&letter| self.letter(letter).1).chain(silent).map(<[Edge]>::len).sum()
     }
 
+    /// The direction in which the automata look more deterministic, by a sample of their letters.
+    pub fn smoother_direction(&self) -> Direction {
+        const SAMPLE: usize = 4096;
+        let mut surplus = 0_isize;
+        for (side, nfa) in self.automata.iter().enumerate() {
+            let letters = self.classes().iter().map(|&letter| self.letter(letter).1[side]);
+            let stride = 1 + letters.clone().map(<[Edge]>::len).sum::<usize>() / SAMPLE;
+            // The last letter that left each state, and the last that entered it.
+            let mut last = vec![[0_u32; 2]; nfa.states.len()];
+            for (edges, letter) in letters.filter(|edges| !edges.is_empty()).step_by(stride).zip(1..) {
+                for &(source, target) in edges {
+                    surplus += isize::from(std::mem::replace(&mut last[source.index()][0], letter) != letter);
+                    surplus -= isize::from(std::mem::replace(&mut last[target.index()][1], letter) != letter);
+                }
+            }
+        }
+        if surplus >= 0 { Direction::Forward } else { Direction::Backward }
+    }
+
     /// The transitions of one automaton, indexed for search.
     pub fn graph(&self, side: Side, direction: Direction, scope: Scope) -> Graph {
+        Graph::new(&self.oriented(side, direction, scope))
+    }
+
+    /// The useful transitions of one automaton, less those that are [dominated]. It has a word that the
+    /// other automaton lacks if the whole has one, and of the same length.
+    pub fn refuting_graph(&self, side: Side, direction: Direction) -> Graph {
+        let both = |&letter: &usize| {
+            let edges = self.letter(letter).1;
+            [side, side.other()].map(|side| edges[side as usize])
+        };
+        let letters: IndexVec<Class, _> = self.classes().iter().map(both).collect();
+        let remaining = self.undominated[side as usize].get_or_init(|| dominated::remaining(&letters));
+        let edges = letters.enumerated().map(|(class, [all, _])| remaining[class].as_deref().unwrap_or(all)).collect();
+        Graph::new(&Oriented::new(self.nfa(side), edges, direction, Scope::Useful))
+    }
+
+    /// One automaton over the classes, with no index yet.
+    pub fn oriented(&self, side: Side, direction: Direction, scope: Scope) -> Oriented<'_> {
         let edges = self.classes().iter().map(|&letter| self.letter(letter).1[side as usize]).collect();
-        Graph::new(self.nfa(side), edges, direction, scope)
+        Oriented::new(self.nfa(side), edges, direction, scope)
     }
 
     /// The letters are the minterms, or else the symbols of the left automaton and then of the right one.
@@ -140,16 +181,44 @@ impl<'a> Pair<'a> {
             let count =
                 self.minterms.as_ref().map_or(self.automata.iter().map(|nfa| nfa.symbols.len()).sum(), Vec::len);
             let mut seen = FxHashSet::default();
-            seen.insert([&[][..]; 2]);
+            seen.insert([&[][..]; 2].map(Edges));
             let is_repeat = |place: usize| {
                 self.minterms.is_none()
                     && place >= self.automata[0].symbols.len()
                     && self.automata[0].symbols.get(self.letter(place).0).is_some()
             };
-            (0..count).filter(|&place| !is_repeat(place) && seen.insert(self.letter(place).1)).collect()
+            (0..count).filter(|&place| !is_repeat(place) && seen.insert(self.letter(place).1.map(Edges))).collect()
         })
     }
 }
+
+/// A key whose hash and comparison have no step that waits for the one before.
+struct Edges<'a>(&'a [Edge]);
+
+#[inline]
+fn packed((source, target): Edge) -> u64 {
+    u64::from(target.raw()) << 32 | u64::from(source.raw())
+}
+
+impl Hash for Edges<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mixed = |(&edge, place): (&Edge, u64)| {
+            let product = u128::from(packed(edge) ^ place.wrapping_mul(SPREAD)) * u128::from(SPREAD);
+            product as u64 ^ (product >> 64) as u64
+        };
+        hasher.write_u64(self.0.iter().zip(1..).map(mixed).fold(0, u64::wrapping_add));
+    }
+}
+
+impl PartialEq for Edges<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let difference = |bits, (&own, &other)| bits | (packed(own) ^ packed(other));
+        self.0.len() == other.0.len() && self.0.iter().zip(other.0).fold(0, difference) == 0
+    }
+}
+
+impl Eq for Edges<'_> {}
 
 /// Gives all orders of a multi-action the spelling that comes first.
 fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {

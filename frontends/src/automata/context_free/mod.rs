@@ -11,7 +11,7 @@ use u2_ir::{
 };
 
 use super::Nfa;
-use super::graph::{Direction, Scope};
+use super::oriented::{Direction, Scope};
 use super::pair::{Pair, Side, mixed_alphabets};
 use super::right_run::RightRun;
 use crate::{Failure, Lowering, Question, Route};
@@ -60,8 +60,7 @@ impl Question for GrammarInclusion<'_> {
 
     fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<Derived> + '_>, Failure> {
         let Self { cfg, ref pair, longest } = *self;
-        let (right, mut builder) =
-            RightRun::new(pair, Side::Right, pair.graph(Side::Right, Direction::Forward, Scope::Useful));
+        let (right, mut builder) = RightRun::new(pair, Side::Right, Direction::Forward, Scope::Useful);
         let counter = builder.plain_family(Layers::only(Urgency::TWO));
         let count = longest.map_or(TermId::SKIP, |_| builder.letter(counter, LetterIndex::new(0)));
         let mut classes = right.step.ids();

@@ -92,9 +92,7 @@ impl Mentions {
     /// The strays among the initial and among the final states, and which states are surely meant.
     pub fn strays<'n>(&self, nfa: &'n Nfa) -> ([Vec<Stray<'n>>; 2], IndexVec<State, bool>) {
         let mut known: IndexVec<State, bool> = vec![false; nfa.states.len()].into();
-        for &(from, to) in self.edges(nfa) {
-            (known[from], known[to]) = (true, true);
-        }
+        self.edges(nfa).for_each(|&(from, to)| (known[from], known[to]) = (true, true));
         let has_transitions = known.iter().any(|&known| known);
         self.declared.iter().for_each(|&state| known[state] = true);
         // An initial state on its own is a way to accept the empty word, unless it leaves every transition unused.
@@ -122,7 +120,7 @@ impl Mentions {
     fn accepts_nothing(&self, nfa: &Nfa) -> bool {
         const NONE: u32 = u32::MAX;
         let is_final = nfa.is_final();
-        if nfa.initial.iter().any(|&state| is_final[state]) {
+        if nfa.initial.iter().any(|&state| is_final[state]) || plainly_accepts(nfa, &is_final) {
             return false;
         }
         // Each state's transitions as a linked list, which takes one pass to build.
@@ -143,6 +141,20 @@ impl Mentions {
         }
         true
     }
+}
+
+/// Whether a few sweeps over the transitions find an accepted word. They mostly do, and need no index.
+fn plainly_accepts(nfa: &Nfa, is_final: &IndexVec<State, bool>) -> bool {
+    const SWEEPS: usize = 4;
+    let mut reached: IndexVec<State, bool> = vec![false; nfa.states.len()].into();
+    nfa.initial.iter().for_each(|&state| reached[state] = true);
+    std::iter::repeat_n(&nfa.edges, SWEEPS).flat_map(|edges| edges.iter()).any(|edges| {
+        edges.iter().any(|&(from, to)| {
+            let is_taken = reached[from];
+            reached[to] |= is_taken;
+            is_taken & is_final[to]
+        })
+    })
 }
 
 pub const ACCEPTS_NOTHING: &str = "so the automaton accepts no word";

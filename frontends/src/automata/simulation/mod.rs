@@ -18,7 +18,8 @@ use u2_ir::{
     Program, StateId, Stop, TermId, Urgency,
 };
 
-use super::graph::{Direction, Graph, Scope, named_by_target};
+use super::graph::{Graph, named_by_target};
+use super::oriented::{Direction, Scope};
 use super::pair::{Class, Pair, Side};
 use super::right_run::RightRun;
 use super::{Nfa, State};
@@ -64,7 +65,7 @@ pub struct SimulationGame<'p> {
 }
 
 impl<'p> SimulationGame<'p> {
-    /// The game in which Eve runs the automaton on `side`.
+    /// The game in which Eve runs the automaton on `side`. With less than all transitions it speaks only of inclusion.
     pub(super) fn new(
         pair: &'p Pair<'p>,
         side: Side,
@@ -72,9 +73,12 @@ impl<'p> SimulationGame<'p> {
         scope: Scope,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        let left = pair.graph(side, direction, scope);
+        let left = match scope {
+            Scope::All => pair.graph(side, direction, scope),
+            Scope::Useful => pair.refuting_graph(side, direction),
+        };
         budget.check()?;
-        let (right, mut builder) = RightRun::new(pair, side.other(), pair.graph(side.other(), direction, scope));
+        let (right, mut builder) = RightRun::new(pair, side.other(), direction, scope);
         let checks = builder.plain_family(Layers::only(Urgency::ONE));
         let from: IndexVec<State, NonTerminalId> =
             pair.nfa(side).states.iter().map(|name| builder.declare(name)).collect();

@@ -10,14 +10,25 @@ pub struct JoinedLines<'s> {
     source: &'s Source,
     lines: Lines<'s>,
     words: Vec<Word<'s>>,
+    has_backslash: bool,
 }
 
 impl<'s> JoinedLines<'s> {
     pub fn new(source: &'s Source) -> Self {
-        Self { source, lines: Lines::new(source), words: Vec::new() }
+        Self {
+            source,
+            lines: Lines::new(source),
+            words: Vec::new(),
+            has_backslash: has_byte(source.text(), |byte| byte == b'\\'),
+        }
     }
 
+    #[inline]
     pub fn next_line(&mut self) -> Result<Option<&[Word<'s>]>, InputError> {
+        if self.has_backslash { self.next_joined() } else { self.lines.next_line() }
+    }
+
+    fn next_joined(&mut self) -> Result<Option<&[Word<'s>]>, InputError> {
         let text = self.source.text();
         self.words.clear();
         while self.lines.append_line(&mut self.words)? {
@@ -48,6 +59,17 @@ impl<'s> JoinedLines<'s> {
 pub fn unquote(quoted: &str) -> Cow<'_, str> {
     let inner = &quoted[1..quoted.len() - 1];
     if inner.contains("\\\"") { inner.replace("\\\"", "\"").into() } else { inner.into() }
+}
+
+/// Whether any word of the text can be [special](is_special). One scan of a file is far quicker than one of each word.
+pub fn may_have_special(text: &str) -> bool {
+    has_byte(text, |byte| OPERATORS.into_iter().fold(byte == b'\\', |found, mark| found | (byte == mark as u8)))
+}
+
+/// Looks at many bytes in each step, which an exit after every byte would prevent.
+#[inline]
+fn has_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
+    text.as_bytes().chunks(4096).any(|chunk| chunk.iter().fold(0, |found, &byte| found | u8::from(test(byte))) != 0)
 }
 
 /// Whether a word has an operator in it, or is a special word such as `\true`.

@@ -52,6 +52,7 @@ struct Reader<'s> {
     /// What `%States-enum` and `%Alphabet-enum` list, and where.
     enumerated: [Option<(FxHashSet<String>, Span)>; 2],
     is_plain: bool,
+    may_have_special: bool,
     has_warned_of_operator: bool,
 }
 
@@ -84,6 +85,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         silent_formulas: Vec::new(),
         enumerated: [None, None],
         is_plain: !header.text.contains('-'),
+        may_have_special: header.text.contains('-') && lines::may_have_special(source.text()),
         has_warned_of_operator: false,
     };
     while let Some(words) = lines.next_line()? {
@@ -111,7 +113,9 @@ impl Reader<'_> {
             let (listed, _) = self.enumerated[kind].get_or_insert_with(|| (FxHashSet::default(), key.span.clone()));
             listed.extend(values.iter().map(|value| value.text.to_string()));
         }
-        if let Some(second) = values.iter().find(|value| KEYS.iter().any(|key| value.is_keyword(key))) {
+        if let Some(second) =
+            values.iter().find(|value| value.text.starts_with('%') && KEYS.iter().any(|key| value.is_keyword(key)))
+        {
             return Err(self.source.error(second.span.clone(), "each key needs a line of its own").into());
         }
         match name.as_str() {

@@ -20,7 +20,7 @@ impl Reader<'_> {
             [from, letter, to] if self.is_plain && letter.is_keyword("()") => {
                 _ = self.nfa.add_silent(&from.text, &to.text)
             }
-            [from, letter, to] if self.is_plain || !words.iter().any(is_special) => self.add(from, letter, to),
+            [from, letter, to] if !self.may_have_special || !words.iter().any(is_special) => self.add(from, letter, to),
             _ if self.is_plain => return Err(self.no_transition(words)),
             _ => return self.transition_with_operators(words),
         }
