@@ -21,8 +21,8 @@ pub fn is_transition(line: &str) -> bool {
 
 /// `#` can begin a letter or a state. Any other line that it begins is skipped.
 fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> + Clone {
-    let with_mark =
-        lines(source).filter(|(_, line)| line.contains('#') && (!line.starts_with('#') || is_transition(line)));
+    let searched = source.text().contains('#').then(|| lines(source)).into_iter().flatten();
+    let with_mark = searched.filter(|(_, line)| line.contains('#') && (!line.starts_with('#') || is_transition(line)));
     let ends = with_mark.filter_map(|(_, line)| line.split_once(',')?.1.split_once("->"));
     let states: FxHashSet<&str> = ends.flat_map(|(from, to)| [from.trim(), to.trim()]).collect();
     lines(source).filter(move |(_, line)| !line.starts_with('#') || is_transition(line) || states.contains(line))
@@ -33,10 +33,12 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let lines = content_lines(source);
     let has_transitions = lines.clone().any(|(_, line)| line.contains("->"));
     let (mut first_final, mut first_list) = (None, None);
+    let (is_odd, mut has_odd_initial) = (|name: &str| is_list(name) || name.contains("->"), false);
     for (span, line) in lines {
         budget.check()?;
         let Some((left, target)) = line.split_once("->") else {
             if nfa.initial.is_empty() || has_transitions && nfa.edges.is_empty() {
+                has_odd_initial |= is_odd(line);
                 mentions.add_initial(&mut nfa, line, span);
             } else {
                 first_final.get_or_insert(span.clone());
@@ -55,10 +57,15 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
                 .into());
         }
         if nfa.initial.is_empty() {
+            has_odd_initial = is_odd(from);
             nfa.add_initial(from);
         }
-        first_list = first_list.or_else(|| [from, to].into_iter().find(|name| is_list(name) || name.contains("->")));
+        let known = nfa.states.len();
         mentions.add_edge(&mut nfa, [from, letter, to], source.span_of(letter));
+        // A name that an earlier transition brought in has been looked at.
+        if first_list.is_none() && (nfa.states.len() > known || has_odd_initial) {
+            first_list = [from, to].into_iter().find(|name| is_odd(name));
+        }
     }
     if let Some(name) = first_list {
         let warning = source.error(source.span_of(name), format!("`{name}` is read as one state"));
