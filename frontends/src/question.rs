@@ -28,6 +28,7 @@ pub trait Question: Sync {
     }
 
     /// How many of the solver's elementary steps other routes take before this one is worth lowering.
+    /// The route with the least gets a thread to itself. That of a first route shortens the turn that it takes alone.
     fn handicap(&self, _route: Route) -> u64 {
         0
     }
