@@ -100,7 +100,7 @@ fn strategies_win_in_the_game() {
         let mut strategy = solver.strategy().unwrap();
         let eve_wins = strategy.winner() == Player::Eve;
         for _ in 0..5 {
-            let outcome = play(&case, &mut strategy, rng, if eve_wins { 1500 } else { 40 });
+            let outcome = play(&case, &mut *strategy, rng, if eve_wins { 1500 } else { 40 });
             assert_eq!(outcome.unwrap_or(false), eve_wins, "seed {seed}\n{case}");
         }
         answers.push(eve_wins);
