@@ -61,6 +61,10 @@ pub struct Statistics {
     pub linear: bool,
     /// Which of the question's lowerings it is, counted from 0.
     pub route: usize,
+    /// A name for that lowering, where a question has several kinds.
+    pub method: Option<&'static str>,
+    /// The most BDD nodes that the solver held at once, if it used any.
+    pub nodes: Option<usize>,
     /// Its number of terms.
     pub terms: usize,
     /// The distinct beliefs that the solver made.

@@ -21,7 +21,7 @@ enum Game<'p> {
 }
 
 /// How much a solver has stored.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Sizes {
     /// Distinct beliefs.
     pub beliefs: usize,

@@ -17,4 +17,6 @@ mod systems;
 pub mod terms;
 pub mod text;
 
+#[doc(hidden)]
+pub use question::{CircuitLowering, LAST_RESORT, Lowered};
 pub use question::{Failure, Lowering, Question, Route};

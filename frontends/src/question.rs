@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use u2_ir::circuit::{Backend, CircuitProgram, Solved, Tactic};
 use u2_ir::{Budget, InvalidGrammar, Player, Program, Search, Stop, Strategy};
 
 use crate::text::InputError;
@@ -10,6 +11,10 @@ u2_ir::index_type! {
     /// One of several ways to lower a question.
     pub Route
 }
+
+/// The handicap of a route that starts only once all others have ended.
+#[doc(hidden)]
+pub const LAST_RESORT: u64 = u64::MAX / 2;
 
 /// A yes-or-no question about a user's model.
 pub trait Question: Sync {
@@ -28,6 +33,7 @@ pub trait Question: Sync {
     }
 
     /// How many of the solver's elementary steps other routes take before this one is worth lowering.
+    /// The route with the least gets a thread to itself. That of a first route shortens the turn that it takes alone.
     fn handicap(&self, _route: Route) -> u64 {
         0
     }
@@ -41,16 +47,60 @@ pub trait Question: Sync {
     /// Translates the question to the IR.
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure>;
 
+    /// The same where a route may lower to a circuit, or pose side questions to the backend.
+    #[doc(hidden)]
+    fn lower_with(
+        &self,
+        route: Route,
+        _backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Lowered<'_, Self::Witness>, Failure> {
+        self.lower(route, budget).map(Lowered::Listed)
+    }
+
     /// A conclusive lowering that does not stop at a fault in the model, but counts it as a win of `favoured`.
     /// Without one, every fault that a route meets is an error.
     #[doc(hidden)]
     fn lower_past_faults(
         &self,
         _favoured: Player,
+        _backend: &dyn Backend,
         _budget: &Budget,
-    ) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
+    ) -> Result<Lowered<'_, Self::Witness>, Failure> {
         Err(Stop::Fault.into())
     }
+
+    /// A name for the route in statistics.
+    #[doc(hidden)]
+    fn method(&self, _route: Route) -> Option<&'static str> {
+        None
+    }
+}
+
+/// What a route makes of a question.
+#[doc(hidden)]
+pub enum Lowered<'a, Witness> {
+    Listed(Box<dyn Lowering<Witness> + 'a>),
+    Circuit(Box<dyn CircuitLowering<Witness> + 'a>),
+    /// A fault in the model, on which the answer may or may not depend.
+    Fault(InputError),
+}
+
+/// Like a [`Lowering`], with a circuit for its objective.
+#[doc(hidden)]
+pub trait CircuitLowering<Witness> {
+    fn program(&self) -> CircuitProgram<'_>;
+
+    fn tactic(&self) -> Tactic;
+
+    fn answer(&self, winner: Player) -> Option<bool>;
+
+    fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Witness>, Stop>;
+
+    fn warnings(&self) -> Vec<InputError>;
+
+    /// The fault by which Eve wins, where faults count for her.
+    fn fault(&self) -> Option<InputError>;
 }
 
 /// A question in the IR, with what it takes to read the result.

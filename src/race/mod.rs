@@ -1,24 +1,27 @@
 //! Several lowerings of one question, run against each other until one answers.
 //!
 //! Most questions end within their first turn, and never pay for a thread or a second lowering. Otherwise
-//! the first routes of the parts share one lane, and the other routes share the rest (see `turns`).
+//! the routes with the least handicap, one for each part, share one lane, and the others share the rest (see `turns`).
+//! The first route's handicap counts towards the first turn, so a large question starts all routes at once.
 //!
 //! A route that meets a fault in the model ends the race. The question is then solved with the faults counted
 //! for one player, and for the other: a verdict stands only if it is the same either way. A route that has met
 //! no fault has shown just that, so the outcome does not depend on which route is first.
 
+mod solution;
 mod turns;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use u2_backend::Solver;
+use u2_backend::CircuitSolver;
 use u2_frontends::text::InputError;
 use u2_frontends::{Failure, Lowering, Question, Route};
 use u2_ir::{Budget, Index, IndexVec, Player, Stop};
 
 use crate::{Statistics, Verdict, Verifier};
+use solution::Solution;
 use turns::{Referee, RunnerId, Seat, TURN, Turns};
 
 /// `None` if a route has nothing to say.
@@ -97,6 +100,9 @@ impl<'q, Q: Question> Race<'q, Q> {
                         self.runners.ids_from(first.index() + 1).map(spawn).collect::<Vec<_>>()
                     });
                 };
+                if self.runners.len() > 1 && self.first_turn(Route::new(first.index())) == 0 {
+                    start_others();
+                }
                 own = self.run_runner(first, &mut start_others);
                 let is_last = first.index() + 1 == self.question.parts();
                 if matches!(own, Ok(None)) && self.turns.was_overrun() {
@@ -116,16 +122,25 @@ impl<'q, Q: Question> Race<'q, Q> {
         })
     }
 
+    /// The work that the first route of a part may do before the others start.
+    fn first_turn(&self, route: Route) -> u64 {
+        TURN.saturating_sub(self.question.handicap(route))
+    }
+
     /// The runners before `first` have ended.
     fn seats(&self, first: RunnerId) -> IndexVec<RunnerId, Option<Seat>> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let other_lanes = self.verifier.threads.map_or_else(cores, usize::from) - 1;
-        let seat = |(runner, routes): (RunnerId, &Range<usize>)| {
-            let place = runner.index().checked_sub(self.question.parts());
+        let handicap = |runner: RunnerId| self.question.handicap(Route::new(self.runners[runner].start));
+        let mut order: Vec<(u64, RunnerId)> = self.runners.ids().map(|runner| (handicap(runner), runner)).collect();
+        order.sort_unstable();
+        let mut seats: IndexVec<RunnerId, Option<Seat>> = vec![None; order.len()].into();
+        for (place, (spent, runner)) in order.into_iter().enumerate() {
+            let place = place.checked_sub(self.question.parts());
             let lane = place.and_then(|place| place.checked_rem(other_lanes)).map_or(0, |lane| lane + 1);
-            (runner >= first).then(|| Seat { lane, spent: self.question.handicap(Route::new(routes.start)) })
-        };
-        self.runners.enumerated().map(seat).collect()
+            seats[runner] = (runner >= first).then_some(Seat { lane, spent });
+        }
+        seats
     }
 
     fn run_runner(&self, runner: RunnerId, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
@@ -147,35 +162,38 @@ impl<'q, Q: Question> Race<'q, Q> {
     fn run_route(&self, runner: RunnerId, route: Route, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
         let budget = &self.budgets[route];
         budget.start_turn().map_err(|stop| Setback::Failure(stop.into()))?;
-        let lowering = self.question.lower(route, budget).map_err(Setback::Failure)?;
+        let lowered = self.question.lower_with(route, &CircuitSolver, budget).map_err(Setback::Failure)?;
         self.lowering.get_or_init(|| self.started.elapsed());
-        let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
-        let winner = loop {
-            match budget.start_turn().and_then(|()| solver.advance(TURN)).map_err(|stop| explain(&*lowering, stop)) {
-                Ok(Some(winner)) => break winner,
-                Ok(None) => end_of_turn(),
-                Err(Failure::Input(fault)) => return Err(Setback::Fault(fault)),
-                Err(stopped) => return Err(Setback::Failure(stopped)),
+        let mut turn = if self.turns.is_alone() { self.first_turn(route) } else { TURN };
+        let mut solution = Solution::of(&lowered, budget, &mut |solver| loop {
+            if let Some(winner) = budget.start_turn().and_then(|()| solver.advance(turn))? {
+                return Ok(winner);
             }
-            self.turns.wait(runner, |spent| spent + TURN);
-        };
-        let answer = lowering.answer(winner).filter(|&answer| self.settle(route, answer));
-        Ok(answer.map(|answer| self.finish(route, &*lowering, &mut solver, winner, answer)))
+            end_of_turn();
+            self.turns.wait(runner, |spent| spent + turn);
+            turn = TURN;
+        })?;
+        let answer = solution.answer().filter(|&answer| self.settle(route, answer));
+        Ok(answer.map(|answer| self.finish(route, &mut solution, answer)))
     }
 
     /// The verdict, if it does not depend on what happens at a fault. At a limit the fault is all that is known.
     fn despite(&self, mut fault: InputError) -> Result<Verdict<Q::Witness>, Failure> {
         let budget = &self.verifier.budget;
         for favoured in [Player::Eve, Player::Adam] {
-            let Ok(lowering) = self.question.lower_past_faults(favoured, budget) else { break };
-            let mut solver = Solver::new(lowering.program(), lowering.search(), budget);
-            let winner = solver.solve();
+            let lowered = match self.question.lower_past_faults(favoured, &CircuitSolver, budget) {
+                Ok(lowered) => lowered,
+                Err(Failure::Input(near)) => return Err(near.into()),
+                Err(Failure::Stopped(_)) => break,
+            };
+            let solution = Solution::of(&lowered, budget, &mut |solver| solver.solve());
             // This is the same fault in every run, unlike the one that ended the race.
-            fault = lowering.fault().filter(|_| favoured == Player::Eve).unwrap_or(fault);
-            let Ok(winner) = winner else { break };
-            if let Some(answer) = lowering.answer(winner).filter(|_| winner != favoured) {
-                let mut verdict = self.finish(Route::new(0), &*lowering, &mut solver, winner, answer);
+            fault = solution::fault(&lowered).filter(|_| favoured == Player::Eve).unwrap_or(fault);
+            let Ok(mut solution) = solution else { break };
+            if let Some(answer) = solution.answer().filter(|_| solution.winner != favoured) {
+                let mut verdict = self.finish(Route::new(0), &mut solution, answer);
                 verdict.warnings.push(fault.note("the verdict is the same whatever happens there"));
+                verdict.statistics.method = None;
                 return Ok(verdict);
             }
         }
@@ -201,42 +219,23 @@ impl<'q, Q: Question> Race<'q, Q> {
         open.is_empty()
     }
 
-    fn finish(
-        &self,
-        route: Route,
-        lowering: &dyn Lowering<Q::Witness>,
-        solver: &mut Solver<'_>,
-        winner: Player,
-        answer: bool,
-    ) -> Verdict<Q::Witness> {
+    fn finish(&self, route: Route, solution: &mut Solution<'_, Q::Witness>, answer: bool) -> Verdict<Q::Witness> {
         let (lowered, solved) = (self.lowering.get().copied().unwrap_or_default(), self.started.elapsed());
-        let (program, sizes) = (lowering.program(), solver.sizes());
-        let shape = program.grammar.shape(program.start);
         let mut statistics = Statistics {
-            eve_wins: winner == Player::Eve,
-            urgency: shape.urgency.get(),
-            weak: shape.weak,
-            linear: shape.linear,
             route: route.index(),
-            terms: program.grammar.term_count(),
-            beliefs: sizes.beliefs,
-            summaries: sizes.summaries,
-            positions: sizes.positions,
+            method: self.question.method(route),
             lowering: lowered,
             solving: solved - lowered,
-            lifting: Duration::ZERO,
+            ..solution.statistics()
         };
         self.verifier.listener.iter().for_each(|listener| listener.0(answer, &statistics));
-        let lifted = match self.verifier.witness {
-            true => solver.strategy().and_then(|mut strategy| lowering.lift(&mut *strategy, &self.verifier.budget)),
-            false => Ok(None),
-        };
+        let lifted = if self.verifier.witness { solution.lift(&self.verifier.budget) } else { Ok(None) };
         statistics.lifting = self.started.elapsed() - solved;
         Verdict {
             answer,
             witness_stopped: lifted.as_ref().err().copied(),
             witness: lifted.ok().flatten(),
-            warnings: lowering.warnings(),
+            warnings: solution.warnings(),
             statistics,
         }
     }

@@ -5,6 +5,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use u2_frontends::LAST_RESORT;
 use u2_ir::{IndexVec, Pacer, Stop, index_type};
 
 /// About a millisecond of the solver's work.
@@ -53,7 +54,10 @@ impl State {
     fn may_run(&self, runner: RunnerId) -> bool {
         let Some(own) = self.seats.get(runner.raw() as usize).copied().flatten() else { return true };
         let is_ahead = |(other, seat): (RunnerId, &Option<Seat>)| {
-            seat.is_some_and(|seat| seat.lane == own.lane && (seat.spent, other) < (own.spent, runner))
+            seat.is_some_and(|seat| {
+                (seat.lane == own.lane || own.spent >= LAST_RESORT && seat.spent < LAST_RESORT)
+                    && (seat.spent, other) < (own.spent, runner)
+            })
         };
         self.phase != Phase::Racing || !self.seats.enumerated().any(is_ahead)
     }
@@ -62,6 +66,10 @@ impl State {
 impl Turns {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_alone(&self) -> bool {
+        self.state().phase == Phase::Alone
     }
 
     pub fn was_overrun(&self) -> bool {

@@ -89,6 +89,10 @@ struct Stats {
 #[derive(Serialize)]
 struct Sizes {
     route: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<usize>,
     terms: usize,
     beliefs: usize,
     summaries: usize,
@@ -146,14 +150,17 @@ fn seconds(Phases { read, lower, solve, witness }: Phases) -> Seconds {
 }
 
 fn stats(report: &Report) -> Stats {
-    let sizes =
-        report.statistics.as_ref().map(|&Statistics { route, terms, beliefs, summaries, positions, .. }| Sizes {
+    let sizes = report.statistics.as_ref().map(
+        |&Statistics { route, method, nodes, terms, beliefs, summaries, positions, .. }| Sizes {
             route,
+            method,
+            nodes,
             terms,
             beliefs,
             summaries,
             positions,
-        });
+        },
+    );
     Stats { sizes, peak_bytes: report.peak_bytes }
 }
 

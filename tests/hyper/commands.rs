@@ -86,7 +86,8 @@ fn lassos_are_shown_in_text_json_and_pictures() {
 #[test]
 fn a_model_without_a_fair_path_gets_a_warning() {
     for rest in ["FAIRNESS FALSE", "TRANS b & !next(b)", "COMPASSION (TRUE, FALSE)"] {
-        let folder = crate::support::Folder::with(&[("m.smv", &format!("MODULE main VAR b : boolean; {rest} LTLSPEC FALSE"))]);
+        let folder =
+            crate::support::Folder::with(&[("m.smv", &format!("MODULE main VAR b : boolean; {rest} LTLSPEC FALSE"))]);
         for question in ["--formula=forall A. false", "--specs"] {
             let run = folder.u2(&["hyper", "m.smv", question]);
             assert!(run.status == 0 && run.stderr.contains("no infinite fair path"), "{rest} {question}: {run:?}");
@@ -101,9 +102,17 @@ fn a_files_own_specifications() {
                  SPEC AG n < 2\nLTLSPEC G n < 2\nINVARSPEC n < 2\nINVARSPEC next(n) != n\n";
     let folder = crate::support::Folder::with(&[("m.smv", model)]);
     let json = folder.u2(&["hyper", "m.smv", "--specs", "--json"]).json();
-    let brief = |spec: &serde_json::Value| format!("{} {} {} {}", spec["line"], spec["kind"], spec["answer"], spec["witness"].is_object());
+    let brief = |spec: &serde_json::Value| {
+        format!("{} {} {} {}", spec["line"], spec["kind"], spec["answer"], spec["witness"].is_object())
+    };
     let listed: Vec<String> = json["specs"].as_array().unwrap().iter().map(brief).collect();
-    let expected = ["2 LTLSPEC true false", "2 LTLSPEC false true", "7 LTLSPEC true false", "8 INVARSPEC false true", "9 INVARSPEC true false"];
+    let expected = [
+        "2 LTLSPEC true false",
+        "2 LTLSPEC false true",
+        "7 LTLSPEC true false",
+        "8 INVARSPEC false true",
+        "9 INVARSPEC true false",
+    ];
     assert_eq!((listed.join("\n").replace('"', ""), &json["answer"]), (expected.join("\n"), &false.into()));
     let runs = [folder.u2(&["hyper", "m.smv", "--specs", "--threads=1"]), folder.u2(&["hyper", "m.smv"])];
     insta::assert_snapshot!(runs.map(|run| run.transcript()).join("\n"));

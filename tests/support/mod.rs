@@ -107,4 +107,17 @@ impl<Q: Question> Question for Only<'_, Q> {
     fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<Q::Witness> + '_>, Failure> {
         self.0.lower(Route::new(self.1), budget)
     }
+
+    fn lower_with(
+        &self,
+        _: Route,
+        backend: &dyn u2_ir::circuit::Backend,
+        budget: &Budget,
+    ) -> Result<u2_frontends::Lowered<'_, Q::Witness>, Failure> {
+        self.0.lower_with(Route::new(self.1), backend, budget)
+    }
+
+    fn method(&self, _: Route) -> Option<&'static str> {
+        self.0.method(Route::new(self.1))
+    }
 }

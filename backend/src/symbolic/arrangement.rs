@@ -90,7 +90,9 @@ impl Graph {
         }
         let edges = |(group, members): (Vertex, &Vec<Vertex>)| {
             let edges = members.iter().flat_map(|&member| &self.neighbours[member]);
-            edges.filter_map(|&(other, weight)| Some((merged[other].filter(|&other| other != group)?, weight))).collect()
+            edges
+                .filter_map(|&(other, weight)| Some((merged[other].filter(|&other| other != group)?, weight)))
+                .collect()
         };
         (Self { volumes, neighbours: members.enumerated().map(edges).collect() }, members)
     }
@@ -113,7 +115,8 @@ impl Graph {
                     let (mut change, mut own) = (0.0, sign * pull[vertex]);
                     for target in places {
                         let other = row[target];
-                        change += self.volumes[other] * (own + tie[other]) + self.volumes[vertex] * (tie[other] - sign * pull[other]);
+                        change += self.volumes[other] * (own + tie[other])
+                            + self.volumes[vertex] * (tie[other] - sign * pull[other]);
                         own += 2.0 * tie[other];
                         best = if change < best.0 { (change, target) } else { best };
                     }
@@ -156,7 +159,8 @@ mod tests {
         let mut vertices: Vec<Vertex> = (0..width * length).map(|_| graph.add_vertex()).collect();
         fastrand::Rng::with_seed(1).shuffle(&mut vertices);
         let rungs = (0..vertices.len()).filter(|at| at % width > 0).map(|at| (vertices[at - 1], vertices[at]));
-        let edges: Vec<_> = rungs.chain((width..vertices.len()).map(|at| (vertices[at - width], vertices[at]))).collect();
+        let edges: Vec<_> =
+            rungs.chain((width..vertices.len()).map(|at| (vertices[at - width], vertices[at]))).collect();
         edges.iter().for_each(|&(from, to)| graph.add_edge(from, to, 1.0));
         let place = graph.arranged(&Budget::default()).unwrap();
         let cut = |at| edges.iter().filter(|&&(from, to)| (place[from] < at) != (place[to] < at)).count();

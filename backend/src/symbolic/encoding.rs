@@ -83,7 +83,13 @@ impl Encoding {
             lengths.push((meanings.len() - before) as u32);
         }
         let inputs = slot_of.iter().map(|slot| last[&slot.expect("each input is in a letter")]).collect();
-        Ok(Self { diagrams: Diagrams::new(lengths.into_iter(), budget)?, circuit: circuit.clone(), now, inputs, meanings })
+        Ok(Self {
+            diagrams: Diagrams::new(lengths.into_iter(), budget)?,
+            circuit: circuit.clone(),
+            now,
+            inputs,
+            meanings,
+        })
     }
 
     pub fn variable(&self, latch: LatchId, moment: Moment) -> Variable {
@@ -122,7 +128,8 @@ impl Encoding {
         needed.sort_unstable();
         let mut built: FxHashMap<GateId, Bdd> = FxHashMap::default();
         let mut take = |built: &mut FxHashMap<GateId, Bdd>, bit: Bit| {
-            let function = if bit.is_negated() { diagrams.not(&built[&bit.gate()]) } else { built[&bit.gate()].clone() };
+            let function =
+                if bit.is_negated() { diagrams.not(&built[&bit.gate()]) } else { built[&bit.gate()].clone() };
             let left = uses.entry(bit.gate()).and_modify(|left| *left -= 1).or_default();
             if *left == 0 {
                 built.remove(&bit.gate());

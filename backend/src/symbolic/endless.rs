@@ -26,7 +26,9 @@ fn picks(grammar: &Grammar, term: TermId) -> Result<Vec<(Player, FamilyId)>, Sto
     match grammar.term(term) {
         Term::Skip => Ok(Vec::new()),
         Term::Pick { player, family } => Ok(vec![(player, family)]),
-        Term::Concat(parts) => Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat()),
+        Term::Concat(parts) => {
+            Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat())
+        }
         _ => Err(Stop::Cancelled),
     }
 }
@@ -86,7 +88,9 @@ impl Endless {
             let before = |goal: &Bdd| self.stem[place].1.preimage(encoding, goal, &diagrams.truth);
             match self.stem[place].0 {
                 Player::Eve => diagrams.and(&self.opening[place], &before(&goal)?),
-                Player::Adam => diagrams.minus(&self.opening[place], &before(&diagrams.minus(&self.opening[place + 1], &goal)?)?),
+                Player::Adam => {
+                    diagrams.minus(&self.opening[place], &before(&diagrams.minus(&self.opening[place + 1], &goal)?)?)
+                }
             }
         })
     }
@@ -101,7 +105,8 @@ impl Endless {
             let smaller = self.attractor(encoding, &region, mark)?;
             unchanged = if smaller == region { unchanged + 1 } else { 0 };
             region = smaller;
-            if unchanged == marks.len() || self.is_game() && self.before_stem(encoding, &region, 0)? == diagrams.falsity {
+            if unchanged == marks.len() || self.is_game() && self.before_stem(encoding, &region, 0)? == diagrams.falsity
+            {
                 break;
             }
         }

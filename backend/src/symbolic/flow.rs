@@ -19,7 +19,11 @@ pub enum Point {
     Challenge(FamilyId),
     Choice(Vec<PointId>),
     Jump(PointId),
-    Call { entry: PointId, exit: PointId, next: PointId },
+    Call {
+        entry: PointId,
+        exit: PointId,
+        next: PointId,
+    },
     /// The end of a procedure.
     Exit,
 }
@@ -38,7 +42,8 @@ impl Flow {
     /// A call after which the start term ends becomes a jump.
     pub fn new(grammar: &Grammar, start: TermId) -> Result<Self, Stop> {
         let flow = Self { points: vec![Point::Won, Point::Lost].into(), start: Self::LOST, called: Vec::new() };
-        let mut builder = Builder { grammar, flow, bodies: FxHashMap::default(), pending: Vec::new(), is_called: false };
+        let mut builder =
+            Builder { grammar, flow, bodies: FxHashMap::default(), pending: Vec::new(), is_called: false };
         builder.flow.start = builder.add(start, Self::WON)?;
         while let Some((non_terminal, entry, exit)) = builder.pending.pop() {
             builder.is_called = exit != Self::WON;

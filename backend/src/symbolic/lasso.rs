@@ -30,8 +30,9 @@ impl Endless {
                 }
                 let sources = diagrams.and(region, &round.preimage(encoding, region, mark)?)?;
                 let arrived = self.walk(encoding, &mut state, &sources, &mut moves)?;
- assert!(arrived.is_ok(), "each mark can be met in the region");
-                let targets = diagrams.and(region, &round.image(encoding, &diagrams.and(&encoding.only(&state)?, mark)?)?)?;
+                assert!(arrived.is_ok(), "each mark can be met in the region");
+                let targets =
+                    diagrams.and(region, &round.image(encoding, &diagrams.and(&encoding.only(&state)?, mark)?)?)?;
                 let closes = diagrams.and(&targets, &encoding.only(&start)?)? != diagrams.falsity;
                 let next = if closes { start.clone() } else { encoding.member(&targets) };
                 moves.push(round.chosen(round.letter(encoding, &state, &next, mark)?));
@@ -56,7 +57,13 @@ impl Endless {
     }
 
     /// Takes a shortest way to `goal` in the winning region. If there is none, returns the farthest states instead.
-    fn walk(&self, encoding: &Encoding, state: &mut State, goal: &Bdd, moves: &mut Vec<Chosen>) -> Result<Result<(), Bdd>, Stop> {
+    fn walk(
+        &self,
+        encoding: &Encoding,
+        state: &mut State,
+        goal: &Bdd,
+        moves: &mut Vec<Chosen>,
+    ) -> Result<Result<(), Bdd>, Stop> {
         let diagrams = &encoding.diagrams;
         let (mut ring, mut rings) = (encoding.only(state)?, Vec::new());
         let mut seen = ring.clone();

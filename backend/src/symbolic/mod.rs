@@ -40,7 +40,11 @@ struct Solution {
 
 enum Outcome {
     /// The search, if Eve wins.
-    Finite { won: Option<Box<Search>>, relations: FxHashMap<FamilyId, Relation>, carried: Vec<LatchId> },
+    Finite {
+        won: Option<Box<Search>>,
+        relations: FxHashMap<FamilyId, Relation>,
+        carried: Vec<LatchId>,
+    },
     Endless(Box<Endless>),
 }
 

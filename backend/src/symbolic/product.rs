@@ -58,7 +58,12 @@ pub struct Schedule(Vec<(Bdd, Bdd)>);
 
 impl Schedule {
     /// For a first operand over the `present` variables.
-    pub fn new(diagrams: &Diagrams, parts: &[Part], quantified: &FixedBitSet, present: &FixedBitSet) -> Result<Self, Stop> {
+    pub fn new(
+        diagrams: &Diagrams,
+        parts: &[Part],
+        quantified: &FixedBitSet,
+        present: &FixedBitSet,
+    ) -> Result<Self, Stop> {
         let (mut counts, mut present) = (occurrences(diagrams, parts), present.clone());
         let mut unused: Vec<usize> = quantified.ones().filter(|&variable| counts[variable] == 0).collect();
         let (mut left, mut stages): (Vec<&Part>, _) = (parts.iter().collect(), Vec::new());

@@ -101,7 +101,9 @@ impl Relation {
     pub fn letter(&self, encoding: &Encoding, from: &State, to: &State, mark: &Bdd) -> Result<Vec<bool>, Stop> {
         let diagrams = &encoding.diagrams;
         let known = |variable| {
-            encoding.meaning(variable).map(|(latch, moment)| if moment == Moment::Next { to[latch] } else { from[latch] })
+            encoding
+                .meaning(variable)
+                .map(|(latch, moment)| if moment == Moment::Next { to[latch] } else { from[latch] })
         };
         let letter = &encoding.circuit.steps[self.family].letter;
         let free = letter.iter().map(|&input| encoding.inputs[input]).filter(|&variable| known(variable).is_none());
@@ -109,8 +111,12 @@ impl Relation {
         open.extend(free.map(Index::index));
         let mut letters = diagrams.truth.clone();
         if !open.is_clear() {
-            let next = to.ids().filter(|&latch| self.changes[latch]).map(|latch| (encoding.variable(latch, Moment::Next), to[latch]));
-            let ends = diagrams.cube(from.ids().map(|latch| (encoding.variable(latch, Moment::Now), from[latch])).chain(next))?;
+            let next = to
+                .ids()
+                .filter(|&latch| self.changes[latch])
+                .map(|latch| (encoding.variable(latch, Moment::Next), to[latch]));
+            let ends = diagrams
+                .cube(from.ids().map(|latch| (encoding.variable(latch, Moment::Now), from[latch])).chain(next))?;
             let parts = self.parts.iter().filter(|part| !part.support.is_disjoint(&open));
             for part in parts.map(|part| &part.function).chain([mark]) {
                 letters = diagrams.and(&letters, &diagrams.given(&ends, part)?)?;

@@ -47,9 +47,13 @@ fn unfold(
     pieces: &mut Vec<Piece>,
 ) -> Result<(), Stop> {
     let (encoding, diagrams) = (relations.encoding, &relations.encoding.diagrams);
-    let values = |state: &State, moment| diagrams.cube(carried.iter().map(|&latch| (encoding.variable(latch, moment), state[latch])));
+    let values = |state: &State, moment| {
+        diagrams.cube(carried.iter().map(|&latch| (encoding.variable(latch, moment), state[latch])))
+    };
     let entered = values(&entry, Moment::Entry)?;
-    let earlier = diagrams.renaming(carried.iter().map(|&latch| (encoding.variable(latch, Moment::Entry), encoding.variable(latch, Moment::Now))))?;
+    let earlier = diagrams.renaming(
+        carried.iter().map(|&latch| (encoding.variable(latch, Moment::Entry), encoding.variable(latch, Moment::Now))),
+    )?;
     loop {
         let arrivals = &search.arrivals[point];
         let mut arrivals = arrivals[..arrivals.partition_point(|arrival| arrival.time < before)].iter();

@@ -28,8 +28,17 @@ pub enum Via {
     Start,
     Jump(PointId),
     Choice(PointId, usize),
-    Pick { point: PointId, family: FamilyId, from: Bdd },
-    Return { call: PointId, exit: PointId, callers: Bdd, summary: Bdd },
+    Pick {
+        point: PointId,
+        family: FamilyId,
+        from: Bdd,
+    },
+    Return {
+        call: PointId,
+        exit: PointId,
+        callers: Bdd,
+        summary: Bdd,
+    },
 }
 
 /// What all searches of one flow share.
@@ -76,7 +85,8 @@ impl Pairs {
 
     fn compose(&self, encoding: &Encoding, callers: &Bdd, summary: &Bdd) -> Result<Bdd, Stop> {
         let diagrams = &encoding.diagrams;
-        diagrams.rename(&self.unshift, &diagrams.and_exists(&self.now, callers, &diagrams.rename(&self.shift, summary)?)?)
+        diagrams
+            .rename(&self.unshift, &diagrams.and_exists(&self.now, callers, &diagrams.rename(&self.shift, summary)?)?)
     }
 }
 
@@ -203,7 +213,8 @@ impl Search {
             }
         }
         if states != diagrams.falsity {
-            let waiting = self.waiting[point].as_ref().map_or(Ok(states.clone()), |before| diagrams.or(before, &states))?;
+            let waiting =
+                self.waiting[point].as_ref().map_or(Ok(states.clone()), |before| diagrams.or(before, &states))?;
             if self.waiting[point].replace(waiting).is_none() {
                 self.queue.push_back(point);
             }

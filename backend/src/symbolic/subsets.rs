@@ -34,7 +34,12 @@ impl Construction {
 }
 
 impl Subsets for Construction {
-    fn successors(&mut self, from: Option<SubsetId>, family: FamilyId, most: usize) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop> {
+    fn successors(
+        &mut self,
+        from: Option<SubsetId>,
+        family: FamilyId,
+        most: usize,
+    ) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop> {
         let (from, encoding, diagrams) = (self.set(from)?, &self.encoding, &self.encoding.diagrams);
         let image = Relations { encoding, known: &mut self.relations }.of(family)?.image(encoding, &from)?;
         let (mut left, mut found) = (diagrams.exists(&self.hidden, &image)?, Vec::new());

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use u2_ir::{Budget, Index, IndexVec, index_type};
+use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use super::compassion::{Swearing, bits};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::logic::{Monitor, Residual, TraceId};
-use crate::systems::{Model, Observable, RunState, System};
+use crate::systems::{Model, Observable, RunState, System, dead_end};
 use crate::text::InputError;
 
 index_type! {
@@ -30,6 +30,9 @@ const STATES_CHECKED: usize = 200;
 
 /// A state's successors, by what they show.
 pub type Options = Rc<[(Observation, GroupId)]>;
+
+/// The runs of a model, as far as they matter to these names.
+pub type MakeSystem<'f, 'a> = dyn Fn(&'a Model, &[Observable]) -> Result<Box<dyn System + 'a>, Stop> + 'f;
 
 pub struct Explorer<'a> {
     pub monitor: Monitor<'a>,
@@ -75,39 +78,33 @@ impl Generated<'_> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(models: &IndexVec<TraceId, &'a Model>, monitor: Monitor<'a>, is_fair: bool, budget: &Budget) -> Self {
-        let mut systems: IndexVec<SystemId, Generated<'a>> = IndexVec::default();
-        let mut view = |&model: &&'a Model| {
+    pub fn new(
+        models: &IndexVec<TraceId, &'a Model>,
+        monitor: Monitor<'a>,
+        is_fair: bool,
+        make: &MakeSystem<'_, 'a>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let (mut systems, mut traces) = (IndexVec::<SystemId, Generated<'a>>::default(), IndexVec::default());
+        for &model in models.iter() {
             let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
-            let system = known.unwrap_or_else(|| {
+            if known.is_none() {
                 let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
                 let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
-                let (mut system, compassion) = (model.system(&observed, budget), &model.vocabulary.compassion);
+                let (mut system, compassion) = (make(model, &observed)?, &model.vocabulary.compassion);
                 if is_fair && !compassion.is_empty() {
                     system = Box::new(Swearing::new(system, compassion));
                 }
                 let (fairness, (successors, marks)) =
                     (model.fairness().filter(|_| is_fair).collect(), Default::default());
-                systems.push(Generated { model, system, successors, fairness, marks, has_dead_end: false })
-            });
-            Viewed {
-                system,
-                observations: IndexSet::default(),
-                observed: IndexVec::default(),
-                options: FxHashMap::default(),
-                representatives: FxHashMap::default(),
+                systems.push(Generated { model, system, successors, fairness, marks, has_dead_end: false });
             }
-        };
-        let traces = models.iter().map(&mut view).collect();
-        Self {
-            monitor,
-            budget: budget.clone(),
-            dead_ends: Vec::new(),
-            systems,
-            traces,
-            groups: IndexSet::default(),
-            advanced: FxHashMap::default(),
+            let (observations, observed, options, representatives) = Default::default();
+            let system = known.unwrap_or(SystemId::new(systems.len() - 1));
+            traces.push(Viewed { system, observations, observed, options, representatives });
         }
+        let (dead_ends, groups, advanced) = Default::default();
+        Ok(Self { monitor, budget: budget.clone(), dead_ends, systems, traces, groups, advanced })
     }
 
     pub fn system(&mut self, trace: TraceId) -> &mut (dyn System + 'a) {
@@ -142,12 +139,8 @@ impl<'a> Explorer<'a> {
             && generated.model.program().is_none()
             && !std::mem::replace(&mut generated.has_dead_end, true)
         {
-            let (source, shown) = (&generated.model.source, generated.system.snapshot(None, state, &[])?.summary());
-            let message = format!("a reachable state has no successor: {shown}");
-            let span = generated.system.span(state);
-            let warning =
-                span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
-            self.dead_ends.push(warning.note("a path that ends is no trace, so the formula says nothing about it"));
+            let shown = generated.system.snapshot(None, state, &[])?;
+            self.dead_ends.push(dead_end(&generated.model.source, generated.system.span(state), &shown));
         }
         Ok(successors)
     }

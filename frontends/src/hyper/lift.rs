@@ -2,9 +2,10 @@
 //! tree, and the runs of the leading quantifiers.
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Alternative, Index, Player, Stop, Strategy};
+use u2_ir::{Alternative, Index, Letter, Player, PositionId, Stop, Strategy, Term};
 
 use super::ModelCheck;
+use super::calls::CallList;
 use super::objective::{Game, named_by};
 use super::plan::Role;
 use crate::logic::{Monitor, TraceId};
@@ -51,6 +52,8 @@ pub struct Call {
     pub depth: usize,
     /// The steps that its own body makes.
     pub steps: std::ops::Range<usize>,
+    /// Whether this is no new call, but the same going on after one of its own has returned.
+    pub resumes: bool,
 }
 
 /// A trace, and the step that follows its last. Without that it is only a beginning.
@@ -87,7 +90,9 @@ impl Traces {
 /// Makes the cycle as short as it can be, and begins it as early.
 fn shorten(steps: &mut Vec<Snapshot>, start: &mut usize) {
     let whole = steps.len() - *start;
-    let repeats = |&period: &usize| whole.is_multiple_of(period) && steps[*start + period..] == steps[*start..steps.len() - period];
+    let repeats = |&period: &usize| {
+        whole.is_multiple_of(period) && steps[*start + period..] == steps[*start..steps.len() - period]
+    };
     let period = (1..whole).find(repeats).unwrap_or(whole);
     while *start > 0 && steps[*start - 1] == steps[*start - 1 + period] {
         *start -= 1;
@@ -95,88 +100,113 @@ fn shorten(steps: &mut Vec<Snapshot>, start: &mut usize) {
     steps.truncate(*start + period);
 }
 
+/// One of Eve's runs, as far as it has been read.
+#[derive(Clone, Default)]
+struct Run {
+    current: Option<RunState>,
+    /// Each with the state before it.
+    steps: Vec<(Option<RunState>, RunState)>,
+}
+
 impl Game<'_> {
     /// Where states are merged, the real ones may repeat only after several rounds of the strategy's cycle.
     pub(super) fn lasso(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
-        let leading = &self.plan.layers[self.plan.layers.len() - 1].traces;
-        let mut runs: Vec<Vec<(Option<RunState>, RunState)>> = vec![Vec::new(); leading.len()];
-        let (mut current, mut seen) = (vec![None; leading.len()], FxHashMap::default());
-        let (mut position, mut length) = (strategy.start()?, 0);
+        let (leading, mut seen) = (self.leading(), FxHashMap::default());
+        let (mut runs, mut position) = (vec![Run::default(); leading.len()], strategy.start()?);
         let loop_start = loop {
-            let made = strategy.turn(position)?.expect("Eve picks a state in each round").moves[0];
-            position = made.next;
-            let Alternative::Letter(letter) = made.alternative else { continue };
-            let (Role::Go(trace), Some(state)) = (self.plan.roles[letter.family], named_by(letter.index)) else {
-                continue;
-            };
-            let state =
-                self.with_tables(|tables| tables.explorer.real_successor(trace, current[trace.index()], state))?;
-            runs[trace.index()].push((current[trace.index()].replace(state), state));
-            if trace.index() + 1 == leading.len() {
-                length += 1;
-                let earlier = seen.insert((position, current.clone()), length);
+            let before = runs[leading.len() - 1].steps.len();
+            if let Alternative::Letter(letter) =
+                self.next_move(strategy, &mut position)?.expect("Eve picks a state in each round")
+            {
+                self.go(letter, &mut runs)?;
+            }
+            let length = runs[leading.len() - 1].steps.len();
+            if length > before {
+                let earlier = seen.insert((position, runs.iter().map(|run| run.current).collect::<Vec<_>>()), length);
                 if earlier.is_some() || length > self.check.limit.saturating_mul(4) {
                     break earlier;
                 }
             }
         };
-        let lassos = leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run, loop_start));
+        let lassos = leading.iter().zip(runs).map(|(&trace, run)| self.trace(trace, &run.steps, loop_start));
         Ok(Traces::of_lassos(lassos.collect::<Result<_, _>>()?, self.check.limit))
     }
 
-    pub(super) fn traces(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
+    fn leading(&self) -> &[TraceId] {
         let outermost = &self.plan.layers[self.plan.layers.len() - 1];
-        let leading = if outermost.owner == Player::Eve { &outermost.traces[..] } else { &[] };
-        let program = self.check.models[TraceId::new(0)].program();
-        // Each run's steps, each with the state before it.
-        let mut runs: Vec<Vec<(Option<RunState>, RunState)>> = vec![Vec::new(); leading.len()];
-        let mut current: Vec<Option<RunState>> = vec![None; leading.len()];
-        let mut witness = Traces {
-            length: usize::from(program.is_none()),
-            traces: Vec::new(),
-            calls: Vec::new(),
-            truncated: false,
-            loop_start: None,
-        };
-        let mut pending: Vec<_> = program.iter().map(|program| (program.main, 0)).collect();
+        if outermost.owner == Player::Eve { &outermost.traces } else { &[] }
+    }
 
-        let top = self.plan.grammar.level(self.plan.start);
-        let mut position = strategy.start()?;
-        while let Some(turn) = strategy.turn(position)?.filter(|turn| self.plan.grammar.level(turn.choice) == top) {
-            position = turn.moves[0].next;
-            match (turn.moves[0].alternative, program) {
-                (Alternative::Letter(letter), _) => {
-                    if let (Role::Go(trace), Some(state)) = (self.plan.roles[letter.family], named_by(letter.index)) {
-                        let state = self.with_tables(|tables| {
-                            tables.explorer.real_successor(trace, current[trace.index()], state)
-                        })?;
-                        runs[trace.index()].push((current[trace.index()].replace(state), state));
-                    }
-                }
-                (Alternative::Listed(0), None) => break,
-                _ if witness.length.max(witness.calls.len()) >= self.check.limit => {
-                    witness.truncated = true;
-                    break;
-                }
-                (Alternative::Listed(_), None) => witness.length += 1,
-                (Alternative::Listed(chosen), Some(program)) => {
-                    let (function, depth) = pending.pop().expect("each choice of a way is a call");
-                    let way = program.functions[function].ways[chosen];
-                    let steps = witness.length..witness.length + program.ways[way].length;
-                    witness.length = steps.end;
-                    witness.calls.push(Call { function: program.names[function].to_owned(), depth, steps });
-                    pending.extend(program.ways[way].calls.iter().rev().map(|&called| (called, depth + 1)));
-                    let explorer = &mut self.tables.borrow_mut().explorer;
-                    current
-                        .iter_mut()
-                        .zip(leading)
-                        .for_each(|(state, &trace)| *state = explorer.system(trace).enter(*state, Some(way)));
-                }
+    /// Eve's next move at the top level.
+    fn next_move(&self, strategy: &mut dyn Strategy, position: &mut PositionId) -> Result<Option<Alternative>, Stop> {
+        let (grammar, turn) = (&self.plan.grammar, strategy.turn(*position)?);
+        let made =
+            turn.filter(|turn| grammar.level(turn.choice) == grammar.level(self.plan.start)).map(|turn| turn.moves[0]);
+        *position = made.map_or(*position, |made| made.next);
+        Ok(made.map(|made| made.alternative))
+    }
+
+    /// Adds the step that a letter makes, if it makes one.
+    fn go(&self, letter: Letter, runs: &mut [Run]) -> Result<(), Stop> {
+        if let (Role::Go(trace), Some(state)) = (self.plan.roles[letter.family], named_by(letter.index)) {
+            let Run { current, steps } = &mut runs[trace.index()];
+            let state = self.with_tables(|tables| tables.explorer.real_successor(trace, *current, state))?;
+            steps.push((current.replace(state), state));
+        }
+        Ok(())
+    }
+
+    fn finite(&self, runs: &[Run]) -> Result<Vec<Trace>, Stop> {
+        self.leading().iter().zip(runs).map(|(&trace, run)| Ok(self.trace(trace, &run.steps, None)?.0)).collect()
+    }
+
+    pub(super) fn traces(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
+        let (mut runs, mut position) = (vec![Run::default(); self.leading().len()], strategy.start()?);
+        let (mut length, mut truncated) = (1, false);
+        while !truncated {
+            match self.next_move(strategy, &mut position)? {
+                Some(Alternative::Letter(letter)) => self.go(letter, &mut runs)?,
+                None | Some(Alternative::Listed(0)) => break,
+                _ if length >= self.check.limit => truncated = true,
+                _ => length += 1,
             }
         }
-        let traces = leading.iter().zip(runs).map(|(&trace, run)| Ok(self.trace(trace, &run, None)?.0));
-        witness.traces = traces.collect::<Result<_, Stop>>()?;
-        Ok(witness)
+        Ok(Traces { length, traces: self.finite(&runs)?, calls: Vec::new(), truncated, loop_start: None })
+    }
+
+    /// A strategy tells only of choices, so this walks the term beside it for the cues.
+    pub(super) fn call_tree(&self, strategy: &mut dyn Strategy) -> Result<Traces, Stop> {
+        let (grammar, program) =
+            (&self.plan.grammar, self.check.models[TraceId::new(0)].program().expect("cues are a program's"));
+        let (mut runs, mut position) = (vec![Run::default(); self.leading().len()], strategy.start()?);
+        let (mut pending, mut calls, mut truncated) = (vec![self.plan.start], CallList::new(program), false);
+        while let Some(term) = pending.pop().filter(|_| !truncated) {
+            match grammar.term(term) {
+                Term::Concat(parts) => pending.extend(parts.iter().rev()),
+                Term::Call(function) => pending.push(grammar.body(function)),
+                Term::Letter(letter) if matches!(self.plan.roles[letter.family], Role::Cue) => {
+                    let (cue, explorer) =
+                        (&self.plan.cues[letter.index.index()], &mut self.tables.borrow_mut().explorer);
+                    truncated = !cue.is_end && !calls.begin(cue.segment, self.check.limit);
+                    for (run, &trace) in runs.iter_mut().zip(self.leading()) {
+                        run.current = explorer.system(trace).follow(run.current, cue, trace.index());
+                    }
+                }
+                chosen @ (Term::Choice { .. } | Term::Pick { .. })
+                    if grammar.level(term) == grammar.level(self.plan.start) =>
+                {
+                    match (self.next_move(strategy, &mut position)?, chosen) {
+                        (Some(Alternative::Listed(place)), Term::Choice { alternatives, .. }) => {
+                            pending.push(alternatives[place])
+                        }
+                        (Some(Alternative::Letter(letter)), _) => self.go(letter, &mut runs)?,
+                        _ => break,
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(calls.finish(self.finite(&runs)?, truncated))
     }
 
     fn trace(&self, trace: TraceId, run: &[(Option<RunState>, RunState)], cycle: Option<usize>) -> Result<Lasso, Stop> {
@@ -198,10 +228,9 @@ impl Game<'_> {
 }
 
 impl ModelCheck<'_> {
-    /// The names of a trace's model that the property uses on any trace.
+    /// The names that a user is shown for those that the property uses.
     pub(super) fn mentioned(&self, monitor: &Monitor<'_>, trace: TraceId) -> Vec<Observable> {
-        let alike = monitor.slots.enumerated().filter(|&(other, _)| std::ptr::eq(self.models[other], self.models[trace]));
-        self.models[trace].vocabulary.shown(&alike.flat_map(|(_, slots)| slots).copied().collect::<Vec<_>>())
+        self.models[trace].vocabulary.shown(&self.observed(monitor, trace))
     }
 
     pub(super) fn trace(&self, trace: TraceId, mentioned: &[Observable], steps: Vec<Snapshot>) -> Trace {

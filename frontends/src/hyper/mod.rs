@@ -9,14 +9,20 @@
 //! so the property is negated if that quantifier is `forall`. Neighbouring quantifiers of one kind
 //! share an urgency, and the innermost has 1. In a loop Eve has the first quantifier, and the innermost
 //! player also runs the tableau of the body, which is negated if that player has `forall`.
+//!
+//! Those lowerings list the models' states. `wired` has those to circuits, and `routes` says which race.
 
+mod calls;
 mod compassion;
 mod explorer;
 mod lift;
 mod objective;
 mod plan;
 mod quotient;
+mod routes;
+mod wired;
 
+use u2_ir::circuit::Backend;
 use u2_ir::{Budget, Index, Marks, Player, Search, Stop};
 
 pub use crate::expressions::value::Datum;
@@ -24,12 +30,18 @@ use crate::logic::{Class, Monitor, Quantifier, Reading, TraceId};
 pub use crate::logic::{Dialect, Property};
 use crate::picture::Picture;
 pub use crate::systems::{Model, ModelFormat, Snapshot, Spec, Statement};
+use crate::systems::{Observable, System};
 use crate::text::{InputError, Kind, Source};
-use crate::{Failure, Lowering, Question, Route};
+use crate::{Failure, Lowering};
 use explorer::Explorer;
 pub use lift::{Call, Trace, Traces};
 use objective::Game;
 use plan::{Course, Plan};
+use routes::{Method, Routes};
+use wired::Observations;
+
+/// The most combinations of places in which the runs of a program can go on after one call.
+const MOST_RESUMPTIONS: usize = 4096;
 
 /// A picture of a model or of a property's automaton.
 pub fn picture(source: &Source, budget: &Budget) -> Result<Picture, Failure> {
@@ -48,6 +60,7 @@ pub struct ModelCheck<'a> {
     deepest: Option<usize>,
     /// If it needs a loop, the most marks that one block of quantifiers has.
     most_marks: Option<usize>,
+    routes: Routes,
 }
 
 /// What the quantifiers range over.
@@ -109,8 +122,12 @@ impl<'a> ModelCheck<'a> {
 
         let infinite = !finite && program.is_none() && property.dialect().is_some();
         let first_is_universal = quantifiers[0].is_universal;
-        let class = Monitor::new(property, &models, Reading::Finite, budget)?.class;
-        let meaning = match (infinite.then_some(class), program, property.length()) {
+        let monitor = Monitor::new(property, &models, Reading::Finite, budget)?;
+        let alternates = quantifiers.iter().any(|quantifier| quantifier.is_universal != first_is_universal);
+        if let Some(program) = program.and_then(|model| model.program()) {
+            program.check_resumptions(quantifiers.len(), alternates, MOST_RESUMPTIONS)?;
+        }
+        let meaning = match (infinite.then_some(monitor.class), program, property.length()) {
             (Some(Some(Class::Safety)), ..) => Meaning::InfiniteSafety,
             (Some(Some(Class::CoSafety)), ..) => Meaning::InfiniteCoSafety,
             (Some(None), ..) => Meaning::Infinite,
@@ -130,8 +147,11 @@ impl<'a> ModelCheck<'a> {
             (_, None, length) if length.as_ref().map_or(first_is_universal, |length| length.0) => Meaning::EveryLength,
             _ => Meaning::SomeLength,
         };
-        let check = Self { property, models, meaning, limit: usize::MAX, deepest: None, most_marks: None };
-        Ok(Self { most_marks: check.needs_loop().then(|| check.count_marks(budget)).transpose()?, ..check })
+        let (limit, routes) = (usize::MAX, Routes::default());
+        let mut check = Self { property, models, meaning, limit, deepest: None, most_marks: None, routes };
+        check.most_marks = check.needs_loop().then(|| check.count_marks(budget)).transpose()?;
+        check.routes = check.plan_routes(&monitor);
+        Ok(check)
     }
 
     /// Lists at most this many steps of a witness.
@@ -143,7 +163,7 @@ impl<'a> ModelCheck<'a> {
     /// Asks only about a program's call trees of at most this depth, where `main` has depth 0.
     #[must_use]
     pub fn up_to_depth(&self, depth: usize) -> Self {
-        Self { models: self.models.clone(), deepest: Some(depth), ..*self }
+        Self { models: self.models.clone(), deepest: Some(depth), routes: self.routes.clone(), ..*self }
     }
 
     /// What the quantifiers range over.
@@ -177,45 +197,15 @@ impl<'a> ModelCheck<'a> {
     }
 }
 
-/// A way to lower the question.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Method {
-    Plain,
-    /// With bisimilar states merged.
-    Quotient,
-    /// The same, searched by profiles.
-    Profiles,
-}
-
-impl Question for ModelCheck<'_> {
-    type Witness = Traces;
-
-    fn routes(&self) -> usize {
-        self.methods().len()
+impl<'a> ModelCheck<'a> {
+    fn inner_is_universal(&self) -> bool {
+        self.property.quantifiers.last().is_some_and(|innermost| innermost.is_universal)
     }
 
-    fn handicap(&self, route: Route) -> u64 {
-        1_000_000 * route.index() as u64
-    }
-
-    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        self.game(self.methods()[route.index()], None, budget)
-    }
-
-    fn lower_past_faults(&self, favoured: Player, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        self.game(Method::Plain, Some(favoured), budget)
-    }
-}
-
-impl ModelCheck<'_> {
-    fn methods(&self) -> &'static [Method] {
-        match self.blocks().count() {
-            _ if self.models[TraceId::new(0)].program().is_some() => &[Method::Plain],
-            2 if self.most_marks.is_some_and(|marks| marks <= 1) => {
-                &[Method::Plain, Method::Quotient, Method::Profiles]
-            }
-            _ => &[Method::Plain, Method::Quotient],
-        }
+    /// The names of a trace's model that the property uses on any trace.
+    fn observed(&self, monitor: &Monitor<'_>, trace: TraceId) -> Vec<Observable> {
+        let alike = self.models.ids().filter(|&other| std::ptr::eq(self.models[other], self.models[trace]));
+        alike.flat_map(|other| &monitor.slots[other]).copied().collect()
     }
 
     fn blocks(&self) -> impl Iterator<Item = &[Quantifier]> {
@@ -228,9 +218,8 @@ impl ModelCheck<'_> {
             || self.meaning.is_infinite() && self.models.iter().any(|model| model.fairness().next().is_some())
     }
 
-    fn tableau(&self, budget: &Budget) -> Result<Monitor<'_>, Failure> {
-        let positive = self.property.quantifiers.last().is_some_and(|innermost| !innermost.is_universal);
-        Monitor::new(self.property, &self.models, Reading::Infinite { positive }, budget)
+    fn tableau(&self, budget: &Budget) -> Result<Monitor<'a>, Failure> {
+        Monitor::new(self.property, &self.models, Reading::Infinite { positive: !self.inner_is_universal() }, budget)
     }
 
     fn count_marks(&self, budget: &Budget) -> Result<usize, Failure> {
@@ -249,20 +238,37 @@ impl ModelCheck<'_> {
         Err(error.note("those are the fairness constraints of its traces, and each `F` or `U` under a `G`").into())
     }
 
+    fn explorer(&self, backend: Option<&dyn Backend>, budget: &Budget) -> Result<Explorer<'a>, Failure> {
+        let infinite = self.meaning.is_infinite();
+        let reading = if infinite { Reading::Prefixes } else { Reading::Finite };
+        let monitor = Monitor::new(self.property, &self.models, reading, budget)?;
+        let system = |model: &'a Model, observed: &[Observable]| match backend.filter(|_| model.has_gates()) {
+            Some(backend) => Ok(Box::new(Observations::new(model, observed, backend, budget)?) as Box<dyn System>),
+            None => Ok(model.system(observed, budget)),
+        };
+        let mut explorer = Explorer::new(&self.models, monitor, infinite, &system, budget)?;
+        if let Some(backend) = backend {
+            explorer.dead_ends = self.dead_ends(backend, budget)?.1;
+        }
+        Ok(explorer)
+    }
+
+    /// Fails if there is a fault near the start.
+    fn survey_start(&self, budget: &Budget) -> Result<(), Failure> {
+        let mut explorer = self.explorer(None, budget)?;
+        self.models.ids().try_for_each(|trace| explorer.survey(trace, false).map(drop))
+    }
+
+    /// With a backend, the models are replaced by their observation automata.
     fn game(
         &self,
         method: Method,
         favoured: Option<Player>,
+        backend: Option<&dyn Backend>,
         budget: &Budget,
     ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        let infinite = self.meaning.is_infinite();
-        let monitor = Monitor::new(
-            self.property,
-            &self.models,
-            if infinite { Reading::Prefixes } else { Reading::Finite },
-            budget,
-        )?;
-        let (mut explorer, mut is_loop) = (Explorer::new(&self.models, monitor, infinite, budget), self.needs_loop());
+        let (infinite, mut explorer, mut is_loop) =
+            (self.meaning.is_infinite(), self.explorer(backend, budget)?, self.needs_loop());
         for (trace, model) in self.models.enumerated() {
             // Prefixes stand for infinite traces only if each goes on.
             let is_doubtful = infinite && !is_loop && !model.is_total();
@@ -273,7 +279,7 @@ impl ModelCheck<'_> {
         }
         let mut can_fail = Vec::new();
         for (trace, model) in self.models.enumerated() {
-            if method != Method::Plain {
+            if matches!(method, Method::Quotient | Method::Profiles) {
                 // Merging lists every state, so it also meets the faults that no verdict depends on.
                 let leave = |failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled };
                 explorer.merge_bisimilar(trace).map_err(leave)?;

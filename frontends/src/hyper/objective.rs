@@ -19,7 +19,7 @@ use super::explorer::{Explorer, GroupId, Observation};
 use super::plan::{Plan, Role, Seat};
 use super::{ModelCheck, Traces};
 use crate::logic::{Outlook, Residual, TraceId};
-use crate::systems::{RunState, Way};
+use crate::systems::{Cue, RunState};
 use crate::text::InputError;
 use crate::{Failure, Lowering};
 
@@ -271,14 +271,14 @@ impl<'a> Game<'a> {
         })
     }
 
-    fn enter(&self, tables: &mut Tables<'_>, layer: Urgency, state: StateId, way: Option<Way>) -> StateId {
-        let Some(mut open) = tables.open(layer, state) else { return state };
+    fn follow(&self, tables: &mut Tables<'_>, layer: Urgency, state: StateId, cue: &Cue) -> Option<StateId> {
+        let Some(mut open) = tables.open(layer, state) else { return Some(state) };
         for (run, &trace) in open.runs.iter_mut().zip(&self.plan.layer(layer).traces) {
             if let Run::At(current) = run {
-                *current = tables.explorer.system(trace).enter(*current, way);
+                *current = Some(tables.explorer.system(trace).follow(*current, cue, trace.index())?);
             }
         }
-        tables.intern(layer, open)
+        Some(tables.intern(layer, open))
     }
 }
 
@@ -296,7 +296,7 @@ impl Objective for Game<'_> {
     fn step(&self, layer: Urgency, state: StateId, letter: Letter) -> Result<Option<StateId>, Stop> {
         self.with_tables(|tables| match self.plan.roles[letter.family] {
             Role::Show(trace) => self.see(tables, state, trace, named_by(letter.index)),
-            Role::Enter => Ok(Some(self.enter(tables, layer, state, named_by(letter.index)))),
+            Role::Cue => Ok(self.follow(tables, layer, state, &self.plan.cues[letter.index.index()])),
             Role::Review => Ok(Some(state).filter(|&state| state != LOST)),
             Role::Go(_) | Role::Guess => unreachable!("such a letter moves only the layer that enables it"),
         })
@@ -344,8 +344,10 @@ impl Objective for Game<'_> {
         match (self.plan.roles[family], index.index().checked_sub(1)) {
             (Role::Guess, _) => format!("guess {}", index.index()),
             (Role::Review, _) => "review".to_owned(),
-            (Role::Enter, None) => "leave".to_owned(),
-            (Role::Enter, Some(way)) => format!("enter way {way}"),
+            (Role::Cue, _) => {
+                let Cue { segment, is_end, .. } = self.plan.cues[index.index()];
+                format!("{} segment {}", if is_end { "leave" } else { "enter" }, segment.index())
+            }
             (Role::Show(trace), None) => format!("{} shows nothing", name(trace)),
             (Role::Show(trace), Some(observation)) => format!("{} shows {observation}", name(trace)),
             (Role::Go(trace), None) => format!("{} idles", name(trace)),
@@ -381,7 +383,11 @@ impl Lowering<Traces> for Game<'_> {
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, _: &Budget) -> Result<Option<Traces>, Stop> {
-        let lift = if self.plan.is_loop { Self::lasso } else { Self::traces };
+        let lift = match self.plan.cues.len() {
+            _ if self.plan.is_loop => Self::lasso,
+            0 => Self::traces,
+            _ => Self::call_tree,
+        };
         (strategy.winner() == Player::Eve).then(|| lift(self, strategy)).transpose()
     }
 

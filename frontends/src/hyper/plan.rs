@@ -1,12 +1,15 @@
 //! The grammar, and each trace's place in it.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use u2_ir::{
-    Acceptance, Duty, FamilyId, Grammar, GrammarBuilder, Index, IndexVec, InvalidGrammar, Layers, LetterIndex,
-    NonTerminalId, Player, TermId, Urgency,
+    Acceptance, Duty, FamilyId, Grammar, GrammarBuilder, Index, IndexVec, Layers, LetterIndex, Player, TermId, Urgency,
 };
 
+use super::calls::{CallTrees, Piece};
+use crate::Failure;
 use crate::logic::{Quantifier, TraceId};
-use crate::systems::{FunctionId, Program};
+use crate::systems::{Cue, Program};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Seat {
@@ -38,8 +41,8 @@ pub enum Role {
     Guess,
     /// Ends a round in which Adam may have won outright. It makes that state dead, which a pick of his cannot.
     Review,
-    /// All runs start on the way of this number less one. With 0 they leave their function.
-    Enter,
+    /// All runs of a program get the plan's cue with this number.
+    Cue,
 }
 
 /// What the rounds make up.
@@ -62,6 +65,7 @@ pub struct Plan {
     /// Layer 1 first.
     pub layers: Vec<Layer>,
     pub roles: IndexVec<FamilyId, Role>,
+    pub cues: IndexSet<Cue, FxBuildHasher>,
 }
 
 impl Plan {
@@ -70,7 +74,7 @@ impl Plan {
         eve_is_universal: bool,
         can_fail: &[bool],
         course: &Course<'_>,
-    ) -> Result<Self, InvalidGrammar> {
+    ) -> Result<Self, Failure> {
         let blocks: Vec<&[Quantifier]> = quantifiers.chunk_by(|a, b| a.is_universal == b.is_universal).collect();
         let urgency = |number| Urgency::new(number).expect("quantifiers are fewer than urgencies");
         let (mut seats, mut layers) = (IndexVec::default(), Vec::<Layer>::new());
@@ -108,6 +112,7 @@ impl Plan {
             let family = builder.plain_family(Layers::only(Urgency::ONE));
             round.push(builder.letter(family, LetterIndex::new(0)));
         }
+        let mut cues = IndexSet::default();
         let start = match *course {
             Course::Loop { ref fairness, tableau, .. } => {
                 let duty = |(place, layer): (usize, &Layer)| {
@@ -127,49 +132,22 @@ impl Plan {
                 first
             }
             Course::Calls(program, deepest) => {
-                roles.push(Role::Enter);
-                functions(&mut builder, program, &round, top, deepest)
+                roles.push(Role::Cue);
+                let family = builder.plain_family(top.up_to().fold(Layers::only(top), Layers::and));
+                let round = builder.concat(&round);
+                let piece = &mut |builder: &mut GrammarBuilder, piece| match piece {
+                    Piece::Cue(cue) => Ok(builder.letter(family, LetterIndex::new(cues.insert_full(cue).0))),
+                    Piece::Round(..) => Ok(round),
+                };
+                let runs = (layers.len() == 1).then_some(seats.len());
+                CallTrees { program, runs, top, piece }.define(&mut builder, deepest)?[program.main]
             }
         };
         let is_loop = matches!(course, Course::Loop { .. });
-        Ok(Self { eve_is_universal, is_loop, grammar: builder.finish()?, start, seats, layers, roles })
+        Ok(Self { eve_is_universal, is_loop, grammar: builder.finish()?, start, seats, layers, roles, cues })
     }
 
     pub fn layer(&self, layer: Urgency) -> &Layer {
         &self.layers[layer.get() - 1]
     }
-}
-
-/// Defines a non-terminal for each function, and returns the call of `main`. Under a bound on the
-/// depth of calls, each depth has non-terminals of its own.
-fn functions(
-    builder: &mut GrammarBuilder,
-    program: &Program,
-    round: &[TermId],
-    top: Urgency,
-    deepest: Option<usize>,
-) -> TermId {
-    let entries = builder.plain_family(top.up_to().fold(Layers::only(top), Layers::and));
-    let leave = builder.letter(entries, LetterIndex::new(0));
-    let mut callees: IndexVec<FunctionId, TermId> = vec![TermId::ERR; program.functions.len()].into();
-    for _ in 0..=deepest.unwrap_or(0) {
-        let declared: IndexVec<FunctionId, NonTerminalId> =
-            program.names.iter().map(|name| builder.declare(name)).collect();
-        let calls: IndexVec<FunctionId, TermId> = declared.iter().map(|&function| builder.call(function)).collect();
-        let callable = if deepest.is_some() { &callees } else { &calls };
-        for (id, function) in program.functions.enumerated() {
-            let mut alternatives = Vec::new();
-            for &way in &function.ways {
-                let mut parts = vec![builder.letter(entries, LetterIndex::new(way.index() + 1))];
-                parts.extend(round.repeat(program.ways[way].length));
-                parts.push(leave);
-                parts.extend(program.ways[way].calls.iter().map(|&called| callable[called]));
-                alternatives.push(builder.concat(&parts));
-            }
-            let body = builder.choice(Player::Eve, top, &alternatives);
-            builder.define(declared[id], body);
-        }
-        callees = calls;
-    }
-    callees[program.main]
 }

@@ -14,7 +14,7 @@ use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceI
 use super::temporal::Standing;
 use crate::expressions::signal::{Signal, Vector};
 use crate::expressions::value::Binary;
-use crate::systems::{Move, UNFIT};
+use crate::systems::{Move, UNFIT, Vocabulary};
 
 /// What the traces are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,9 +57,16 @@ impl<'p> Monitor<'p> {
         if let Shape::Junction(true, members) = &self.residuals[id] { members.to_vec() } else { vec![id] }
     }
 
+    /// A model's value, with its symbols in the numbering that all models share.
+    pub fn renumbered(&self, vector: &Vector, vocabulary: &Vocabulary) -> Vector {
+        vector
+            .renumbered(|own| self.symbols.get(&vocabulary.symbols[own]).expect("every model's symbols were collected"))
+    }
+
     /// Those that `root` or a register can lead to.
     fn obligations(&self, root: Residual) -> Vec<Obligation> {
-        let mut pending: Vec<Residual> = self.registers.iter().map(|register| register.unfolded).chain([root]).collect();
+        let mut pending: Vec<Residual> =
+            self.registers.iter().map(|register| register.unfolded).chain([root]).collect();
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
             match self.residuals[id] {
@@ -76,22 +83,33 @@ impl<'p> Monitor<'p> {
     }
 
     /// The monitor must be one for infinite traces. A formula is negated there, but a `.dfa` only by `is_dual`.
-    pub fn watcher(&self, gates: &mut Gates, horizon: Horizon, is_dual: bool, next: &mut Label) -> Result<Watcher<'_, 'p>, Stop> {
+    pub fn watcher(
+        &self,
+        gates: &mut Gates,
+        horizon: Horizon,
+        is_dual: bool,
+        next: &mut Label,
+    ) -> Result<Watcher<'_, 'p>, Stop> {
         self.overlaps.is_empty().then_some(()).ok_or(UNFIT)?;
         let (root, empty_is_met) = match self.residuals[self.residuals.main(self.initial)] {
             Shape::Later(main) => (self.demands[main].unfolded, self.demands[main].holds_at_end),
             _ => (self.initial, self.initial == Residual::TRUE),
         };
-        let (obligations, mut opening) = (self.obligations(root), if is_dual { vec![root] } else { self.conjuncts(root) });
+        let (obligations, mut opening) =
+            (self.obligations(root), if is_dual { vec![root] } else { self.conjuncts(root) });
         let is_permanent = |&due: &Obligation| {
             let asked = self.conjuncts(self.demands[due].unfolded);
-            let renews = || asked.iter().any(|&part| self.residuals[part] == Shape::Later(due)) && self.demands[due].holds_at_end;
+            let renews = || {
+                asked.iter().any(|&part| self.residuals[part] == Shape::Later(due)) && self.demands[due].holds_at_end
+            };
             // A prefix goes on only while some obligation is left.
             let lasts = if horizon == Horizon::Prefix { obligations.len() == 1 } else { renews() };
             !is_dual && lasts && asked.iter().all(|part| opening.contains(part))
         };
-        let (permanent, others): (Vec<Obligation>, Vec<Obligation>) = obligations.iter().copied().partition(is_permanent);
-        let always: FxHashSet<Residual> = permanent.iter().flat_map(|&due| self.conjuncts(self.demands[due].unfolded)).collect();
+        let (permanent, others): (Vec<Obligation>, Vec<Obligation>) =
+            obligations.iter().copied().partition(is_permanent);
+        let always: FxHashSet<Residual> =
+            permanent.iter().flat_map(|&due| self.conjuncts(self.demands[due].unfolded)).collect();
         opening.retain(|part| !always.contains(part));
 
         let (mut start, mut common, fresh) = (Move::default(), Move::default(), gates.new_latch(next.take()));
@@ -114,10 +132,25 @@ impl<'p> Monitor<'p> {
         // These arise only finitely often, so they can all end together.
         common.marks.extend((!passing.is_empty()).then(|| !gates.any(passing)));
         common.marks.retain(|_| horizon == Horizon::Infinite);
-        let registers: IndexVec<RegisterId, LatchId> = self.registers.iter().map(|_| gates.new_latch(next.take())).collect();
-        start.next.extend(registers.iter().zip(self.registers.iter()).map(|(&latch, register)| (latch, register.at_start.into())));
+        let registers: IndexVec<RegisterId, LatchId> =
+            self.registers.iter().map(|_| gates.new_latch(next.take())).collect();
+        start.next.extend(
+            registers.iter().zip(self.registers.iter()).map(|(&latch, register)| (latch, register.at_start.into())),
+        );
         let (is_fresh, may_end) = (gates.latch(fresh), !gates.any(unmet));
-        Ok(Watcher { monitor: self, horizon, is_dual, opening, permanent, pending, registers, is_fresh, start, common, may_end })
+        Ok(Watcher {
+            monitor: self,
+            horizon,
+            is_dual,
+            opening,
+            permanent,
+            pending,
+            registers,
+            is_fresh,
+            start,
+            common,
+            may_end,
+        })
     }
 }
 
@@ -133,7 +166,12 @@ struct Reader<'r> {
 impl Watcher<'_, '_> {
     /// For a step in which the traces' slots have these values, with symbols as the monitor numbers them.
     /// Arithmetic that may be undefined is left to the monitor, which can point at it.
-    pub fn demands(&self, gates: &mut Gates, slots: &IndexVec<TraceId, Vec<Vector>>, is_last: bool) -> Result<Demands, Stop> {
+    pub fn demands(
+        &self,
+        gates: &mut Gates,
+        slots: &IndexVec<TraceId, Vec<Vector>>,
+        is_last: bool,
+    ) -> Result<Demands, Stop> {
         let (monitor, mut step) = (self.monitor, if is_last { Move::default() } else { self.common.clone() });
         let mut reader = Reader { watcher: self, gates, slots, is_last, known: FxHashMap::default() };
         for &due in &self.permanent {
@@ -168,8 +206,12 @@ impl Reader<'_> {
             Ok(match monitor.residuals[id] {
                 Shape::Constant(value) => Vector::from(value).into(),
                 Shape::Slot(trace, slot) => self.slots[trace][slot.index()].clone().into(),
-                Shape::Later(due) if self.is_last => Vector::Bool((*horizon == Horizon::Finite && monitor.demands[due].holds_at_end).into()).into(),
-                Shape::Later(due) => Vector::Bool(pending.get(&due).map_or(Bit::TRUE, |&(_, guess)| guess).negated_if(*is_dual)).into(),
+                Shape::Later(due) if self.is_last => {
+                    Vector::Bool((*horizon == Horizon::Finite && monitor.demands[due].holds_at_end).into()).into()
+                }
+                Shape::Later(due) => {
+                    Vector::Bool(pending.get(&due).map_or(Bit::TRUE, |&(_, guess)| guess).negated_if(*is_dual)).into()
+                }
                 Shape::Past(register) => Vector::Bool(self.gates.latch(registers[register])).into(),
                 Shape::Unary(operator, operand) => self.signal(operand)?.unary(self.gates, operator),
                 Shape::Binary(operator, left, right) => {
@@ -180,7 +222,8 @@ impl Reader<'_> {
                     let mut whole = Signal::from(Vector::Bool(is_conjunction.into()));
                     for &member in members {
                         let member = self.signal(member)?;
-                        whole = whole.binary(self.gates, if is_conjunction { Binary::And } else { Binary::Or }, &member);
+                        whole =
+                            whole.binary(self.gates, if is_conjunction { Binary::And } else { Binary::Or }, &member);
                     }
                     whole
                 }

@@ -200,7 +200,8 @@ pub struct Width {
 /// The warning about a state without a successor.
 pub fn dead_end(source: &Source, span: Option<Span>, state: &Snapshot) -> InputError {
     let message = format!("a reachable state has no successor: {}", state.summary());
-    let warning = span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
+    let warning =
+        span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
     warning.note("a path that ends is no trace, so the formula says nothing about it")
 }
 
@@ -308,6 +309,10 @@ impl Model {
         if let Body::Program(program) = &self.body { Some(program) } else { None }
     }
 
+    pub(crate) fn has_gates(&self) -> bool {
+        !matches!(self.body, Body::Explicit(_))
+    }
+
     /// Of the part that these names depend on. `None` if the file lists its states.
     pub(crate) fn width(&self, observed: &[Observable]) -> Option<Width> {
         match &self.body {
@@ -318,7 +323,13 @@ impl Model {
     }
 
     /// One copy as gates, with its bits labelled from `next` on. Not for a program.
-    pub(crate) fn machine(&self, observed: &[Observable], gates: &mut Gates, next: &mut Label, budget: &Budget) -> Result<Machine<'_>, Stop> {
+    pub(crate) fn machine(
+        &self,
+        observed: &[Observable],
+        gates: &mut Gates,
+        next: &mut Label,
+        budget: &Budget,
+    ) -> Result<Machine<'_>, Stop> {
         match &self.body {
             Body::Flat(flat) => flat.machine(&self.vocabulary, observed, gates, next, budget),
             _ => Err(UNFIT),

@@ -159,7 +159,8 @@ impl<'a> Wiring<'a> {
                 Ok(left.binary(self.gates, operator, &right))
             }
             Op::Case(ref branches) => {
-                let branch = |this: &mut Self, value| this.signal(value, frame).map(|signal| (signal.vector, signal.undefined));
+                let branch =
+                    |this: &mut Self, value| this.signal(value, frame).map(|signal| (signal.vector, signal.undefined));
                 let (vector, undefined) = self.case(branches, frame, branch, Vector::choose)?;
                 Ok(Signal { vector, undefined })
             }
@@ -214,7 +215,9 @@ impl<'a> Wiring<'a> {
             Op::Next(inner) => self.value_for(variable, inner, Frame::Chosen, done),
             Op::Case(ref branches) => {
                 let branch = |this: &mut Self, value| this.value_for(variable, value, frame, done);
-                self.case(branches, frame, branch, |gates, applies, then, otherwise| number::chosen(gates, applies, then, otherwise))
+                self.case(branches, frame, branch, |gates, applies, then, otherwise| {
+                    number::chosen(gates, applies, then, otherwise)
+                })
             }
             _ if self.is_whole(id, domain) => Ok((self.any(variable).bits, Bit::FALSE)),
             Op::Union(ref parts) => {
@@ -234,7 +237,8 @@ impl<'a> Wiring<'a> {
 
     /// Whether a set of constants is the whole domain.
     fn is_whole(&self, id: CodeId, domain: &Domain) -> bool {
-        let number = |id: CodeId| if let Op::Constant(value) = self.code[id].op { domain.number_of(value) } else { None };
+        let number =
+            |id: CodeId| if let Op::Constant(value) = self.code[id].op { domain.number_of(value) } else { None };
         match self.code[id].op {
             Op::Range(low, high) => {
                 matches!(domain, &Domain::Range(least, most) if most - least < WIDEST_RANGE)
@@ -255,7 +259,9 @@ impl<'a> Wiring<'a> {
         let undefined = self.gates.any(parts.iter().map(|&(_, undefined)| undefined));
         let labels = &self.labels[variable];
         for second in self.made.any_bits(self.gates, width_of(parts.len() as u128 - 1), &labels[labels.len() - 1..]) {
-            let pair = |pair: &[(Bits, Bit)]| (number::chosen(self.gates, second, &pair[pair.len() - 1].0, &pair[0].0), undefined);
+            let pair = |pair: &[(Bits, Bit)]| {
+                (number::chosen(self.gates, second, &pair[pair.len() - 1].0, &pair[0].0), undefined)
+            };
             parts = parts.chunks(2).map(pair).collect();
         }
         (parts.swap_remove(0).0, undefined)
@@ -279,7 +285,9 @@ impl<'a> Wiring<'a> {
             let (bits, outside) = vector.to_store(self.gates, domain);
             let outside = self.gates.and(guard, outside);
             undefined = self.gates.or(undefined, outside);
-            first = Some(first.map_or_else(|| bits.clone(), |later: Bits| number::chosen(self.gates, guard, &bits, &later)));
+            first = Some(
+                first.map_or_else(|| bits.clone(), |later: Bits| number::chosen(self.gates, guard, &bits, &later)),
+            );
             parts.push((guard, bits));
         }
         let first = first.unwrap_or_else(|| number::constant_bits(0, width(domain)));
@@ -298,7 +306,10 @@ impl<'a> Wiring<'a> {
                     Member::One(other) => value.equals(self.gates, other),
                     Member::Between(low, high) => {
                         let number = value.number(self.gates);
-                        let parts = [value.equals(self.gates, &Vector::Int(number.clone())), number.is_between(self.gates, low, high)];
+                        let parts = [
+                            value.equals(self.gates, &Vector::Int(number.clone())),
+                            number.is_between(self.gates, low, high),
+                        ];
                         self.gates.all(parts)
                     }
                 };
@@ -344,7 +355,8 @@ impl<'a> Wiring<'a> {
             Op::Case(ref branches) => {
                 let mut is_open = Bit::TRUE;
                 for &(guard, value) in branches {
-                    let (guard, (more, fails)) = (self.signal(guard, frame)?, with_stack(|| self.members(value, frame))?);
+                    let (guard, (more, fails)) =
+                        (self.signal(guard, frame)?, with_stack(|| self.members(value, frame))?);
                     let applies = self.gates.and(is_open, guard.vector.bit());
                     members.extend(more.into_iter().map(|(own, member)| (self.gates.and(applies, own), member)));
                     undefined.extend([self.gates.and(is_open, guard.undefined), self.gates.and(applies, fails)]);

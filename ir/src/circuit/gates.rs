@@ -244,7 +244,8 @@ impl Gates {
         let ways = [[a, b, c, d], [a, b, d, c], [b, a, c, d], [b, a, d, c]];
         let [condition, then, _, otherwise] = ways.into_iter().find(|way| way[0] == !way[2])?;
         let flip = !bit.is_negated();
-        (first.is_negated() && second.is_negated()).then(|| [condition, then.negated_if(flip), otherwise.negated_if(flip)])
+        (first.is_negated() && second.is_negated())
+            .then(|| [condition, then.negated_if(flip), otherwise.negated_if(flip)])
     }
 
     /// Bits whose conjunction is that of `bits`, split as far as they go.

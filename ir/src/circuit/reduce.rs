@@ -62,7 +62,9 @@ impl Circuit {
             let refined: IndexVec<LatchId, Bit> = stand_ins.enumerated().map(split).collect();
             if refined == stand_ins {
                 for step in steps.iter_mut() {
-                    step.next.retain(|&(latch, next)| stand_ins[latch] == self.gates.latch(latch) && next != stand_ins[latch]);
+                    step.next.retain(|&(latch, next)| {
+                        stand_ins[latch] == self.gates.latch(latch) && next != stand_ins[latch]
+                    });
                     for bit in step.enabled.iter_mut().chain(&mut step.marks) {
                         *bit = rewriter.rewrite(None, &mut self.gates, *bit, |_, leaf| leaf.into());
                     }
@@ -94,12 +96,16 @@ impl Circuit {
         let mut followers: FxHashMap<GateId, Vec<Bit>> = FxHashMap::default();
         for step in self.steps.iter() {
             pending.extend(&step.marks);
-            step.next.iter().for_each(|&(latch, next)| followers.entry(gates.latch(latch).gate()).or_default().push(next));
+            step.next
+                .iter()
+                .for_each(|&(latch, next)| followers.entry(gates.latch(latch).gate()).or_default().push(next));
             let own: FxHashSet<GateId> = step.letter.iter().map(|&input| gates.input(input).gate()).collect();
             for &constraint in &step.enabled {
                 let support = (value(&at_rest, constraint) == Some(true)).then(|| gates.support(constraint));
                 match support.filter(|support| support.iter().all(|leaf| own.contains(leaf))) {
-                    Some(inputs) => inputs.iter().for_each(|&input| followers.entry(input).or_default().push(constraint)),
+                    Some(inputs) => {
+                        inputs.iter().for_each(|&input| followers.entry(input).or_default().push(constraint))
+                    }
                     None => pending.push(constraint),
                 }
             }
@@ -113,7 +119,12 @@ impl Circuit {
         cone
     }
 
-    fn restricted(&self, cone: &IndexVec<GateId, bool>, ties: &IndexVec<FamilyId, Vec<Bit>>, kept: &[LatchId]) -> Reduced {
+    fn restricted(
+        &self,
+        cone: &IndexVec<GateId, bool>,
+        ties: &IndexVec<FamilyId, Vec<Bit>>,
+        kept: &[LatchId],
+    ) -> Reduced {
         let (old, mut gates) = (&self.gates, Gates::default());
         let label = |leaf: Bit| old.label(leaf.gate()).expect("a leaf has a label");
         let mut copy_latch = |latch| cone[old.latch(latch).gate()].then(|| gates.new_latch(label(old.latch(latch))));
@@ -126,7 +137,8 @@ impl Circuit {
         for (step, ties) in self.steps.iter().zip(ties.iter()) {
             let inputs = step.letter.iter().map(|&input| old.input(input));
             let free = inputs.zip(ties).filter(|&(input, &tie)| input == tie && cone[input.gate()]);
-            let letter: Vec<(GateId, InputId)> = free.map(|(input, _)| (input.gate(), gates.new_input(label(input)))).collect();
+            let letter: Vec<(GateId, InputId)> =
+                free.map(|(input, _)| (input.gate(), gates.new_input(label(input)))).collect();
             spelled.push(letter.iter().map(|&(from, to)| (from, gates.input(to))).collect());
             let letter = letter.into_iter().map(|(_, input)| input).collect();
             steps.push(Step { letter, keeps_letter: step.keeps_letter, ..Step::default() });

@@ -71,7 +71,12 @@ pub enum Chosen {
 pub trait Subsets {
     /// Where the letters lead from `from`, or from the initial state: a set for each value of the observed latches.
     /// `None` if there are more than `most`.
-    fn successors(&mut self, from: Option<SubsetId>, family: FamilyId, most: usize) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop>;
+    fn successors(
+        &mut self,
+        from: Option<SubsetId>,
+        family: FamilyId,
+        most: usize,
+    ) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop>;
 
     /// Some state of the set.
     fn member(&mut self, set: SubsetId) -> Result<IndexVec<LatchId, bool>, Stop>;

@@ -1,7 +1,7 @@
 //! The deciding traces: side by side in a table, as JSON, and as a picture.
 
 use serde::{Serialize, Serializer};
-use u2_frontends::hyper::{Datum, Snapshot, Trace, Traces};
+use u2_frontends::hyper::{Call, Datum, Snapshot, Trace, Traces};
 use u2_frontends::picture::{Node, NodeId, Outline, Picture};
 
 use crate::report::text;
@@ -33,7 +33,7 @@ pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
     } else {
         rows.push(row(&["call".to_owned(), "step".to_owned()], 0));
         for call in calls {
-            let mut name = format!("{}{}", "  ".repeat(call.depth.min(DEEPEST_INDENT)), call.function);
+            let mut name = format!("{}{}", "  ".repeat(call.depth.min(DEEPEST_INDENT)), called(call));
             rows.extend(
                 call.steps.clone().map(|step| row(&[std::mem::take(&mut name), (step + 1).to_string()], step + 1)),
             );
@@ -122,12 +122,18 @@ pub struct Json<'a> {
     truncated: bool,
 }
 
+fn called(call: &Call) -> String {
+    format!("{}{}", call.function, if call.resumes { " (goes on)" } else { "" })
+}
+
 #[derive(Serialize)]
 struct CallJson<'a> {
     function: &'a str,
     depth: usize,
     first_step: usize,
     steps: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    resumes: bool,
 }
 
 #[derive(Serialize)]
@@ -186,6 +192,7 @@ pub fn json(witness: &Traces) -> Json<'_> {
         depth: call.depth,
         first_step: call.steps.start,
         steps: call.steps.len(),
+        resumes: call.resumes,
     });
     Json {
         length: witness.length,
@@ -205,12 +212,13 @@ pub fn picture(witness: &Traces) -> Picture {
             trace.steps[call.steps.clone()].iter().map(|step| format!("\n{} {}", trace.name, statement(step)))
         });
         let node = picture.node(Node {
-            label: call.function.clone() + &lines.collect::<String>(),
+            label: called(call) + &lines.collect::<String>(),
             outline: Outline::Soft,
             ..Node::default()
         });
-        ancestors.truncate(call.depth);
+        ancestors.truncate(call.depth + usize::from(call.resumes));
         ancestors.last().into_iter().for_each(|&parent| picture.edge(parent, node, ""));
+        ancestors.truncate(call.depth);
         ancestors.push(node);
     }
     for trace in witness.traces.iter().filter(|_| witness.calls.is_empty()) {

@@ -267,8 +267,10 @@ impl Diagrams {
             let mut edge = root;
             while let Node::Inner(node) = manager.get_node(edge) {
                 let (high, low) = Bdd::cofactors_node(edge.tag(), node);
-                let low_fails = low.tag() == EdgeTag::Complemented && matches!(manager.get_node(low), Node::Terminal(_));
-                edge = if value(Variable::from_raw(manager.level_to_var(node.level())), low_fails) { high } else { low };
+                let low_fails =
+                    low.tag() == EdgeTag::Complemented && matches!(manager.get_node(low), Node::Terminal(_));
+                edge =
+                    if value(Variable::from_raw(manager.level_to_var(node.level())), low_fails) { high } else { low };
             }
             edge.tag() == EdgeTag::None
         })

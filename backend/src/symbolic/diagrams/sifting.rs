@@ -58,7 +58,9 @@ impl Sifter<'_, '_> {
         let mut best = (self.nodes, place);
         for end in if 2 * place < last { [0, last] } else { [last, 0] } {
             // The way back to the start is known to be passable.
-            while place != end && (self.nodes <= best.0 + best.0 / GROWTH || (place < start) == (start < end) && place != start) {
+            while place != end
+                && (self.nodes <= best.0 + best.0 / GROWTH || (place < start) == (start < end) && place != start)
+            {
                 place = self.step(place, end)?;
                 best = if self.nodes < best.0 { (self.nodes, place) } else { best };
             }

@@ -4,9 +4,9 @@
 //! this cache answers every question at once and stores nothing more. The caller throws the result away.
 #![allow(unsafe_code, reason = "oxidd has no safe way to use its cache in a manager of one's own")]
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::Arc;
 
 use oxidd_cache::direct::DMApplyCache;
 use oxidd_core::util::{DropWith, Own, Ref};
@@ -86,7 +86,12 @@ fn entries<'id>(capacity: usize) -> Entries<'id> {
 }
 
 pub fn new_store(nodes: u32, cache: usize, watch: Arc<Watch>) -> Store {
-    manager::new_manager::<Nodes, EdgeTag, Terminals, Kind, Kind, 1>(nodes, 1, 1, Cache { entries: entries(cache), watch })
+    manager::new_manager::<Nodes, EdgeTag, Terminals, Kind, Kind, 1>(
+        nodes,
+        1,
+        1,
+        Cache { entries: entries(cache), watch },
+    )
 }
 
 pub fn resize_cache(manager: &mut Manager<'_>, capacity: usize) {

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use u2_ir::circuit::{Bit, Gates};
 
-use number::{Bits, Number, constant_bits, inverted, resized, width_of};
 use super::value::{Binary, Domain, Symbol, Unary, Value};
 use super::word::WordType;
+use number::{Bits, Number, constant_bits, inverted, resized, width_of};
 
 /// A value that depends on latches and inputs.
 #[derive(Clone, Debug)]
@@ -105,6 +105,18 @@ impl Vector {
         }
     }
 
+    /// All bits that the value depends on.
+    pub fn bits(&self) -> Vec<Bit> {
+        match self {
+            &Self::Bool(bit) => vec![bit],
+            Self::Int(number) => number.bits.to_vec(),
+            Self::Word(_, bits) | Self::Listed(bits, _) => bits.to_vec(),
+            Self::Mixed(mixed) => {
+                mixed.symbols.iter().map(|&(_, is_it)| is_it).chain(mixed.number.bits.iter().copied()).collect()
+            }
+        }
+    }
+
     /// The same with other numbers for the symbols.
     pub fn renumbered(&self, new: impl Fn(Symbol) -> Symbol) -> Self {
         let value = |&value: &Value| if let Value::Symbol(symbol) = value { Value::Symbol(new(symbol)) } else { value };
@@ -164,10 +176,17 @@ impl Vector {
             (&Self::Bool(left), &Self::Bool(right)) => gates.same(left, right),
             (Self::Word(_, left), Self::Word(_, right)) => number::are_equal(gates, left, right),
             (Self::Int(left), Self::Int(right)) => left.equals(gates, right),
-            (Self::Listed(left, first), Self::Listed(right, second)) if first == second => number::are_equal(gates, left, right),
-            (Self::Listed(bits, values), Self::Listed(_, only)) | (Self::Listed(_, only), Self::Listed(bits, values)) if only.len() == 1 => {
+            (Self::Listed(left, first), Self::Listed(right, second)) if first == second => {
+                number::are_equal(gates, left, right)
+            }
+            (Self::Listed(bits, values), Self::Listed(_, only))
+            | (Self::Listed(_, only), Self::Listed(bits, values))
+                if only.len() == 1 =>
+            {
                 let place = values.iter().position(|&value| value == only[0]);
-                place.map_or(Bit::FALSE, |place| number::are_equal(gates, bits, &constant_bits(place as i128, bits.len())))
+                place.map_or(Bit::FALSE, |place| {
+                    number::are_equal(gates, bits, &constant_bits(place as i128, bits.len()))
+                })
             }
             _ => {
                 let (left, right) = (self.mixed(gates), other.mixed(gates));
@@ -186,7 +205,9 @@ impl Vector {
         match (then, otherwise) {
             _ if condition <= Bit::TRUE => if condition == Bit::TRUE { then } else { otherwise }.clone(),
             (&Self::Bool(then), &Self::Bool(otherwise)) => Self::Bool(gates.choose(condition, then, otherwise)),
-            (Self::Word(word, then), Self::Word(_, otherwise)) => Self::Word(*word, number::chosen(gates, condition, then, otherwise)),
+            (Self::Word(word, then), Self::Word(_, otherwise)) => {
+                Self::Word(*word, number::chosen(gates, condition, then, otherwise))
+            }
             (Self::Int(then), Self::Int(otherwise)) => Self::Int(Number::choose(gates, condition, then, otherwise)),
             (Self::Listed(then, first), Self::Listed(otherwise, second)) if first == second => {
                 Self::Listed(number::chosen(gates, condition, then, otherwise), Rc::clone(first))
@@ -206,7 +227,11 @@ impl Vector {
                     _ => condition,
                 };
                 let number = Number::choose(gates, picks, &then.number, &otherwise.number);
-                Self::Mixed(Mixed { symbols, is_number: gates.choose(condition, then.is_number, otherwise.is_number), number })
+                Self::Mixed(Mixed {
+                    symbols,
+                    is_number: gates.choose(condition, then.is_number, otherwise.is_number),
+                    number,
+                })
             }
         }
     }
@@ -244,9 +269,12 @@ impl Signal {
             (Unary::Not, &Vector::Bool(bit)) => Vector::Bool(!bit).into(),
             (Unary::Not, Vector::Word(word, bits)) => Vector::Word(*word, inverted(bits)).into(),
             (Unary::Negate, Vector::Word(word, bits)) => {
-                Vector::Word(*word, number::sum(gates, &inverted(bits), &constant_bits(0, bits.len()), Bit::TRUE)).into()
+                Vector::Word(*word, number::sum(gates, &inverted(bits), &constant_bits(0, bits.len()), Bit::TRUE))
+                    .into()
             }
-            (Unary::ToWord(new), &Vector::Bool(bit)) => Vector::Word(new, resized(&[bit], new.width.into(), Bit::FALSE)).into(),
+            (Unary::ToWord(new), &Vector::Bool(bit)) => {
+                Vector::Word(new, resized(&[bit], new.width.into(), Bit::FALSE)).into()
+            }
             (Unary::ToWord(new), Vector::Word(old, bits)) => {
                 let top = bits[bits.len() - 1];
                 let mut bits = resized(bits, new.width.into(), if old.is_signed { top } else { Bit::FALSE });
@@ -273,8 +301,13 @@ impl Signal {
         let (left, right) = (&self.vector, &other.vector);
         let result = match operator {
             Binary::And | Binary::Or | Binary::Implies => {
-                let (left, right) = (left.bit().negated_if(operator == Binary::Or), right.bit().negated_if(operator != Binary::And));
-                let open = [gates.or(self.undefined, other.undefined), gates.or(self.undefined, left), gates.or(other.undefined, right)];
+                let (left, right) =
+                    (left.bit().negated_if(operator == Binary::Or), right.bit().negated_if(operator != Binary::And));
+                let open = [
+                    gates.or(self.undefined, other.undefined),
+                    gates.or(self.undefined, left),
+                    gates.or(other.undefined, right),
+                ];
                 let value = gates.and(left, right).negated_if(operator != Binary::And);
                 return Self { vector: Vector::Bool(value), undefined: gates.all(open) };
             }
@@ -282,8 +315,10 @@ impl Signal {
             Binary::Unequal | Binary::Xor => Vector::Bool(!left.equals(gates, right)).into(),
             Binary::Less | Binary::AtLeast | Binary::Greater | Binary::AtMost => {
                 let (left, right) = (left.number(gates), right.number(gates));
-                let (low, high) = if matches!(operator, Binary::Less | Binary::AtLeast) { (left, right) } else { (right, left) };
-                Vector::Bool(low.is_less(gates, &high).negated_if(matches!(operator, Binary::AtLeast | Binary::AtMost))).into()
+                let (low, high) =
+                    if matches!(operator, Binary::Less | Binary::AtLeast) { (left, right) } else { (right, left) };
+                Vector::Bool(low.is_less(gates, &high).negated_if(matches!(operator, Binary::AtLeast | Binary::AtMost)))
+                    .into()
             }
             Binary::Divide | Binary::Modulo => divide(gates, operator, left, right),
             _ if let Vector::Word(word, bits) = left => on_words(gates, operator, *word, bits, right),
@@ -304,7 +339,8 @@ impl Signal {
 fn divide(gates: &mut Gates, operator: Binary, left: &Vector, right: &Vector) -> Signal {
     let divisor = right.number(gates);
     let [quotient, rest] = left.number(gates).divided(gates, &divisor);
-    let (by_zero, wanted) = (divisor.equals(gates, &Number::constant(0)), if operator == Binary::Divide { &quotient } else { &rest });
+    let (by_zero, wanted) =
+        (divisor.equals(gates, &Number::constant(0)), if operator == Binary::Divide { &quotient } else { &rest });
     if let Vector::Word(word, bits) = left {
         return Signal { vector: Vector::Word(*word, wanted.above(gates, 0, bits.len())), undefined: by_zero };
     }
@@ -337,7 +373,9 @@ fn shift(gates: &mut Gates, is_left: bool, word: WordType, bits: &[Bit], amount:
     let mut bits: Bits = bits.into();
     for (digit, &moves) in amount.above(gates, 0, width_of(amount.high.unsigned_abs())).iter().enumerate() {
         let source = |place: usize| if is_left { place.checked_sub(1 << digit) } else { Some(place + (1 << digit)) };
-        let moved: Bits = (0..bits.len()).map(|place| source(place).and_then(|from| bits.get(from).copied()).unwrap_or(fill)).collect();
+        let moved: Bits = (0..bits.len())
+            .map(|place| source(place).and_then(|from| bits.get(from).copied()).unwrap_or(fill))
+            .collect();
         bits = number::chosen(gates, moves, &moved, &bits);
     }
     Signal { vector: Vector::Word(word, bits), undefined }

@@ -98,7 +98,7 @@ fn long_division(gates: &mut Gates, dividend: &[Bit], divisor: &[Bit]) -> [Bits;
 /// An integer: an offset plus what the bits spell. So a constant is added, and a range is stored, without a gate.
 #[derive(Clone, Debug)]
 pub struct Number {
-    bits: Bits,
+    pub(super) bits: Bits,
     offset: i128,
     /// Bounds on the value. The bits can spell all between them.
     pub low: i128,
@@ -146,7 +146,8 @@ impl Number {
     pub fn times(&self, gates: &mut Gates, other: &Self) -> Self {
         let corners = [self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high];
         let (low, high) = corners.into_iter().fold((i128::MAX, i128::MIN), |(a, b), next| (a.min(next), b.max(next)));
-        let (offset, [wide, narrow]) = (low.min(0), if self.bits.len() < other.bits.len() { [other, self] } else { [self, other] });
+        let (offset, [wide, narrow]) =
+            (low.min(0), if self.bits.len() < other.bits.len() { [other, self] } else { [self, other] });
         let width = width_of(high.abs_diff(offset));
         let (left, right) = (wide.above(gates, 0, width), narrow.above(gates, 0, width));
         let bits = product(gates, &left, &right);
@@ -164,7 +165,8 @@ impl Number {
         let quotient = Self::new(quotient, 0, greatest / if divisor.low > 0 { divisor.low } else { 1 });
         let rest = Self::new(rest, 0, greatest.min(by_greatest - 1).max(0));
         let signs_differ = gates.xor(is_negative, by_negative);
-        [(quotient, signs_differ), (rest, is_negative)].map(|(part, negate)| Self::choose(gates, negate, &part.negated(), &part))
+        [(quotient, signs_differ), (rest, is_negative)]
+            .map(|(part, negate)| Self::choose(gates, negate, &part.negated(), &part))
     }
 
     pub fn choose(gates: &mut Gates, condition: Bit, then: &Self, otherwise: &Self) -> Self {

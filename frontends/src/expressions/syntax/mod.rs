@@ -12,7 +12,9 @@ use u2_ir::{IndexVec, index_type};
 use super::value::{Binary, Type, Unary, Value};
 use super::word;
 use crate::text::{InputError, MAX_NESTING, Source, Span, nesting_error, syntax_error};
-pub use items::{Action, Assigned, Function, Global, ProgramItem, SmvElement, SmvItem, SmvModule, SmvType, Statement};
+pub use items::{
+    Action, Assigned, Function, Global, GlobalType, ProgramItem, SmvElement, SmvItem, SmvModule, SmvType, Statement,
+};
 pub use precedence::{Grouping, Infix, Prefix, Window};
 
 lalrpop_mod!(

@@ -3,7 +3,7 @@
 //! A step reads a *position*, which is the latches with that position's inputs, and sets the latches for the next.
 //! A variable that nothing constrains is an input of its position, and one that is always assigned one value is only wired.
 
-use u2_ir::circuit::{Bit, Gates, Label, LatchId, Simulation};
+use u2_ir::circuit::{Bit, Gates, Label, LatchId, Rewriter, Simulation};
 use u2_ir::{Budget, IndexVec, Stop};
 
 use super::cone::Cone;
@@ -27,7 +27,7 @@ pub struct Machine<'m> {
     pub step: Move,
     pub latches: Vec<LatchId>,
     /// What holds of the latches in every state, because each variable is in its domain.
-    pub in_range: Vec<Bit>,
+    in_range: Vec<Bit>,
     /// At a position: each variable, and each name that was asked for or that fairness uses.
     pub values: IndexVec<Observable, Option<Signal>>,
     /// The latched variables as `start` and `step` choose them.
@@ -47,7 +47,9 @@ impl Flat {
         let kind = |name: Observable| match (self.role(name), self.initial.assigned[name], self.next.assigned[name]) {
             (Role::Defined, ..) => Kind::Defined,
             (_, None, None) => Kind::Input,
-            (_, Some(first), Some(later @ (code, Frame::Chosen))) if first == later && self.code[code].is_single => Kind::Wired(code),
+            (_, Some(first), Some(later @ (code, Frame::Chosen))) if first == later && self.code[code].is_single => {
+                Kind::Wired(code)
+            }
             _ => Kind::Latched,
         };
         let mut kinds: IndexVec<Observable, Kind> = self.names.ids().map(kind).collect();
@@ -61,7 +63,8 @@ impl Flat {
         let mut is_read: IndexVec<Observable, bool> = vec![false; kinds.len()].into();
         while !read.is_empty() {
             read.retain(|&name| !std::mem::replace(&mut is_read[name], true));
-            let wired = read.iter().filter_map(|&name| if let Kind::Wired(code) = kinds[name] { Some(code) } else { None });
+            let wired =
+                read.iter().filter_map(|&name| if let Kind::Wired(code) = kinds[name] { Some(code) } else { None });
             read = self.code.chosen_reads(wired, Frame::Chosen);
         }
         for name in is_read.ids().filter(|&name| is_read[name] && self.role(name) == Role::State) {
@@ -83,11 +86,15 @@ impl Flat {
         let mut variables: Vec<Observable> = kinds.ids().filter(|&name| kinds[name] != Kind::Defined).collect();
         variables.sort_by_key(|&name| self.role(name) != Role::Scheduler);
         let labels = wiring::labels(domains, variables.iter().copied(), next);
-        let mut latch = |name: Observable| (name, labels[name][..width(&domains[name])].iter().map(|&label| gates.new_latch(label)).collect());
-        let latched: Vec<(Observable, Vec<LatchId>)> = variables.iter().copied().filter(|&name| kinds[name] == Kind::Latched).map(&mut latch).collect();
-        let builder = Builder { flat: self, vocabulary, kinds, latched, faults };
+        let mut latch = |name: Observable| {
+            (name, labels[name][..width(&domains[name])].iter().map(|&label| gates.new_latch(label)).collect())
+        };
+        let latched: Vec<(Observable, Vec<LatchId>)> =
+            variables.iter().copied().filter(|&name| kinds[name] == Kind::Latched).map(&mut latch).collect();
+        let builder = Builder { vocabulary, kinds, latched, faults };
 
-        let (start, first) = builder.choose(&mut Wiring::new(gates, &self.code, domains, &labels, budget), &self.initial)?;
+        let (start, first) =
+            builder.choose(&mut Wiring::new(gates, &self.code, domains, &labels, budget), &self.initial)?;
         let (mut wiring, mut in_range) = (Wiring::new(gates, &self.code, domains, &labels, budget), Vec::new());
         wiring.sources[Frame::Current as usize] = builder.sources(Frame::Current, |_| Source::Free);
         for (name, latches) in &builder.latched {
@@ -103,7 +110,8 @@ impl Flat {
                 Kind::Wired(code) => builder.can_fault(name, code),
                 _ => builder.faults.can_fault(self.names[name].1),
             };
-            wiring.made.fault = wiring.gates.or(wiring.made.fault, if can_fault { signal.undefined } else { Bit::FALSE });
+            wiring.made.fault =
+                wiring.gates.or(wiring.made.fault, if can_fault { signal.undefined } else { Bit::FALSE });
             values[name] = Some(signal);
         }
         let position = std::mem::take(&mut wiring.made);
@@ -117,18 +125,20 @@ impl Flat {
         let cone = Cone::new(self, vocabulary, observed);
         let bits = |name: &Observable| (vocabulary.domains[*name].last_number() as f64 + 1.0).log2();
         let free = |choice: &Choice| {
-            let free = |name: &Observable| choice.assigned[*name].map_or(bits(name), |(code, _)| if self.code[code].is_single { 0.0 } else { 0.5 });
+            let free = |name: &Observable| {
+                choice.assigned[*name].map_or(bits(name), |(code, _)| if self.code[code].is_single { 0.0 } else { 0.5 })
+            };
             cone.variables.iter().map(free).sum::<f64>()
         };
         let read = |name: &Observable| bits(name).min(cone.read_bits[name].count_ones().into());
-        let (kept, others): (f64, f64) = (cone.kept_inputs.iter().map(bits).sum(), cone.step_inputs.iter().map(read).sum());
+        let (kept, others): (f64, f64) =
+            (cone.kept_inputs.iter().map(bits).sum(), cone.step_inputs.iter().map(read).sum());
         let branching = kept + free(&self.initial).max(free(&self.next) + others);
         Width { state: kept + cone.variables.iter().map(bits).sum::<f64>(), branching, is_sure: self.is_total() }
     }
 }
 
 struct Builder<'m> {
-    flat: &'m Flat,
     vocabulary: &'m Vocabulary,
     kinds: IndexVec<Observable, Kind>,
     latched: Vec<(Observable, Vec<LatchId>)>,
@@ -163,7 +173,8 @@ impl Builder<'_> {
             chosen.push((*name, Signal { vector: Vector::stored(&self.vocabulary.domains[*name], bits), undefined }));
         }
         let (mut allowed, mut wired) = (Vec::new(), self.kinds.enumerated());
-        let has_fallible_wire = wired.any(|(name, &kind)| matches!(kind, Kind::Wired(code) if self.can_fault(name, code)));
+        let has_fallible_wire =
+            wired.any(|(name, &kind)| matches!(kind, Kind::Wired(code) if self.can_fault(name, code)));
         for &(code, frame) in &choice.constraints {
             let Signal { vector, undefined } = wiring.signal(code, frame)?;
             faults.extend((has_fallible_wire || self.faults.can_fault(code)).then_some(undefined));
@@ -182,8 +193,29 @@ impl Machine<'_> {
 
     /// Whether a position's inputs can be ones that allow no step, while others do.
     pub fn constrains_inputs(&self) -> bool {
-        let reads = self.flat.code.chosen_reads(self.flat.next.constraints.iter().map(|&(code, _)| code), Frame::Chosen);
+        let reads =
+            self.flat.code.chosen_reads(self.flat.next.constraints.iter().map(|&(code, _)| code), Frame::Chosen);
         !reads.is_empty() && self.flat.names.iter().any(|(role, _)| role.is_input())
+    }
+
+    pub fn reads_inputs(&self, names: &[Observable]) -> bool {
+        let reads = self.flat.code.chosen_reads(names.iter().map(|&name| self.flat.names[name].1), Frame::Chosen);
+        reads.into_iter().any(|read| self.flat.role(read).is_input())
+    }
+
+    /// Picks any state at all.
+    pub fn anywhere(&self, gates: &mut Gates) -> Move {
+        let (mut anywhere, mut rewriter) = (Move::default(), Rewriter::default());
+        for &latch in &self.latches {
+            let gate = gates.latch(latch).gate();
+            let label = gates.label(gate);
+            let value = anywhere.any_bits(gates, 1, label.as_slice())[0];
+            rewriter.set(gate, value);
+            anywhere.next.push((latch, value));
+        }
+        anywhere.bounds =
+            self.in_range.iter().map(|&bit| rewriter.rewrite(None, gates, bit, |_, leaf| leaf.into())).collect();
+        anywhere
     }
 
     /// The variables that have a value at the position that was read last.
@@ -202,7 +234,10 @@ impl Machine<'_> {
     }
 }
 
-pub fn defined<'s>(signals: impl Iterator<Item = (Observable, &'s Signal)>, simulation: &Simulation<'_>) -> Vec<(Observable, Value)> {
+pub fn defined<'s>(
+    signals: impl Iterator<Item = (Observable, &'s Signal)>,
+    simulation: &Simulation<'_>,
+) -> Vec<(Observable, Value)> {
     let known = signals.filter(|(_, signal)| !simulation.value(signal.undefined));
     known.map(|(name, signal)| (name, signal.vector.value(|bit| simulation.value(bit)))).collect()
 }

@@ -53,7 +53,18 @@ pub fn compile(
     };
     let main = names.get("main").ok_or_else(missing)?;
     let (code, initial, steps, sites, compiled, ways, segments) = Default::default();
-    let program = Program { source: source.clone(), code, initial, steps, sites, names, functions: compiled, ways, segments, main };
+    let program = Program {
+        source: source.clone(),
+        code,
+        initial,
+        steps,
+        sites,
+        names,
+        functions: compiled,
+        ways,
+        segments,
+        main,
+    };
     let mut compiler = Compiler { tree, vocabulary, program, tails: Tails::default(), sites: FxHashMap::default() };
     for item in items {
         if let ProgramItem::Variables(declared) = item {
@@ -83,7 +94,11 @@ impl Scope for Compiler<'_> {
         let (operator, operand) = match tree[id] {
             Expr::Name(ref text) => {
                 let variable = self.variable(&Name { text: text.clone(), span: span.clone() })?;
-                return Ok(self.program.code.add(Op::Variable(variable), self.vocabulary.domains[variable].type_of(), span));
+                return Ok(self.program.code.add(
+                    Op::Variable(variable),
+                    self.vocabulary.domains[variable].type_of(),
+                    span,
+                ));
             }
             Expr::Bits(operand, high, low) => {
                 let (high, low) = (self.constant(high, Type::Int)?, self.constant(low, Type::Int)?);
@@ -92,8 +107,10 @@ impl Scope for Compiler<'_> {
                 (selection.map_err(|problem| tree.error(id, problem))?, code)
             }
             Expr::Apply(ref function, ref arguments) => {
-                let codes: Vec<CodeId> = arguments.iter().map(|&argument| self.compile(tree, argument)).collect::<Result<_, _>>()?;
-                let known: Vec<_> = codes.iter().map(|&code| (self.program.code[code].type_of, self.value_of(code))).collect();
+                let codes: Vec<CodeId> =
+                    arguments.iter().map(|&argument| self.compile(tree, argument)).collect::<Result<_, _>>()?;
+                let known: Vec<_> =
+                    codes.iter().map(|&code| (self.program.code[code].type_of, self.value_of(code))).collect();
                 match word::conversion(&function.text, &known).map_err(|problem| tree.error(id, problem))? {
                     Conversion::Apply(operator) => (operator, codes[0]),
                     Conversion::Constant(value) => return Ok(self.program.code.constant(value, span)),
@@ -104,7 +121,8 @@ impl Scope for Compiler<'_> {
                 return Err(error.note("`*` stands alone, as in `x = *;` or `if (*)`, and a word's bit is `x[3:3]`"));
             }
         };
-        let result = operator.check(self.program.code[operand].type_of).expect("the operator was chosen for its operand");
+        let result =
+            operator.check(self.program.code[operand].type_of).expect("the operator was chosen for its operand");
         Ok(self.program.code.add(Op::Unary(operator, operand), result, span))
     }
 
@@ -127,9 +145,9 @@ impl Compiler<'_> {
             GlobalType::Boolean => Ok(Domain::Boolean),
             GlobalType::Range(low, high) => Domain::range(integer(low)? as i64, integer(high)? as i64)
                 .map_err(|problem| tree.source.error(tree.span(low).start..tree.span(high).end, problem)),
-            GlobalType::Word { is_signed, width } => {
-                WordType::new(integer(width)?, is_signed).map(Domain::Word).map_err(|problem| tree.error(width, problem))
-            }
+            GlobalType::Word { is_signed, width } => WordType::new(integer(width)?, is_signed)
+                .map(Domain::Word)
+                .map_err(|problem| tree.error(width, problem)),
         }
     }
 
@@ -180,8 +198,7 @@ impl Compiler<'_> {
             Action::If(tests, last) => {
                 let mut otherwise = self.block(last, rest)?;
                 for (span, test, block) in tests.iter().rev() {
-                    let (effect, taken) =
-                        (Effect::Test(self.value(*test, Type::Bool)?), self.block(block, rest)?);
+                    let (effect, taken) = (Effect::Test(self.value(*test, Type::Bool)?), self.block(block, rest)?);
                     otherwise = self.step(span, effect, [taken, otherwise])?;
                 }
                 return Ok(otherwise);
@@ -224,7 +241,8 @@ impl Compiler<'_> {
             remaining.entry(tail).and_modify(|most| *most = (steps + 1).max(*most)).or_insert(steps + 1);
         }
         if remaining.len() > MOST_WAYS {
-            let message = format!("from here on, the body can make more than the limit of {MOST_WAYS} sequences of calls");
+            let message =
+                format!("from here on, the body can make more than the limit of {MOST_WAYS} sequences of calls");
             return Err(self.tree.source.error(span.clone(), message).note("move a part of it into a function"));
         }
         Ok(Point::Step(self.program.steps.push(Step { span: span.clone(), effect, next, remaining })))

@@ -43,8 +43,12 @@ impl Program {
     pub fn stages(&self, segment: SegmentId) -> Vec<Stage> {
         let segment = &self.segments[segment];
         let after = |stage: &Stage| {
-            let next = stage.0.iter().flat_map(|&point| if let Point::Step(step) = point { self.steps[step].next } else { [point; 2] });
-            let next: IndexSet<Point, FxBuildHasher> = next.filter(|&point| self.remaining(point, segment.tail).is_some()).collect();
+            let next = stage
+                .0
+                .iter()
+                .flat_map(|&point| if let Point::Step(step) = point { self.steps[step].next } else { [point; 2] });
+            let next: IndexSet<Point, FxBuildHasher> =
+                next.filter(|&point| self.remaining(point, segment.tail).is_some()).collect();
             Some(Stage(next.into_iter().collect()))
         };
         std::iter::successors(Some(Stage(segment.starts.clone())), after).take(segment.length + 1).collect()
@@ -54,7 +58,9 @@ impl Program {
         let (coin, most) = (next.take(), self.steps.len() + self.sites.len());
         let place = (0..width_of(most as u128)).map(|_| gates.new_latch(next.take())).collect();
         let labels = wiring::labels(&vocabulary.domains, self.variables(), next);
-        let latches = |name: Observable| labels[name][..width(&vocabulary.domains[name])].iter().map(|&label| gates.new_latch(label)).collect();
+        let latches = |name: Observable| {
+            labels[name][..width(&vocabulary.domains[name])].iter().map(|&label| gates.new_latch(label)).collect()
+        };
         let variables = self.variables().map(latches).collect();
         Stepper { program: self, vocabulary, labels, variables, place, coin }
     }
@@ -77,7 +83,10 @@ impl Stepper<'_> {
 
     /// Goes to the start of a segment that has this place among its starts.
     pub fn begin(&self, start: usize) -> Move {
-        Move { next: self.place.iter().copied().zip(constant_bits(start as i128, self.place.len())).collect(), ..Move::default() }
+        Move {
+            next: self.place.iter().copied().zip(constant_bits(start as i128, self.place.len())).collect(),
+            ..Move::default()
+        }
     }
 
     /// Ends a segment in its last stage, if the run is to go on from this start of the next.
@@ -87,23 +96,30 @@ impl Stepper<'_> {
     }
 
     fn is_at(&self, gates: &mut Gates, stage: &Stage, place: usize) -> Bit {
-        let bits: Bits = self.place[..width_of(stage.0.len() as u128 - 1)].iter().map(|&latch| gates.latch(latch)).collect();
+        let bits: Bits =
+            self.place[..width_of(stage.0.len() as u128 - 1)].iter().map(|&latch| gates.latch(latch)).collect();
         number::are_equal(gates, &bits, &constant_bits(place as i128, bits.len()))
     }
 
     pub fn round(&self, gates: &mut Gates, from: &Stage, to: &Stage, budget: &Budget) -> Result<Round, Stop> {
         let (program, domains) = (self.program, &self.vocabulary.domains);
-        let before: IndexVec<Observable, Bits> = self.variables.iter().map(|latches| latches.iter().map(|&latch| gates.latch(latch)).collect()).collect();
+        let before: IndexVec<Observable, Bits> =
+            self.variables.iter().map(|latches| latches.iter().map(|&latch| gates.latch(latch)).collect()).collect();
         let mut wiring = Wiring::new(gates, &program.code, domains, &self.labels, budget);
         for (name, bits) in before.enumerated() {
-            wiring.sources[Frame::Current as usize][name] = Source::Known(Stored { bits: bits.clone(), undefined: Bit::FALSE });
+            wiring.sources[Frame::Current as usize][name] =
+                Source::Known(Stored { bits: bits.clone(), undefined: Bit::FALSE });
         }
         let (mut after, mut place, mut statements) = (before.clone(), constant_bits(0, self.place.len()), Vec::new());
         let mut events: IndexVec<Observable, Bit> = domains.iter().map(|_| Bit::FALSE).collect();
         let coin = wiring.made.any_bits(wiring.gates, 1, &[self.coin])[0];
         for (own, &point) in from.0.iter().enumerate() {
             let is_here = self.is_at(wiring.gates, from, own);
-            let (effect, next) = if let Point::Step(step) = point { (program.steps[step].effect, program.steps[step].next) } else { (Effect::Skip, [point; 2]) };
+            let (effect, next) = if let Point::Step(step) = point {
+                (program.steps[step].effect, program.steps[step].next)
+            } else {
+                (Effect::Skip, [point; 2])
+            };
             let (mut holds, mut fault) = (Bit::TRUE, Bit::FALSE);
             match effect {
                 Effect::Assign(name, value) => {
@@ -111,7 +127,8 @@ impl Stepper<'_> {
                         Some(value) => wiring.assigned(name, value, Frame::Current)?,
                         None => wiring.any(name),
                     };
-                    (after[name], fault) = (number::chosen(wiring.gates, is_here, &stored.bits, &after[name]), stored.undefined);
+                    (after[name], fault) =
+                        (number::chosen(wiring.gates, is_here, &stored.bits, &after[name]), stored.undefined);
                 }
                 Effect::Emit(event) => events[event] = wiring.gates.or(events[event], is_here),
                 Effect::Assume(Some(test)) | Effect::Test(Some(test)) => {
@@ -122,10 +139,14 @@ impl Stepper<'_> {
                 Effect::Assume(None) | Effect::Skip => {}
             }
             let gates = &mut *wiring.gates;
-            for (outcome, target) in [(holds, Some(next[0])), (!holds, matches!(effect, Effect::Test(_)).then_some(next[1]))] {
+            for (outcome, target) in
+                [(holds, Some(next[0])), (!holds, matches!(effect, Effect::Test(_)).then_some(next[1]))]
+            {
                 let goes = gates.and(is_here, outcome);
                 match to.0.iter().position(|&point| Some(point) == target) {
-                    Some(index) => place = number::chosen(gates, goes, &constant_bits(index as i128, place.len()), &place),
+                    Some(index) => {
+                        place = number::chosen(gates, goes, &constant_bits(index as i128, place.len()), &place)
+                    }
                     None => wiring.made.constraints.push(!goes),
                 }
             }
@@ -148,7 +169,11 @@ impl Stepper<'_> {
     /// Of the round that was read last, with the events among `also`.
     pub fn snapshot(&self, round: &Round, simulation: &Simulation<'_>, also: &[Observable]) -> Snapshot {
         let events = also.iter().copied().filter(|name| name.index() >= self.variables.len());
-        let values = self.variables.ids().chain(events).map(|name| (name, round.values[name].value(|bit| simulation.value(bit))));
+        let values = self
+            .variables
+            .ids()
+            .chain(events)
+            .map(|name| (name, round.values[name].value(|bit| simulation.value(bit))));
         let statement = round.statement(simulation).map(|(step, holds)| {
             self.program.statement(step, Some(self.program.steps[step].next[usize::from(!holds)]))
         });
@@ -171,8 +196,11 @@ impl Stepper<'_> {
             let values = values.map(|((name, domain), &number)| (name, domain.get(number).unwrap_or(Value::FALSE)));
             Snapshot { values: vocabulary.named(values), ..Snapshot::default() }.summary()
         };
-        let error = run.last().and_then(|(step, numbers)| program.runs(vocabulary, budget).fault(*step, numbers.clone()));
-        let error = error.unwrap_or_else(|| InputError::in_file(program.source.name(), "a reachable expression has no value, or one outside its range"));
+        let error =
+            run.last().and_then(|(step, numbers)| program.runs(vocabulary, budget).fault(*step, numbers.clone()));
+        let error = error.unwrap_or_else(|| {
+            InputError::in_file(program.source.name(), "a reachable expression has no value, or one outside its range")
+        });
         error.note(program.run_text(run.iter().rev().map(|(step, numbers)| (*step, summary(numbers)))))
     }
 }

@@ -135,7 +135,11 @@ impl Segment {
 }
 
 impl Program {
-    pub fn read(source: &Source, vocabulary: &mut Vocabulary, warnings: &mut Vec<InputError>) -> Result<Self, InputError> {
+    pub fn read(
+        source: &Source,
+        vocabulary: &mut Vocabulary,
+        warnings: &mut Vec<InputError>,
+    ) -> Result<Self, InputError> {
         let mut tree = Tree::new(source);
         let items = tree.program(lexer::tokens(source)?)?;
         compile::compile(&tree, &items, vocabulary, warnings)
@@ -147,7 +151,10 @@ impl Program {
 
     pub fn width(&self, vocabulary: &Vocabulary) -> Width {
         let bits = |variable: Observable| (vocabulary.domains[variable].last_number() as f64 + 1.0).log2();
-        let free = self.steps.iter().map(|step| if let Effect::Assign(variable, None) = step.effect { bits(variable) } else { 0.0 });
+        let free = self
+            .steps
+            .iter()
+            .map(|step| if let Effect::Assign(variable, None) = step.effect { bits(variable) } else { 0.0 });
         Width { state: self.variables().map(bits).sum(), branching: free.fold(0.0, f64::max), is_sure: true }
     }
 
@@ -198,7 +205,8 @@ impl Program {
     pub fn picture(&self) -> Picture {
         let mut picture = Picture::default();
         let mut node = |label, outline, shaded| picture.node(Node { label, outline, shaded, ..Node::default() });
-        let entries: Vec<NodeId> = self.names.iter().map(|name| node(format!("fn {name}"), Outline::Round, true)).collect();
+        let entries: Vec<NodeId> =
+            self.names.iter().map(|name| node(format!("fn {name}"), Outline::Round, true)).collect();
         let mut nodes: FxHashMap<Point, NodeId> =
             self.steps.ids().map(|step| (Point::Step(step), node(self.text(step), Outline::Soft, false))).collect();
         let mut edges: Vec<(NodeId, Point, &str)> =

@@ -54,7 +54,15 @@ impl<'m> Runs<'m> {
     pub fn new(program: &'m Program, vocabulary: &'m Vocabulary, budget: &Budget) -> Self {
         let (evaluator, valuations) =
             (Evaluator::new(&program.code, vocabulary.names.len()), [program.initial[..].into()].into_iter().collect());
-        Self { program, vocabulary, budget: budget.clone(), evaluator, valuations, stacks: IndexSet::default(), states: IndexSet::default() }
+        Self {
+            program,
+            vocabulary,
+            budget: budget.clone(),
+            evaluator,
+            valuations,
+            stacks: IndexSet::default(),
+            states: IndexSet::default(),
+        }
     }
 
     fn id(&mut self, state: State) -> RunState {
@@ -155,7 +163,8 @@ impl<'m> Runs<'m> {
     }
 
     fn run_to(&self, parents: &IndexMap<Configuration, Option<usize>, FxBuildHasher>, last: usize) -> String {
-        let path = std::iter::successors(Some(last), |&place| parents[place]).filter_map(|place| parents.get_index(place));
+        let path =
+            std::iter::successors(Some(last), |&place| parents[place]).filter_map(|place| parents.get_index(place));
         self.program.run_text(path.filter_map(|((valuation, point, _), _)| match *point {
             Point::Step(step) => Some((step, self.summary(*valuation))),
             _ => None,
@@ -202,7 +211,9 @@ impl System for Runs<'_> {
         let (program, event) =
             (self.program, if let Effect::Emit(event) = self.program.steps[step].effect { Some(event) } else { None });
         let on_way = outcomes.into_iter().filter(|&(_, point)| program.remaining(point, tail).is_some());
-        Ok(on_way.map(|(valuation, point)| self.id(State { valuation, place: Some((tail, point)), event, ..state })).collect())
+        Ok(on_way
+            .map(|(valuation, point)| self.id(State { valuation, place: Some((tail, point)), event, ..state }))
+            .collect())
     }
 
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure> {

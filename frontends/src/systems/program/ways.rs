@@ -52,7 +52,8 @@ impl Program {
 
     /// The points after the first call of the tail.
     fn resumed(&self, starts: &[Point], tail: Tail) -> Vec<Point> {
-        let (mut pending, mut seen, mut resumed) = (starts.to_vec(), FxHashSet::default(), IndexSet::<_, FxBuildHasher>::default());
+        let (mut pending, mut seen, mut resumed) =
+            (starts.to_vec(), FxHashSet::default(), IndexSet::<_, FxBuildHasher>::default());
         while let Some(point) = pending.pop() {
             match point {
                 _ if self.remaining(point, tail).is_none() || !seen.insert(point) => {}
@@ -97,14 +98,23 @@ impl Program {
     /// quantifier get that place from the call tree, in up to `most` combinations. Runs of both kinds remember it.
     pub fn check_resumptions(&self, runs: usize, alternates: bool, most: usize) -> Result<(), InputError> {
         for segment in self.segments.iter() {
-            let Some((called, next)) = segment.call.filter(|&(_, next)| self.segments[next].starts.len() > 1) else { continue };
+            let Some((called, next)) = segment.call.filter(|&(_, next)| self.segments[next].starts.len() > 1) else {
+                continue;
+            };
             let starts = &self.segments[next].starts;
             let problem = match alternates {
-                true if self.can_call(called, segment.function) => "it is recursive, and the property has both `forall` and `exists`".to_owned(),
-                false if starts.len().saturating_pow(runs as u32) > most => format!("{runs} runs have more than the limit of {most} ways to do so"),
+                true if self.can_call(called, segment.function) => {
+                    "it is recursive, and the property has both `forall` and `exists`".to_owned()
+                }
+                false if starts.len().saturating_pow(runs as u32) > most => {
+                    format!("{runs} runs have more than the limit of {most} ways to do so")
+                }
                 _ => continue,
             };
-            let error = InputError::new(format!("runs can go on in different places after the same call of `{}`, but {problem}", &self.names[called]));
+            let error = InputError::new(format!(
+                "runs can go on in different places after the same call of `{}`, but {problem}",
+                &self.names[called]
+            ));
             let sites = self.sites.iter().filter(|site| site.called == called && starts.contains(&site.next)).take(4);
             let error = sites.fold(error, |error, site| error.label(&self.source, site.span.clone(), ""));
             return Err(error.note("make the call in one place, and branch after it"));

@@ -1,0 +1,190 @@
+//! Which lowerings race on a question, and which of them start first.
+
+use u2_ir::circuit::{Backend, Tactic};
+use u2_ir::{Budget, Index, Player, Stop};
+
+use super::{Meaning, ModelCheck, Traces};
+use crate::logic::{Monitor, TraceId};
+use crate::systems::{UNFIT, Width};
+use crate::{Failure, LAST_RESORT, Lowered, Lowering, Question, Route};
+
+/// About 10 ms of work.
+const MOMENT: u64 = 1_000_000;
+/// With more bits of choice than this in one step, or in one trace's, listing is unlikely to win, or cannot.
+const WIDE_STEP: f64 = 16.0;
+const HOPELESS_STEP: f64 = 20.0;
+/// A model with more bits of state may be too large to list.
+const LARGE_STATE: f64 = 24.0;
+
+/// A way to lower the question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The states are listed.
+    Plain,
+    /// The same with bisimilar states merged.
+    Quotient,
+    /// That, searched by profiles.
+    Profiles,
+    /// Each model is replaced by its observation automaton.
+    Observations,
+    Circuit(Tactic),
+}
+
+/// What the choice of routes depends on.
+#[derive(Clone, Debug, Default)]
+pub struct Routes {
+    methods: Vec<Method>,
+    /// That of the widest model.
+    widest: Width,
+    /// The bits of choice in a step of all traces.
+    branching: f64,
+}
+
+impl ModelCheck<'_> {
+    pub(super) fn plan_routes(&self, monitor: &Monitor<'_>) -> Routes {
+        let mut widths: Vec<Option<Width>> = Vec::new();
+        for (trace, &model) in self.models.enumerated() {
+            let earlier = self.models.iter().zip(&widths).find(|(other, _)| std::ptr::eq(**other, model));
+            widths.push(earlier.map_or_else(|| model.width(&self.observed(monitor, trace)), |(_, &width)| width));
+        }
+        let (blocks, is_program) = (self.blocks().count(), self.models[TraceId::new(0)].program().is_some());
+        let are_wired = widths.iter().all(Option::is_some);
+        let is_game = blocks == 2 && self.meaning.is_infinite();
+        let has_traces = self.meaning.is_infinite() || self.models.iter().all(|model| model.is_total());
+        let is_observed = widths.iter().any(Option::is_some) && has_traces && !(are_wired && self.is_one_sided());
+        let candidates = [
+            (Method::Plain, true),
+            (Method::Quotient, !is_program),
+            (Method::Profiles, blocks == 2 && self.most_marks.is_some_and(|marks| marks <= 1)),
+            (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
+            (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
+            (Method::Observations, is_observed && !is_program),
+        ];
+        let widths = widths.into_iter().flatten();
+        let mut widest = widths.clone().max_by(|a, b| a.branching.total_cmp(&b.branching)).unwrap_or_default();
+        widest.state = widths.clone().map(|width| width.state).fold(0.0, f64::max);
+        Routes {
+            methods: candidates.into_iter().filter_map(|(method, fits)| fits.then_some(method)).collect(),
+            widest,
+            branching: widths.map(|width| width.branching).sum(),
+        }
+    }
+
+    /// Whether one player makes every choice, that of a length too.
+    fn is_one_sided(&self) -> bool {
+        let length = if self.inner_is_universal() { Meaning::SomeLength } else { Meaning::EveryLength };
+        self.blocks().count() == 1 && self.meaning != length
+    }
+
+    fn is_hopeless(&self) -> bool {
+        self.routes.widest.is_sure && self.routes.widest.branching > HOPELESS_STEP
+    }
+
+    /// Whether faults are looked for by circuits. It depends on the question alone, so that their outcome does too.
+    fn is_large(&self) -> bool {
+        self.routes.widest.state > LARGE_STATE || self.routes.widest.branching > WIDE_STEP
+    }
+}
+
+impl Question for ModelCheck<'_> {
+    type Witness = Traces;
+
+    fn routes(&self) -> usize {
+        self.routes.methods.len()
+    }
+
+    fn handicap(&self, route: Route) -> u64 {
+        let (method, is_wide) = (self.routes.methods[route.index()], self.routes.branching > WIDE_STEP);
+        let is_symbolic = self.is_one_sided() && self.routes.methods.contains(&Method::Circuit(Tactic::Interleaved));
+        match method {
+            Method::Plain | Method::Quotient | Method::Profiles if self.is_hopeless() => LAST_RESORT,
+            Method::Plain if is_wide => 10 * MOMENT,
+            // It still has the first turn alone, but then the circuit gets a thread to itself.
+            Method::Plain => u64::from(is_symbolic),
+            Method::Quotient if is_symbolic || is_wide => 30 * MOMENT,
+            Method::Quotient => MOMENT,
+            Method::Profiles => {
+                if is_wide {
+                    30 * MOMENT
+                } else {
+                    2 * MOMENT
+                }
+            }
+            Method::Circuit(Tactic::Interleaved) => {
+                if is_symbolic || is_wide {
+                    0
+                } else {
+                    3 * MOMENT
+                }
+            }
+            Method::Circuit(_) if is_symbolic && is_wide => MOMENT,
+            Method::Circuit(_) => {
+                if is_symbolic && self.is_large() {
+                    5 * MOMENT
+                } else {
+                    50 * MOMENT
+                }
+            }
+            Method::Observations => {
+                if is_wide {
+                    MOMENT
+                } else {
+                    5 * MOMENT
+                }
+            }
+        }
+    }
+
+    /// A route that needs the backend falls back on the plain one.
+    fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        self.game(self.routes.methods[route.index()], None, None, budget)
+    }
+
+    fn lower_with(&self, route: Route, backend: &dyn Backend, budget: &Budget) -> Result<Lowered<'_, Traces>, Failure> {
+        let method = self.routes.methods[route.index()];
+        if !matches!(method, Method::Observations | Method::Circuit(_)) {
+            return match self.game(method, None, None, budget) {
+                Err(Failure::Input(fault)) if self.is_large() => Ok(Lowered::Fault(fault)),
+                lowering => lowering.map(Lowered::Listed),
+            };
+        }
+        match (self.reachable_fault(backend, budget)?, method) {
+            (Some(fault), _) if self.is_large() => Ok(Lowered::Fault(fault)),
+            (Some(_), _) => Err(UNFIT.into()),
+            (None, Method::Circuit(tactic)) => Ok(Lowered::Circuit(Box::new(self.wired(tactic, backend, budget)?))),
+            (None, _) => self.game(method, None, Some(backend), budget).map(Lowered::Listed),
+        }
+    }
+
+    fn lower_past_faults(
+        &self,
+        favoured: Player,
+        backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Lowered<'_, Traces>, Failure> {
+        if self.is_large() && self.is_one_sided() {
+            if self.routes.widest.branching <= WIDE_STEP {
+                self.survey_start(budget)?;
+            }
+            match self.wired_past_faults(favoured, backend, budget) {
+                Err(Failure::Stopped(UNFIT)) => {}
+                wired => return Ok(Lowered::Circuit(Box::new(wired?))),
+            }
+        }
+        if self.is_hopeless() {
+            return Err(Stop::Fault.into());
+        }
+        self.game(Method::Plain, Some(favoured), None, budget).map(Lowered::Listed)
+    }
+
+    fn method(&self, route: Route) -> Option<&'static str> {
+        Some(match self.routes.methods[route.index()] {
+            Method::Plain => "states",
+            Method::Quotient => "merged states",
+            Method::Profiles => "profiles",
+            Method::Observations => "observations",
+            Method::Circuit(Tactic::Interleaved) => "interleaved BDDs",
+            Method::Circuit(_) => "sequential BDDs",
+        })
+    }
+}

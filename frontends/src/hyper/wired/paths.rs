@@ -1,0 +1,184 @@
+//! The traces of finite-state models with the body, as one circuit.
+
+use u2_ir::circuit::{Bit, Gate, Gates, Label, Rewriter};
+use u2_ir::{Acceptance, Budget, Index, IndexVec, Player, Stop, TermId, Urgency};
+
+use super::draft::{Draft, Posed, add_pick, step_of};
+use super::{Aim, Labels};
+use crate::expressions::signal::Vector;
+use crate::hyper::ModelCheck;
+use crate::logic::{Demands, Horizon, Monitor, TraceId, Watcher};
+use crate::systems::{Machine, Move, UNFIT};
+
+pub struct Paths<'a, 'w> {
+    draft: Draft,
+    machines: IndexVec<TraceId, Machine<'a>>,
+    /// The fairness of each trace.
+    duties: IndexVec<TraceId, Move>,
+    slots: IndexVec<TraceId, Vec<Vector>>,
+    watcher: Watcher<'w, 'a>,
+    horizon: Horizon,
+    /// For a latch or an input that belongs to no model.
+    spare: Label,
+    budget: &'w Budget,
+}
+
+/// A mark for each constraint. One of compassion is also met by an oath never to trigger it again.
+fn duty(gates: &mut Gates, machine: &Machine<'_>, next: &mut Label) -> Move {
+    let holds = |name| machine.signal(name).vector.bit();
+    let mut duty = Move { marks: machine.vocabulary.justice.iter().copied().map(holds).collect(), ..Move::default() };
+    for &[trigger, response] in &machine.vocabulary.compassion {
+        let label = next.take();
+        let (latch, swears) = (gates.new_latch(label), duty.any_bits(gates, 1, &[label])[0]);
+        let has_sworn = gates.latch(latch);
+        duty.next.push((latch, swears));
+        duty.constraints.extend([gates.or(!has_sworn, swears), gates.or(!has_sworn, !holds(trigger))]);
+        duty.marks.push(gates.or(has_sworn, holds(response)));
+    }
+    duty
+}
+
+impl<'a, 'w> Paths<'a, 'w> {
+    pub fn new(
+        check: &ModelCheck<'a>,
+        monitor: &'w Monitor<'a>,
+        horizon: Horizon,
+        budget: &'w Budget,
+    ) -> Result<Self, Stop> {
+        let (mut draft, mut labels) = (Draft::default(), Labels::default());
+        let (mut machines, mut duties, mut slots) = (IndexVec::default(), IndexVec::default(), IndexVec::default());
+        for (trace, &model) in check.models.enumerated() {
+            let (machine, duty) = labels.with(model, trace, |next| {
+                let machine = model.machine(&check.observed(monitor, trace), &mut draft.gates, next, budget)?;
+                let duty =
+                    if horizon == Horizon::Infinite { duty(&mut draft.gates, &machine, next) } else { Move::default() };
+                Ok::<_, Stop>((machine, duty))
+            })?;
+            // The last position has the inputs that allow a step, or any if none does. No one circuit says that.
+            if horizon == Horizon::Finite && machine.constrains_inputs() && machine.reads_inputs(&monitor.slots[trace])
+            {
+                return Err(UNFIT);
+            }
+            let slot = |&name| monitor.renumbered(&machine.signal(name).vector, machine.vocabulary);
+            slots.push(monitor.slots[trace].iter().map(slot).collect());
+            machines.push(machine);
+            duties.push(duty);
+        }
+        let mut next = labels.spare();
+        let watcher = monitor.watcher(&mut draft.gates, horizon, check.negates_automaton(), &mut next)?;
+        Ok(Self { draft, machines, duties, slots, watcher, horizon, spare: next, budget })
+    }
+
+    /// The start, a position, and the step from it, of these traces together.
+    fn parts(&mut self, traces: std::ops::Range<usize>) -> [Move; 3] {
+        let (machines, gates) = (&(*self.machines)[traces.clone()], &mut self.draft.gates);
+        let steps = machines.iter().map(|machine| &machine.step).chain(&(*self.duties)[traces]);
+        [
+            Move::joined(gates, machines.iter().map(|machine| &machine.start)),
+            Move::joined(gates, machines.iter().map(|machine| &machine.position)),
+            Move::joined(gates, steps),
+        ]
+    }
+
+    /// What the body asks of the start, of a round, and of a last position. With `hoists`, what it asks of the first
+    /// state alone goes to the start, where the traces can share their bits.
+    fn watch(&mut self, start: &Move, hoists: bool) -> Result<[Move; 3], Stop> {
+        let gates = &mut self.draft.gates;
+        let Demands { step: round, opening } = self.watcher.demands(gates, &self.slots, false)?;
+        let Demands { step: last, opening: only } = self.watcher.demands(gates, &self.slots, true)?;
+        let (mut first, mut rewriter) = (self.watcher.start.clone(), Rewriter::default());
+        start.next.iter().chain(&first.next).for_each(|&(latch, value)| rewriter.set(gates.latch(latch).gate(), value));
+        let is_state = |bit| gates.support(bit).into_iter().all(|leaf| matches!(gates.gate(leaf), Gate::Latch(_)));
+        let hoisted: Vec<Bit> =
+            opening.iter().copied().filter(|&bit| hoists && only.contains(&bit) && is_state(bit)).collect();
+        first.constraints.extend(hoisted.iter().map(|&bit| rewriter.rewrite(None, gates, bit, |_, leaf| leaf.into())));
+        let [round, last] = [(round, opening), (last, only)].map(|(mut step, opening)| {
+            let left = opening.into_iter().filter(|bit| !hoisted.contains(bit));
+            step.constraints.extend(left.map(|bit| gates.or(!self.watcher.is_fresh, bit)));
+            step
+        });
+        Ok([first, round, last])
+    }
+
+    /// Eve has all traces.
+    pub fn alone(mut self, aim: Aim) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>), Stop> {
+        let [start, position, step] = self.parts(0..self.machines.len());
+        let [watch_start, watch_round, watch_last] = self.watch(&start, aim == Aim::Body)?;
+        // In a model without dead ends, the last position of a prefix has a step. Its inputs must be those of one.
+        let shows_step =
+            self.horizon == Horizon::Prefix && aim == Aim::Body && self.machines.iter().any(Machine::constrains_inputs);
+        let gates = &mut self.draft.gates;
+        let mut first = Move::joined(gates, [&start, &watch_start]);
+        let mut round = Move::joined(gates, [&position, &step, &watch_round]);
+        let mut last = Move::joined(gates, [&position, &watch_last].into_iter().chain(shows_step.then_some(&step)));
+        last.next.clear();
+        for part in [&mut first, &mut round, &mut last].into_iter().filter(|_| aim == Aim::BodyWithoutFault) {
+            part.constraints.push(!part.fault);
+        }
+        let start = if aim == Aim::Fault {
+            let goes_on = gates.all(watch_round.constraints.into_iter().chain([step.fault]));
+            let fault = gates.or(position.fault, goes_on);
+            until_fault(&mut self.draft, first, round, fault)
+        } else if self.horizon == Horizon::Infinite {
+            let [stem, body] = [first, round].map(|step| self.draft.pick(Player::Eve, step));
+            self.draft.builder.repeat(stem, body, Acceptance::Marked)
+        } else {
+            let last = self.draft.pick(Player::Eve, last);
+            self.draft.rounds(first, round, last)
+        };
+        Ok((self.draft.posed(start, self.budget)?, self.machines))
+    }
+
+    /// Adam has the first `outer` traces, and shows each step before Eve makes hers. Also tells whether he has no choice
+    /// after his first. If he may yet get stuck or be unfair, she can give up and wait for that.
+    pub fn game(
+        mut self,
+        outer: usize,
+        adam_can_fail: bool,
+    ) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
+        let [his_start, his_position, his_step] = self.parts(0..outer);
+        let [start, position, step] = self.parts(outer..self.machines.len());
+        let [watch_start, watch_round, _] = self.watch(&start, true)?;
+        let gates = &mut self.draft.gates;
+        let mut his = Move::joined(gates, [&his_position, &his_step]);
+        let (mut first, mut round) =
+            (Move::joined(gates, [&start, &watch_start]), Move::joined(gates, [&position, &step, &watch_round]));
+        round.next.append(&mut his.next);
+        if adam_can_fail {
+            let latch = gates.new_latch(self.spare);
+            for part in [&mut first, &mut round] {
+                let gives_up = part.any_bits(gates, 1, &[self.spare])[0];
+                let constraints = gates.conjuncts(&part.constraints).into_iter().chain([!gates.latch(latch)]);
+                part.constraints = constraints.map(|bit| gates.or(gives_up, bit)).collect();
+                part.next.push((latch, gives_up));
+            }
+            round.marks.push(!gates.latch(latch));
+        }
+        let draft = &mut self.draft;
+        let stem = [draft.pick(Player::Adam, his_start), draft.pick(Player::Eve, first)];
+        let shown = u2_ir::circuit::Step { keeps_letter: true, ..step_of(his) };
+        let body =
+            [add_pick(&mut draft.builder, &mut draft.steps, Player::Adam, shown), draft.pick(Player::Eve, round)];
+        let [stem, body] = [stem, body].map(|parts| draft.builder.concat(&parts));
+        let start = draft.builder.repeat(stem, body, Acceptance::Marked);
+        let posed = self.draft.posed(start, self.budget)?;
+        let is_blind = posed.reduced.circuit.steps.iter().all(|step| !step.keeps_letter || step.letter.is_empty());
+        self.machines.split_off(outer);
+        Ok((posed, self.machines, is_blind))
+    }
+}
+
+/// The family that makes a round of a game, after Adam's start, Eve's, and his letter.
+pub fn game_round() -> u2_ir::FamilyId {
+    Index::new(3)
+}
+
+/// Eve wins by a fault of the start, or by a letter of a round for which `fault` holds.
+pub fn until_fault(draft: &mut Draft, first: Move, round: Move, fault: Bit) -> TermId {
+    let [at_once, later] = [(&first, first.fault), (&round, fault)].map(|(step, fault)| {
+        let Move { letter, bounds, .. } = step.clone();
+        draft.pick(Player::Eve, Move { letter, bounds, constraints: vec![fault], ..Move::default() })
+    });
+    let rounds = draft.rounds(first, Move { marks: Vec::new(), ..round }, later);
+    draft.builder.choice(Player::Eve, Urgency::ONE, &[at_once, rounds])
+}

@@ -1,0 +1,41 @@
+//! From a word of a circuit to the steps of its traces.
+
+use rustc_hash::FxHashMap;
+use u2_ir::circuit::{Circuit, Simulation};
+use u2_ir::{Budget, Stop};
+
+use super::draft::Word;
+use crate::systems::{Completed, Machine, Observable};
+
+/// The variables outside the cone may need many rounds of a cycle to repeat. They get this many more steps.
+const MOST_STEPS_ADDED: usize = 10_000;
+
+/// The first letter starts the traces, and each other is a position. Each machine shows the definitions beside it.
+pub fn replay(
+    circuit: &Circuit,
+    word: &Word,
+    machines: &[(&Machine<'_>, &[Observable])],
+    budget: &Budget,
+) -> Result<Vec<Completed>, Stop> {
+    let mut traces: Vec<Completed> = machines.iter().map(|_| Completed { steps: Vec::new(), cycle: None }).collect();
+    let (mut simulation, mut rounds, mut place) = (Simulation::new(circuit), FxHashMap::default(), 0);
+    for read in 0..word.letters.len() + MOST_STEPS_ADDED.max(word.letters.len()) {
+        if word.loop_start == Some(place) {
+            let latches = machines.iter().flat_map(|(machine, _)| &machine.latches);
+            if let Some(earlier) =
+                rounds.insert(latches.map(|&latch| simulation.latches[latch]).collect::<Vec<bool>>(), read)
+            {
+                traces.iter_mut().for_each(|trace| trace.cycle = Some(earlier - 1));
+                break;
+            }
+        }
+        let Some((family, letter)) = word.letters.get(place) else { break };
+        budget.check()?;
+        simulation.read(*family, letter);
+        for (trace, (machine, also)) in traces.iter_mut().zip(machines).filter(|_| read > 0) {
+            trace.steps.push(machine.snapshot(&simulation, also));
+        }
+        place = word.loop_start.filter(|_| place + 1 == word.letters.len()).unwrap_or(place + 1);
+    }
+    Ok(traces)
+}

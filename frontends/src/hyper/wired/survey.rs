@@ -1,0 +1,138 @@
+//! Side questions about one model: can it fault, and can it get stuck?
+
+use u2_ir::circuit::{Backend, Bit, Simulation};
+use u2_ir::{Budget, Player, Stop, TermId};
+
+use super::draft::{Draft, Posed, Word};
+use super::paths::until_fault;
+use super::runs::Runs;
+use super::{Aim, Labels};
+use crate::hyper::ModelCheck;
+use crate::systems::{Machine, Model, Move, Observable};
+use crate::text::InputError;
+
+/// For a question that only saves work or gives a warning.
+const SMALL_EFFORT: u64 = 400_000;
+/// Of a longer run to a fault, only the fact is reported.
+pub const MOST_MOVES: usize = 2_000_000;
+
+pub struct Survey<'s> {
+    pub backend: &'s dyn Backend,
+    pub budget: &'s Budget,
+}
+
+/// What is known of a model's reachable states without a successor.
+pub enum DeadEnds {
+    None,
+    Found(InputError),
+    Unknown,
+}
+
+impl Survey<'_> {
+    fn draft<'m>(&self, model: &'m Model, observed: &[Observable]) -> Result<(Draft, Machine<'m>, Move), Stop> {
+        let mut draft = Draft::default();
+        let machine = model.machine(observed, &mut draft.gates, &mut Labels::default().spare(), self.budget)?;
+        let round = Move::joined(&mut draft.gates, [&machine.position, &machine.step]);
+        Ok((draft, machine, round))
+    }
+
+    /// Eve's word, if she wins.
+    pub fn word(&self, posed: &Posed) -> Result<Option<Word>, Stop> {
+        let solved = posed.ask(self.backend, None, self.budget)?.filter(|solved| solved.winner() == Player::Eve);
+        solved.map(|mut solved| posed.word(&mut *solved, MOST_MOVES)).transpose()
+    }
+
+    /// A fault that some run of the model gets to.
+    pub fn fault(
+        &self,
+        check: &ModelCheck<'_>,
+        model: &Model,
+        observed: &[Observable],
+    ) -> Result<Option<InputError>, Stop> {
+        if model.program().is_some() {
+            let (posed, runs) = Runs::pose(check, None, Aim::Fault, self.budget)?;
+            let word = if runs.can_fault() { self.word(&posed)? } else { None };
+            return Ok(word.map(|word| runs.explain(&posed, &word, self.budget)));
+        }
+        // Most faults that the form of a model allows cannot happen in any state, reachable or not.
+        for is_anywhere in [true, false] {
+            let (mut draft, machine, round) = self.draft(model, observed)?;
+            if [machine.start.fault, round.fault] == [Bit::FALSE; 2] {
+                break;
+            } else if is_anywhere {
+                let anywhere = machine.anywhere(&mut draft.gates);
+                let start = at_once(&mut draft, &machine.start, anywhere, &round);
+                let posed = draft.posed(start, self.budget)?;
+                if posed
+                    .ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?
+                    .is_some_and(|solved| solved.winner() == Player::Adam)
+                {
+                    break;
+                }
+            } else {
+                let fault = round.fault;
+                let start = until_fault(&mut draft, machine.start.clone(), round, fault);
+                let posed = draft.posed(start, self.budget)?;
+                return Ok(self.word(&posed)?.map(|word| explain(&posed, &word, &[machine], self.budget)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn dead_ends(&self, model: &Model) -> Result<DeadEnds, Stop> {
+        if model.is_total() {
+            return Ok(DeadEnds::None);
+        }
+        let (mut draft, machine, round) = self.draft(model, &[])?;
+        let parts = [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), TermId::ERR];
+        let is_stuck = draft.builder.concat(&parts);
+        let start = draft.rounds(machine.start.clone(), round, is_stuck);
+        let posed = draft.posed(start, self.budget)?;
+        let Some(mut solved) = posed.ask(self.backend, Some(SMALL_EFFORT), self.budget)? else {
+            return Ok(DeadEnds::Unknown);
+        };
+        if solved.winner() == Player::Adam {
+            return Ok(DeadEnds::None);
+        }
+        let mut simulation = Simulation::new(&posed.whole);
+        for (family, letter) in posed.word(&mut *solved, usize::MAX)?.letters {
+            simulation.read(family, &letter);
+        }
+        // The first family changes nothing, so reading it shows the last state.
+        posed.whole.steps.ids().take(1).for_each(|family| _ = simulation.read(family, &[]));
+        Ok(DeadEnds::Found(machine.dead_end(&simulation)))
+    }
+}
+
+/// Eve wins by a fault of the start, or by one of a round from a state that `anywhere` picks.
+fn at_once(draft: &mut Draft, start: &Move, anywhere: Move, round: &Move) -> TermId {
+    let [first, later] = [start, round].map(|Move { letter, bounds, fault, .. }| {
+        draft.pick(
+            Player::Eve,
+            Move { letter: letter.clone(), bounds: bounds.clone(), constraints: vec![*fault], ..Move::default() },
+        )
+    });
+    let parts = [draft.pick(Player::Eve, anywhere), later];
+    let alternatives = [first, draft.builder.concat(&parts)];
+    draft.builder.choice(Player::Eve, u2_ir::Urgency::ONE, &alternatives)
+}
+
+/// The first fault of any of the machines in a word, whose first letter starts them.
+pub fn explain(posed: &Posed, word: &Word, machines: &[Machine<'_>], budget: &Budget) -> InputError {
+    let (mut simulation, mut runs) = (Simulation::new(&posed.whole), vec![Vec::new(); machines.len()]);
+    for (read, (family, letter)) in word.letters.iter().enumerate() {
+        simulation.read(*family, letter);
+        for (machine, run) in machines.iter().zip(&mut runs) {
+            run.extend((read > 0).then(|| machine.assignment(&simulation)));
+            let faults =
+                if read == 0 { [machine.start.fault; 2] } else { [machine.position.fault, machine.step.fault] };
+            if faults.into_iter().any(|fault| simulation.value(fault)) {
+                return machine.explain(run, &simulation, budget);
+            }
+        }
+    }
+    InputError::in_file(
+        machines[0].flat.source.name(),
+        "after a very long run, an expression has no value, or one outside its range",
+    )
+}
