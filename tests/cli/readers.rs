@@ -19,7 +19,7 @@ use u2_ir::{Budget, Stop};
 type Reader = fn(&Source, &Budget) -> Result<bool, Failure>;
 
 /// Each reader under the extension of its sample files.
-pub const READERS: [(&str, Reader); 16] = [
+pub const READERS: [(&str, Reader); 17] = [
     ("nfa", |source, budget| automaton(source, Format::Nfa, budget)),
     ("mata", |source, budget| automaton(source, Format::Mata, budget)),
     ("timbuk", |source, budget| automaton(source, Format::Timbuk, budget)),
@@ -35,7 +35,11 @@ pub const READERS: [(&str, Reader); 16] = [
         decide(&Winner::new(&program, program.term(None)?, Detail::Strategy, 30), budget)
     }),
     ("kripke", |source, budget| model(source, ModelFormat::Kripke, budget)),
-    ("smv", |source, budget| model(source, ModelFormat::Smv, budget)),
+    ("smv", |source, budget| {
+        let _ = Model::read_with_specs(source, budget);
+        model(source, ModelFormat::Smv, budget)
+    }),
+    ("bp", |source, budget| model(source, ModelFormat::BooleanProgram, budget)),
     ("explicit", |source, budget| model(source, ModelFormat::Explicit, budget)),
     ("rec", |source, budget| model(source, ModelFormat::Program, budget)),
     ("dfa", |source, budget| property(&Property::read_automaton(source)?, budget)),
@@ -102,8 +106,7 @@ fn model(source: &Source, format: ModelFormat, budget: &Budget) -> Result<bool, 
 }
 
 fn property(property: &Property, budget: &Budget) -> Result<bool, Failure> {
-    const MODEL: &str =
-        "MODULE main VAR out : boolean; high : boolean; n : 0..2; mode : {on, off}; DEFINE busy := n = 1;";
+    const MODEL: &str = "MODULE main VAR out : boolean; high : boolean; n : 0..2; mode : {on, off}; FROZENVAR w : word[2]; DEFINE busy := n = 1;";
     let model = Model::read(&Source::new("model", MODEL), None, budget)?;
     let check = ModelCheck::new(&[&model], property, false, budget)
         .or_else(|_| ModelCheck::new(&[&model], property, true, budget))?;

@@ -60,7 +60,7 @@ fn the_format_settles_an_ambiguous_formula() {
             .concat())
         .status
     };
-    assert_eq!([status(&[]), status(&["--format", "u2"]), status(&["--format", "kripke,qb-1"])], [2, 1, 2]);
+    assert_eq!([status(&[]), status(&["--format", "u2"]), status(&["--format", "kripke,qb-1"])], [2, 1, 0]);
 }
 
 #[test]

@@ -1,15 +1,19 @@
 //! Hyperproperties: the lowering and the formulas against direct algorithms, the formats, and the command.
 
+mod boolean;
 mod commands;
 mod direct;
 mod faults;
+mod flat;
 mod formulas;
 mod kripke;
+mod modules;
 mod programs;
 mod slips;
 mod smv;
 #[path = "../support/mod.rs"]
 mod support;
+mod words;
 
 use u2::{Verdict, Verifier};
 use u2_frontends::hyper::{Model, ModelCheck, Property, Traces};

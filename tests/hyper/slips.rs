@@ -47,7 +47,6 @@ fn what_nusmv_refuses_is_refused_by_name() {
         ("#include \"more.smv\"", "`#include`"),
         ("#define N 3", "`#define`"),
         ("/-- INIT b", "not closed"),
-        ("VAR \"a b\" : boolean;", "double quotes"),
         ("CONSTRAINT b", "`CONSTRAINT`"),
         ("VAR z : 0..N; DEFINE N := x;", "constant integer"),
         ("ASSIGN init(x) := x + 1;", "circular"),

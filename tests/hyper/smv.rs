@@ -165,10 +165,10 @@ fn bad_models_are_explained() {
         "VAR count : 0..3;\nASSIGN next(count) := count-1;",
         "VAR x : boolean;\nASSIGN init(x) := TRUE; init(x) := FALSE;",
         "VAR x : boolean;\nDEFINE a := b; b := !a;",
-        "VAR x : boolean;\nFAIRNESS x",
-        "VAR x : unsigned word[8];",
+        "VAR x : boolean;\nFAIRNESS next(x)",
+        "VAR x : unsigned word[80];",
         "VAR x : worker(1);",
-        "VAR x : boolean;\nMODULE other",
+        "VAR x : boolean;\nMODULE main",
         "VAR x : boolean\nASSIGN",
     ];
     let others = [

@@ -2,8 +2,8 @@
 
 use super::dialect::{Dialect, Raw, lexer, tokens};
 use super::{Body, Property, Quantifier, add_quantifier};
-use crate::expressions::syntax::{Expr, ExprId, Grouping, InfixOperator, Name, Token, Tree};
-use crate::expressions::value::Binary;
+use crate::expressions::syntax::{Expr, ExprId, Grouping, InfixOperator, Name, PrefixOperator, Token, Tree};
+use crate::expressions::value::{Binary, Unary};
 use crate::text::{InputError, Source, Span};
 
 const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1, qb-2 (HyperQB) or lasso";
@@ -79,10 +79,14 @@ fn unless_hyperlasso(property: Property, other: Option<Property>) -> Property {
     let (tree, Some(mut other)) = (&property.tree, other) else { return property };
     let is_equation = |tree: &Tree, id| matches!(tree[id], Expr::Infix(InfixOperator::Plain(Binary::Equal), ..));
     let is_number = |id| matches!(tree[id], Expr::Int(_));
+    let is_formula = |id| match tree[id] {
+        Expr::Prefix(operator, _) => operator != PrefixOperator::Plain(Unary::Negate),
+        ref other => matches!(other, Expr::Infix(..)),
+    };
     let misuses_number = tree.ids().any(|id| match tree[id] {
-        Expr::Infix(_, left, right) if is_equation(tree, id) => [(left, right), (right, left)]
-            .into_iter()
-            .any(|(one, other)| is_number(one) && matches!(tree[other], Expr::Infix(..))),
+        Expr::Infix(_, left, right) if is_equation(tree, id) => {
+            [(left, right), (right, left)].into_iter().any(|(one, other)| is_number(one) && is_formula(other))
+        }
         Expr::Infix(_, left, right) => is_number(left) || is_number(right),
         _ => false,
     });

@@ -5,16 +5,39 @@ use u2_ir::{Index, IndexVec, with_stack};
 
 use super::Observable;
 use super::code::{Code, CodeId, Frame, Op, SharedId};
-use crate::expressions::value::{Binary, Value};
+use crate::expressions::value::{Binary, Type, Unary, Value};
+use crate::expressions::word::WordType;
 
 /// A range in an expression may have this many values.
 pub const WIDEST_RANGE: i64 = 1 << 24;
+
+/// A variable that has no value yet.
+#[derive(Clone, Copy, Debug)]
+pub struct Need {
+    pub frame: Frame,
+    pub variable: Observable,
+    /// Of a word in the current state, a bit whose value might already be enough.
+    pub bit: Option<u8>,
+}
+
+impl Need {
+    pub fn whole(frame: Frame, variable: Observable) -> Self {
+        Self { frame, variable, bit: None }
+    }
+}
+
+/// What is known of a word that has no value yet.
+#[derive(Clone, Copy, Default)]
+pub struct Bits {
+    pub known: u64,
+    pub ones: u64,
+}
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug)]
 pub enum NoValue {
     /// It needs this variable, which has none yet. Any other reason stands whatever the unknown variables are.
-    Unknown(Frame, Observable),
+    Unknown(Need),
     NoBranch(CodeId),
     Arithmetic(CodeId),
     Shift(CodeId),
@@ -46,6 +69,8 @@ pub type Values = SmallVec<[Value; 4]>;
 pub struct Evaluator<'c> {
     code: &'c Code,
     frames: [IndexVec<Observable, Option<Value>>; 2],
+    /// Of the current state.
+    bits: IndexVec<Observable, Bits>,
     /// For each frame, how often a variable has changed, and how often one has lost the value that it had.
     changes: [u64; 2],
     losses: [u64; 2],
@@ -59,9 +84,9 @@ type Memory<T> = IndexVec<SharedId, [Option<(u64, Result<T, NoValue>)>; 2]>;
 
 impl<'c> Evaluator<'c> {
     pub fn new(code: &'c Code, name_count: usize) -> Self {
-        let (frames, (changes, losses, singles, sets, depth)) =
+        let (frames, (bits, changes, losses, singles, sets, depth)) =
             ([(); 2].map(|()| vec![None; name_count].into()), Default::default());
-        Self { code, frames, changes, losses, singles, sets, depth }
+        Self { code, frames, bits, changes, losses, singles, sets, depth }
     }
 
     #[inline]
@@ -76,6 +101,35 @@ impl<'c> Evaluator<'c> {
         *self.frames[frame as usize].get(variable.index())?
     }
 
+    pub fn bits(&self, variable: Observable) -> Bits {
+        self.bits.get(variable.index()).copied().unwrap_or_default()
+    }
+
+    /// Sets or forgets one bit of a word in the current state.
+    pub fn set_bit(&mut self, variable: Observable, bit: u8, value: Option<bool>) {
+        let (Bits { known, ones }, others) = (self.bits.grow_to(variable, Bits::default), !(1 << bit));
+        *known = *known & others | u64::from(value.is_some()) << bit;
+        *ones = *ones & others | u64::from(value == Some(true)) << bit;
+        self.changes[Frame::Current as usize] += 1;
+        self.losses[Frame::Current as usize] += u64::from(value.is_none());
+    }
+
+    /// The word of the current state that an expression is, if it has no value yet.
+    #[inline]
+    fn open_word(&self, id: CodeId, frame: Frame) -> Option<Observable> {
+        let (Type::Word(_), &Op::Variable(variable)) = (self.code[id].type_of, &self.code[id].op) else { return None };
+        (frame == Frame::Current && self.get(frame, variable).is_none()).then_some(variable)
+    }
+
+    /// These bits of a word without a value.
+    fn known_bits(&self, variable: Observable, wanted: u64) -> Result<u64, NoValue> {
+        let Bits { known, ones } = self.bits(variable);
+        match (wanted & !known).checked_ilog2() {
+            Some(bit) => Err(NoValue::Unknown(Need { frame: Frame::Current, variable, bit: Some(bit as u8) })),
+            None => Ok(ones & wanted),
+        }
+    }
+
     /// A count that stays the same for as long as this result of an expression holds.
     #[inline]
     fn stamp<T>(&self, id: CodeId, frame: Frame, result: &Result<T, NoValue>) -> u64 {
@@ -88,7 +142,7 @@ impl<'c> Evaluator<'c> {
     pub fn value(&mut self, id: CodeId, frame: Frame) -> Result<Value, NoValue> {
         match self.code[id].op {
             Op::Constant(value) => Ok(value),
-            Op::Variable(variable) => self.get(frame, variable).ok_or(NoValue::Unknown(frame, variable)),
+            Op::Variable(variable) => self.get(frame, variable).ok_or(NoValue::Unknown(Need::whole(frame, variable))),
             _ => {
                 self.depth += 1;
                 let result = if self.depth.is_multiple_of(16) {
@@ -115,6 +169,18 @@ impl<'c> Evaluator<'c> {
                 let stamp = self.stamp(id, frame, &result);
                 self.singles.grow_to(shared, Default::default)[frame as usize] = Some((stamp, result));
                 result
+            }
+            Op::Unary(Unary::Select { high, low }, word) if let Some(variable) = self.open_word(word, frame) => {
+                let part = WordType::unsigned(high - low + 1);
+                Ok(Value::Word(part, self.known_bits(variable, part.mask() << low)? >> low))
+            }
+            Op::Binary(operator @ (Binary::Equal | Binary::Unequal), word, other)
+                if let Some(variable) = self.open_word(word, frame)
+                    && let Op::Constant(Value::Word(word, constant)) = self.code[other].op =>
+            {
+                let Bits { known, ones } = self.bits(variable);
+                let is_equal = constant & known == ones && self.known_bits(variable, word.mask())? == constant;
+                Ok(Value::Bool(is_equal == (operator == Binary::Equal)))
             }
             Op::Unary(operator, operand) => operator.apply(self.value(operand, frame)?).ok_or(NoValue::Arithmetic(id)),
             Op::Binary(operator @ (Binary::And | Binary::Or | Binary::Implies), left, right) => {

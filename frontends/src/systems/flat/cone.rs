@@ -3,25 +3,22 @@
 //! A variable outside it is read by no constraint and by nothing inside, and always has a value to take. So every path
 //! of the part extends to one of the model.
 
-use rustc_hash::FxHashMap;
 use u2_ir::IndexVec;
 
 use super::faults::Faults;
 use super::{Flat, Role};
-use crate::expressions::value::{Domain, Unary};
+use crate::expressions::value::Domain;
 use crate::systems::code::{CodeId, Frame, Op};
 use crate::systems::{Observable, Vocabulary};
 
 #[derive(Clone, Default)]
 pub struct Cone {
-    /// The state variables.
+    /// The state variables, in the order in which they are picked: the last declared comes first.
     pub variables: Vec<Observable>,
     /// The inputs that states are told apart by.
     pub kept_inputs: Vec<Observable>,
     /// The inputs that are chosen within a step, if it reads them.
     pub step_inputs: Vec<Observable>,
-    /// The bits that are read of each variable. All are set for one that is not a word.
-    pub read_bits: FxHashMap<Observable, u64>,
 }
 
 impl Cone {
@@ -46,20 +43,16 @@ impl Cone {
 
         let mut cone = Self::default();
         let mut is_visited: IndexVec<CodeId, bool> = vec![false; code.nodes().len()].into();
+        let mut is_inside: IndexVec<Observable, bool> = vec![false; flat.names.len()].into();
         while let Some(id) = pending.pop() {
-            let (variable, bits) = match code[id].op {
-                _ if std::mem::replace(&mut is_visited[id], true) => continue,
-                Op::Variable(variable) => (variable, u64::MAX),
-                Op::Unary(Unary::Select { high, low }, word) if let Op::Variable(variable) = code[word].op => {
-                    (variable, u64::MAX >> (63 - high) & u64::MAX << low)
+            match code[id].op {
+                _ if std::mem::replace(&mut is_visited[id], true) => {}
+                Op::Variable(variable) => {
+                    is_inside[variable] = true;
+                    pending.extend(assignments(variable));
                 }
-                ref op => {
-                    pending.extend(op.operands());
-                    continue;
-                }
-            };
-            *cone.read_bits.entry(variable).or_default() |= bits;
-            pending.extend(assignments(variable));
+                ref op => pending.extend(op.operands()),
+            }
         }
 
         // Where one value of an input can lead to a fault, the runs with its other values must stay usable. Words and
@@ -69,20 +62,23 @@ impl Cone {
             is_kept[read] = flat.role(read) == Role::Input && !matches!(vocabulary.domains[read], Domain::Word(_));
         }
         code.chosen_reads(seen, Frame::Chosen).into_iter().for_each(|read| is_kept[read] = true);
-        for variable in flat.names.ids().filter(|variable| cone.read_bits.contains_key(variable)) {
+        for variable in flat.names.ids().filter(|&variable| is_inside[variable]) {
             match (flat.role(variable), is_kept[variable]) {
                 (Role::State, _) => cone.variables.push(variable),
                 (_, true) => cone.kept_inputs.push(variable),
                 (_, false) => cone.step_inputs.push(variable),
             }
         }
+        cone.variables.reverse();
         cone
     }
 
     /// The same with all other state variables at the end.
     pub fn widened(&self, flat: &Flat) -> Self {
         let mut whole = self.clone();
-        let is_other = |name: &Observable| flat.role(*name) == Role::State && !self.read_bits.contains_key(name);
+        let is_other = |name: &Observable| {
+            flat.role(*name) == Role::State && self.variables.binary_search_by(|inside| name.cmp(inside)).is_err()
+        };
         whole.variables.extend(flat.names.ids().filter(is_other));
         whole
     }

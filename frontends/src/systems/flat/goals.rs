@@ -7,7 +7,7 @@ use crate::Failure;
 use crate::expressions::value::{Binary, Domain, Type, Unary, Value};
 use crate::systems::Observable;
 use crate::systems::code::{CodeId, Frame, Op};
-use crate::systems::evaluator::NoValue;
+use crate::systems::evaluator::{Need, NoValue};
 
 /// A condition with the truth value that it must have.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,7 +37,7 @@ enum Outcome {
     Settled,
     Failed,
     /// It waits for this variable.
-    Open(Goal, Frame, Observable),
+    Open(Goal, Need),
 }
 
 pub enum Progress {
@@ -64,10 +64,10 @@ impl Search<'_> {
                 match outcome {
                     Outcome::Settled => {}
                     Outcome::Failed => return Ok(Progress::Conflict),
-                    Outcome::Open(_, _, variable) if branch.broken.contains(&variable) => branch.is_doubtful = true,
-                    Outcome::Open(goal, frame, variable) => {
+                    Outcome::Open(_, need) if branch.broken.contains(&need.variable) => branch.is_doubtful = true,
+                    Outcome::Open(goal, need) => {
                         branch.goals.push(goal);
-                        awaited.push((frame, variable));
+                        awaited.push(need);
                     }
                 }
             }
@@ -123,7 +123,7 @@ impl Search<'_> {
             Parts::Atom => match self.evaluator.value(literal.code, literal.frame) {
                 Ok(value) if value == Value::Bool(literal.holds) => {}
                 Ok(_) => return Outcome::Failed,
-                Err(NoValue::Unknown(frame, variable)) => return self.solve(literal, (frame, variable), branch),
+                Err(NoValue::Unknown(need)) => return self.solve(literal, need, branch),
                 Err(_) => branch.is_doubtful = true,
             },
         }
@@ -153,8 +153,8 @@ impl Search<'_> {
                         is_met = value == Value::Bool(literal.holds);
                         false
                     }
-                    Err(NoValue::Unknown(frame, variable)) => {
-                        awaited.get_or_insert((frame, variable));
+                    Err(NoValue::Unknown(need)) => {
+                        awaited.get_or_insert(need);
                         true
                     }
                     Err(_) => true,
@@ -165,13 +165,13 @@ impl Search<'_> {
             ([], _) => return Outcome::Failed,
             (&[only], _) => pending.push(Goal::One(only)),
             (_, None) => branch.is_doubtful = true,
-            (_, Some((frame, variable))) => return Outcome::Open(Goal::Any(alternatives), frame, variable),
+            (_, Some(need)) => return Outcome::Open(Goal::Any(alternatives), need),
         }
         Outcome::Settled
     }
 
     /// Sets the variable that an atom fixes, such as `x` by `next(x) = 3`.
-    fn solve(&mut self, literal: Literal, mut awaited: (Frame, Observable), branch: &mut Branch) -> Outcome {
+    fn solve(&mut self, literal: Literal, mut awaited: Need, branch: &mut Branch) -> Outcome {
         let mut fixed = self.free_variable(literal.code, literal.frame).map(|free| (free, Value::Bool(literal.holds)));
         if let Op::Binary(operator @ (Binary::Equal | Binary::Unequal), left, right) = self.flat.code[literal.code].op
             && (operator == Binary::Equal) == literal.holds
@@ -180,7 +180,7 @@ impl Search<'_> {
                 let Some(free) = self.free_variable(side, literal.frame) else { continue };
                 match self.evaluator.value(other, literal.frame) {
                     Ok(value) => fixed = Some((free, value)),
-                    Err(NoValue::Unknown(frame, variable)) => awaited = (frame, variable),
+                    Err(NoValue::Unknown(need)) => awaited = need,
                     Err(_) => {}
                 }
             }
@@ -188,7 +188,7 @@ impl Search<'_> {
         match fixed {
             Some(((frame, variable), value)) if self.pick(frame, variable, value, branch) => Outcome::Settled,
             Some(_) => Outcome::Failed,
-            None => Outcome::Open(Goal::One(literal), awaited.0, awaited.1),
+            None => Outcome::Open(Goal::One(literal), awaited),
         }
     }
 
@@ -209,8 +209,8 @@ impl Search<'_> {
     }
 
     /// The way to go on that has the fewest cases.
-    fn cheapest(&mut self, branch: &Branch, awaited: &[(Frame, Observable)]) -> Decision {
-        let decisions = branch.goals.iter().zip(awaited).map(|(goal, &(frame, variable))| {
+    fn cheapest(&mut self, branch: &Branch, awaited: &[Need]) -> Decision {
+        let decisions = branch.goals.iter().zip(awaited).map(|(goal, &need)| {
             if let &Goal::One(Literal { code, frame, holds: true }) = goal
                 && let Op::In(member, set) = self.flat.code[code].op
                 && let Some((at, free)) = self.free_variable(member, frame)
@@ -218,7 +218,7 @@ impl Search<'_> {
             {
                 return Decision::Listed(at, free, values);
             }
-            self.demand(frame, variable, branch)
+            self.demand(need, branch)
         });
         let decisions: Vec<Decision> = decisions.collect();
         let best = decisions.into_iter().min_by_key(|decision| self.cases(decision)).expect("a goal is open");

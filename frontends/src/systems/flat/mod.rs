@@ -7,6 +7,8 @@ mod faults;
 mod goals;
 mod search;
 mod states;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

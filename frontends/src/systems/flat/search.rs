@@ -13,7 +13,7 @@ use super::{Choice, Flat, Role};
 use crate::Failure;
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::{CodeId, Frame, Op};
-use crate::systems::evaluator::{Evaluator, NoValue, Values};
+use crate::systems::evaluator::{Bits, Evaluator, Need, NoValue, Values};
 use crate::systems::{Observable, Snapshot, Vocabulary};
 use crate::text::InputError;
 
@@ -28,8 +28,8 @@ pub struct Search<'m> {
     /// After this many more steps, the search fails.
     pub fuel: u64,
     choice: &'m Choice,
-    /// The variables that the search has set, in order.
-    pub(super) trail: Vec<(Frame, Observable)>,
+    /// The variables and bits that the search has set, in order.
+    pub(super) trail: Vec<Need>,
 }
 
 /// What is known on one way through the search, besides the variables' values.
@@ -58,6 +58,8 @@ pub enum Decision {
     Listed(Frame, Observable, Values),
     /// Every value of the variable.
     Free(Frame, Observable),
+    /// Both values of a bit of an input.
+    Bit(Observable, u8),
     /// Every alternative of the goal at this place.
     Split(usize),
     Broken(Observable, Option<Fault>),
@@ -107,8 +109,11 @@ impl<'m> Search<'m> {
         let known = self.trail.len();
         self.spend()?;
         let flow = if start(self, &mut branch) { with_stack(|| self.extend(branch, sink)) } else { GO_ON };
-        for (frame, variable) in self.trail.drain(known..) {
-            self.evaluator.set(frame, variable, None);
+        for Need { frame, variable, bit } in self.trail.drain(known..) {
+            match bit {
+                Some(bit) => self.evaluator.set_bit(variable, bit, None),
+                None => self.evaluator.set(frame, variable, None),
+            }
         }
         flow
     }
@@ -139,7 +144,7 @@ impl<'m> Search<'m> {
                 Progress::Conflict => return GO_ON,
                 Progress::Stuck(decision) => decision,
                 Progress::Done => match self.next_variable(&mut branch) {
-                    Some((frame, variable)) => self.demand(frame, variable, &branch),
+                    Some((frame, variable)) => self.demand(Need::whole(frame, variable), &branch),
                     None => return self.finish(&branch, sink),
                 },
             };
@@ -158,21 +163,10 @@ impl<'m> Search<'m> {
                 }
                 Decision::Free(frame, variable) => {
                     let domain = &self.vocabulary.domains[variable];
-                    if let (Some(bits), &Domain::Word(word)) = (self.few_bits(frame, variable), domain) {
-                        let subsets = std::iter::successors(Some(0), |&last: &u64| {
-                            (last != bits).then(|| last.wrapping_sub(bits) & bits)
-                        });
-                        return self.try_each(
-                            frame,
-                            variable,
-                            subsets.map(|subset| Value::Word(word, subset)),
-                            &branch,
-                            sink,
-                        );
-                    }
                     let values = self.numbers((frame, variable), &branch.goals).filter_map(|number| domain.get(number));
                     return self.try_each(frame, variable, values, &branch, sink);
                 }
+                Decision::Bit(input, bit) => return self.try_bit(input, bit, &branch, sink),
                 Decision::Split(place) => return self.split(place, branch, sink),
             }
         }
@@ -212,6 +206,22 @@ impl<'m> Search<'m> {
         GO_ON
     }
 
+    fn try_bit(&mut self, input: Observable, bit: u8, branch: &Branch, sink: Sink<'_>) -> Flow {
+        let Domain::Word(word) = self.vocabulary.domains[input] else { unreachable!("only words have bits") };
+        for value in [false, true] {
+            let start = |this: &mut Self, branch: &mut Branch| {
+                this.evaluator.set_bit(input, bit, Some(value));
+                this.trail.push(Need { frame: Frame::Current, variable: input, bit: Some(bit) });
+                let Bits { known, ones } = this.evaluator.bits(input);
+                known != word.mask() || this.pick(Frame::Current, input, Value::Word(word, ones), branch)
+            };
+            if self.attempt(branch.clone(), sink, start)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        GO_ON
+    }
+
     fn split(&mut self, place: usize, mut branch: Branch, sink: Sink<'_>) -> Flow {
         let Goal::Any(alternatives) = branch.goals.remove(place) else { unreachable!("only disjunctions are split") };
         branch.last_split = Some(self.trail.len());
@@ -230,33 +240,28 @@ impl<'m> Search<'m> {
     }
 
     /// What must be tried first for a variable to get its value.
-    pub(super) fn demand(&mut self, mut frame: Frame, mut variable: Observable, branch: &Branch) -> Decision {
-        while let Some((values, read_in)) = self.assignment(frame, variable) {
+    pub(super) fn demand(&mut self, mut need: Need, branch: &Branch) -> Decision {
+        while let Some((values, read_in)) = self.assignment(need.frame, need.variable) {
             match self.evaluator.values(values, read_in) {
-                Ok(values) => return Decision::Listed(frame, variable, values),
-                Err(NoValue::Unknown(_, read)) if branch.broken.contains(&read) => {
-                    return Decision::Broken(variable, None);
+                Ok(values) => return Decision::Listed(need.frame, need.variable, values),
+                Err(NoValue::Unknown(read)) if branch.broken.contains(&read.variable) => {
+                    return Decision::Broken(need.variable, None);
                 }
-                Err(NoValue::Unknown(at, read)) => (frame, variable) = (at, read),
-                Err(fault) => return Decision::Broken(variable, Some(Fault::NoValue(fault))),
+                Err(NoValue::Unknown(read)) => need = read,
+                Err(fault) => return Decision::Broken(need.variable, Some(Fault::NoValue(fault))),
             }
         }
-        Decision::Free(frame, variable)
-    }
-
-    /// The bits that are read of an input, if it is a word of which only some are.
-    fn few_bits(&self, frame: Frame, input: Observable) -> Option<u64> {
-        let is_word = frame == Frame::Current && matches!(self.vocabulary.domains[input], Domain::Word(_));
-        is_word.then(|| self.cone.read_bits.get(&input).copied().unwrap_or(0)).filter(|&bits| bits != u64::MAX)
+        // A word that is begun bit by bit is finished so.
+        let known = if need.frame == Frame::Current { self.evaluator.bits(need.variable).known } else { 0 };
+        let bit = need.bit.or((known != 0).then_some(known.trailing_ones() as u8));
+        bit.map_or(Decision::Free(need.frame, need.variable), |bit| Decision::Bit(need.variable, bit))
     }
 
     pub(super) fn cases(&self, decision: &Decision) -> u64 {
         match *decision {
             Decision::Listed(_, _, ref values) => values.len() as u64,
-            Decision::Free(frame, variable) => match self.few_bits(frame, variable) {
-                Some(bits) => 2_u64.saturating_pow(bits.count_ones()),
-                None => self.vocabulary.domains[variable].last_number().saturating_add(1),
-            },
+            Decision::Free(_, variable) => self.vocabulary.domains[variable].last_number().saturating_add(1),
+            Decision::Bit(..) => 2,
             Decision::Split(_) | Decision::Broken(..) => 0,
         }
     }
@@ -269,7 +274,11 @@ impl<'m> Search<'m> {
             return self.assignment(frame, variable).is_some();
         }
         self.evaluator.set(frame, variable, Some(value));
-        self.trail.push((frame, variable));
+        self.trail.push(Need::whole(frame, variable));
+        if let (Frame::Current, Value::Word(_, bits)) = (frame, value) {
+            let Bits { known, ones } = self.evaluator.bits(variable);
+            return bits & known == ones;
+        }
         self.required.get(&variable).is_none_or(|&required| required == value)
     }
 

@@ -10,7 +10,7 @@ use super::cone::Cone;
 use super::search::Search;
 use super::{Choice, Flat, Role};
 use crate::Failure;
-use crate::expressions::value::Value;
+use crate::expressions::value::{Domain, Value};
 use crate::systems::code::{Frame, Op};
 use crate::systems::evaluator::{Evaluator, NoValue};
 use crate::systems::{Completed, Observable, RunState, Snapshot, System, Vocabulary};
@@ -158,10 +158,15 @@ impl<'m> Search<'m> {
         required: Assignment,
         inputs: &[Observable],
     ) -> Result<Option<[Assignment; 2]>, Failure> {
-        let (variables, mut found) = (self.cone.variables.clone(), None);
+        let (variables, domains, mut found) = (self.cone.variables.clone(), &self.vocabulary.domains, None);
         self.required = required.into_iter().collect();
         let _ = self.run(choice, &mut |evaluator| {
-            found = Some([known(evaluator, Frame::Chosen, &variables), known(evaluator, Frame::Current, inputs)]);
+            let read =
+                inputs.iter().filter_map(|&input| match (evaluator.get(Frame::Current, input), &domains[input]) {
+                    (None, &Domain::Word(word)) => Some((input, Value::Word(word, evaluator.bits(input).ones))),
+                    (value, _) => Some((input, value?)),
+                });
+            found = Some([known(evaluator, Frame::Chosen, &variables), read.collect()]);
             ControlFlow::Break(())
         })?;
         Ok(found)
