@@ -9,6 +9,8 @@ mod goals;
 mod machine;
 mod search;
 mod states;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
