@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use u2::Verifier;
-use u2_frontends::hyper::{Datum, ModelCheck};
+use u2_frontends::hyper::{Datum, ModelCheck, Snapshot, Traces};
 use u2_ir::Budget;
 
 use crate::direct::{Dfa, Label, quantify};
-use crate::support::{Folder, assert_balanced, seeds};
+use crate::support::{Folder, Only, assert_balanced, seeds};
 use crate::{emitted_winner, holds, read, refusal, verdicts};
 
 const NAMES: [&str; 3] = ["main", "f", "g"];
@@ -43,6 +43,13 @@ fn random_block(rng: &mut Rng, depth: usize, may_call: bool) -> Block {
     block.into_iter().chain((0..calls).map(|_| Statement::Call(rng.usize(1..3)))).collect()
 }
 
+/// The same call in both branches of a test, with something else after it in each.
+fn diverging(rng: &mut Rng, called: usize) -> Block {
+    let mut branch = || [random_block(rng, 0, false), vec![Statement::Call(called)], random_block(rng, 0, false)].concat();
+    let both = Statement::If(None, branch(), branch());
+    [vec![Statement::If(None, vec![both], Vec::new())], random_block(rng, 0, false)].concat()
+}
+
 fn text(block: &Block) -> String {
     let condition = |wanted: &Option<bool>| wanted.map_or("*", |wanted| if wanted { "p" } else { "!p" });
     let statement = |statement: &Statement| match statement {
@@ -70,22 +77,21 @@ fn paths(block: &[Statement]) -> Vec<Block> {
     [(true, yes), (false, no)].into_iter().flat_map(branch).collect()
 }
 
-/// For each sequence of calls, its paths without them, padded to one length.
-type Ways = BTreeMap<Vec<usize>, Vec<Block>>;
+/// For each sequence of calls, its paths as the pieces around the calls. Pieces in one place are padded to one length.
+type Ways = BTreeMap<Vec<usize>, Vec<Vec<Block>>>;
 
 fn ways(body: &Block) -> Ways {
     let mut ways = Ways::new();
-    for mut path in paths(body) {
-        let calls = path
-            .iter()
-            .filter_map(|statement| if let Statement::Call(called) = statement { Some(*called) } else { None })
-            .collect::<Vec<_>>();
-        path.truncate(path.len() - calls.len());
-        ways.entry(calls).or_default().push(path);
+    for path in paths(body) {
+        let calls = path.iter().filter_map(|statement| if let Statement::Call(called) = statement { Some(*called) } else { None });
+        let pieces = path.split(|statement| matches!(statement, Statement::Call(_))).map(<[_]>::to_vec);
+        ways.entry(calls.collect()).or_default().push(pieces.collect());
     }
-    for paths in ways.values_mut() {
-        let longest = paths.iter().map(Vec::len).max().unwrap();
-        paths.iter_mut().for_each(|path| path.resize(longest, Statement::If(None, Vec::new(), Vec::new())));
+    for (calls, paths) in &mut ways {
+        for place in 0..=calls.len() {
+            let longest = paths.iter().map(|pieces| pieces[place].len()).max().unwrap();
+            paths.iter_mut().for_each(|pieces| pieces[place].resize(longest, Statement::If(None, Vec::new(), Vec::new())));
+        }
     }
     ways
 }
@@ -105,6 +111,11 @@ fn trees(functions: &[Ways], function: usize, depth: usize) -> Vec<Tree> {
 
 /// The runs of a call tree; `None` if they are too many to quantify over.
 fn runs(functions: &[Ways], tree: &Tree) -> Option<BTreeSet<Vec<Label>>> {
+    extended(functions, tree, &mut 0, BTreeSet::from([Vec::new()]))
+}
+
+/// These runs after the call in this place of the tree. The place moves past its subtree.
+fn extended(functions: &[Ways], tree: &Tree, place: &mut usize, before: BTreeSet<Vec<Label>>) -> Option<BTreeSet<Vec<Label>>> {
     let execute = |runs: BTreeSet<Vec<Label>>, statement: &Statement| {
         let longer = |run: Vec<Label>| {
             let p = run.last().map_or(0, |label| label & 1);
@@ -119,24 +130,30 @@ fn runs(functions: &[Ways], tree: &Tree) -> Option<BTreeSet<Vec<Label>>> {
         };
         runs.into_iter().flat_map(longer).collect()
     };
-    tree.iter().try_fold(BTreeSet::from([Vec::new()]), |runs, (function, calls)| {
-        Some(
-            functions[*function][calls]
-                .iter()
-                .flat_map(|path| path.iter().fold(runs.clone(), execute))
-                .collect::<BTreeSet<_>>(),
-        )
-        .filter(|runs| runs.len() <= 16)
-    })
+    let ((function, calls), own, mut after) = (&tree[*place], *place, BTreeSet::new());
+    for pieces in &functions[*function][calls] {
+        *place = own + 1;
+        let mut runs = pieces[0].iter().fold(before.clone(), execute);
+        for piece in &pieces[1..] {
+            runs = piece.iter().fold(extended(functions, tree, place, runs)?, execute);
+        }
+        after.extend(runs);
+    }
+    Some(after).filter(|runs| runs.len() <= 16)
 }
 
 #[test]
 fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
     const DEPTH: usize = 2;
-    let (mut answers, mut tried) = (Vec::new(), 0);
+    let (mut answers, mut tried, mut by_circuit) = (Vec::new(), 0, 0);
     for seed in seeds(600) {
         let rng = &mut Rng::with_seed(seed);
-        let (bodies, dfa) = ([(); 3].map(|()| random_block(rng, 1, true)), Dfa::random(rng, 3));
+        let (mut bodies, dfa) = ([(); 3].map(|()| random_block(rng, 1, true)), Dfa::random(rng, 3));
+        match seed % 3 {
+            0 => {}
+            1 => bodies[rng.usize(..3)].extend(random_block(rng, 0, false)),
+            _ => bodies[rng.usize(..2)] = diverging(rng, 1),
+        }
         let source = NAMES
             .iter()
             .zip(&bodies)
@@ -157,48 +174,69 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
         };
 
         let (models, property) = read(&[&source], &dfa.text()).unwrap();
-        let check = ModelCheck::new(&[&models[0]], &property, false, &Budget::default()).unwrap();
-        assert_eq!(
-            Verifier::new().decide(&check.up_to_depth(DEPTH)).unwrap().answer != dfa.prefix[0],
-            shallow.contains(&true),
-            "seed {seed}"
-        );
-        let verdict = Verifier::new().decide(&check).unwrap();
-        assert_eq!(verdict.witness.is_some(), verdict.answer != dfa.prefix[0]);
-        assert!(verdict.witness.is_some() || !shallow.contains(&true), "seed {seed}");
-        assert!(seed % 4 > 0 || emitted_winner(&source, &dfa.text()) == verdict.witness.is_some(), "seed {seed}");
-        answers.push(verdict.answer);
-
-        let Some(witness) = verdict.witness else { continue };
-        let function = |place: usize| NAMES.iter().position(|&name| name == witness.calls[place].function).unwrap();
-        let depth = |place: usize| witness.calls[place].depth;
-        let callees = |caller: usize| {
-            (caller + 1..witness.calls.len())
-                .take_while(|&place| depth(place) > depth(caller))
-                .filter(|&place| depth(place) == depth(caller) + 1)
-                .map(function)
-                .collect()
+        let check = match ModelCheck::new(&[&models[0]], &property, false, &Budget::default()) {
+            Err(error) if error.to_string().contains("it is recursive") && dfa.prefix.contains(&!dfa.prefix[0]) => continue,
+            check => check.unwrap(),
         };
-        let Some(runs) =
-            runs(&functions, &(0..witness.calls.len()).map(|place| (function(place), callees(place))).collect())
-        else {
-            continue;
-        };
-        let emits = |step: &u2_frontends::hyper::Snapshot| {
-            step.statement.as_ref().is_some_and(|statement| statement.text == "emit q;")
-        };
-        let label = |step: &u2_frontends::hyper::Snapshot| {
-            usize::from(step.values[0].1 == Datum::Bool(true)) + 2 * usize::from(emits(step))
-        };
-        let chosen: Vec<Vec<Label>> =
-            witness.traces.iter().map(|trace| trace.steps.iter().map(label).collect()).collect();
-        assert!(
-            !chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen),
-            "seed {seed}"
-        );
+        let (bounded, mut found) = (check.up_to_depth(DEPTH), Vec::new());
+        for route in 0..check.routes() {
+            let decide = |check| Verifier::new().decide(&Only(check, route));
+            // A circuit declines guards that may overlap.
+            let Ok(verdict) = decide(&check).inspect_err(|error| assert!(route > 0, "{error}")) else { continue };
+            assert_eq!(decide(&bounded).unwrap().answer != dfa.prefix[0], shallow.contains(&true), "seed {seed}");
+            assert_eq!(verdict.witness.is_some(), verdict.answer != dfa.prefix[0]);
+            assert!(verdict.witness.is_some() || !shallow.contains(&true), "seed {seed}");
+            by_circuit += route;
+            found.push(verdict.answer);
+            if let Some((runs, chosen)) = verdict.witness.and_then(|witness| replay(&functions, &witness)) {
+                assert!(!chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen), "seed {seed}");
+            }
+        }
+        assert!(found.iter().all(|&answer| answer == found[0]), "seed {seed}");
+        assert!(seed % 4 > 0 || emitted_winner(&source, &dfa.text()) == (found[0] != dfa.prefix[0]), "seed {seed}");
+        answers.push(found[0]);
     }
-    assert!(answers.len() * 4 > tried * 3);
+    assert!(answers.len() * 2 > tried && by_circuit * 3 > answers.len(), "{} of {tried}, {by_circuit}", answers.len());
     assert_balanced(&answers);
+}
+
+/// All runs of a witness's call tree, and those that it shows.
+fn replay(functions: &[Ways], witness: &Traces) -> Option<(BTreeSet<Vec<Label>>, Vec<Vec<Label>>)> {
+    let calls: Vec<_> = witness.calls.iter().filter(|call| !call.resumes).collect();
+    let function = |place: usize| NAMES.iter().position(|&name| name == calls[place].function).unwrap();
+    let callees = |caller: usize| {
+        let inside = (caller + 1..calls.len()).take_while(|&place| calls[place].depth > calls[caller].depth);
+        inside.filter(|&place| calls[place].depth == calls[caller].depth + 1).map(function).collect()
+    };
+    assert!(witness.calls.iter().flat_map(|call| call.steps.clone()).eq(0..witness.length));
+    let emits = |step: &Snapshot| step.statement.as_ref().is_some_and(|statement| statement.text == "emit q;");
+    let label = |step: &Snapshot| usize::from(step.values[0].1 == Datum::Bool(true)) + 2 * usize::from(emits(step));
+    let chosen = witness.traces.iter().map(|trace| trace.steps.iter().map(label).collect()).collect();
+    Some((runs(functions, &(0..calls.len()).map(|place| (function(place), callees(place))).collect())?, chosen))
+}
+
+#[test]
+fn runs_that_go_on_in_different_places_are_compared() {
+    let program = |called: &str| {
+        format!("var secret, out; fn main() {{ secret = *; if (secret) {{ f(); out = true; }} else {{ f(); out = false; }} }} fn f() {{ {called} }}")
+    };
+    for called in ["skip;", "secret = false; if (*) { main(); }"] {
+        assert!(!holds(&program(called), "forall A. forall B. G (out[A] = out[B])"));
+    }
+    assert!(holds(&program("skip;"), "forall A. exists B. F (out[A] != out[B])"));
+    assert!(holds(&program("skip;"), "forall A. forall B. G (secret[A] = secret[B]) -> G (out[A] = out[B])"));
+    assert!(refusal(&program("if (*) { main(); }"), "forall A. exists B. true").contains("make the call in one place"));
+}
+
+#[test]
+fn words_and_wide_ranges() {
+    let program = "var key: word[64], out: word[64], small: signed word[4] = -3, n: 0..4294967295 = 0xffffffff;\n\
+        fn main() { key = *; out = (key + 1) ^ ~key; undo(); n = n - toint(out[1:0]); small = small * small; }\n\
+        fn undo() { out = (out ^ ~key) - key << 1; }";
+    let folder = Folder::with(&[("p.rec", program)]);
+    let status = |body: &str| folder.u2(&["hyper", "p.rec", "--formula", &format!("forall A. F ({body})")]).status;
+    assert_eq!(status("out[A] = 2 & n[A] = 4294967293 & small[A] = -7"), 0);
+    assert_eq!(status("key[A] != 0ud64_12345678901234567890 & n[A] = 4294967293"), 1);
 }
 
 #[test]
@@ -223,8 +261,8 @@ fn integers_initial_values_and_else_if() {
 #[test]
 fn bad_programs_are_explained() {
     let cases = [
-        "var x;\nfn main() {\n  f();\n  x = true;\n}\nfn f() { }",
-        "fn main() {\n  if (*) { main(); }\n  emit done;\n}",
+        &format!("fn main() {{\n{}}}\nfn f() {{ }}\nfn g() {{ }}", "  if (*) { f(); } else { g(); }\n".repeat(14)),
+        "var w: word[4];\nfn main() { w = w + 16; }",
         "var secret;\nfn main() { secrt = true; }",
         "fn main() { wrok(); }\nfn work() { }",
         "fn start() { }",

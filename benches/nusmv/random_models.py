@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compare u2 with NuSMV on random models with modules, processes, arrays and words.
 
-    benches/smv_peer.py PATH_OF_NUSMV [--u2 PROGRAM] [--models N] [--seed N] [--without-specs]
+    benches/nusmv/random_models.py PATH_OF_NUSMV [--u2 PROGRAM] [--models N] [--seed N] [--without-specs]
 
 For each model it compares the number of reachable states, some invariants (through `--finite`),
 and the model's own specifications (through `--specs`). It needs NuSMV 2.6 or later, and ends

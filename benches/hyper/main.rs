@@ -1,13 +1,12 @@
-//! HyperLTL on a corpus, and growth on generated models and programs.
+//! HyperLTL on corpora, and growth on generated models and programs.
 //!
-//!     cargo bench --bench hyper -- [CORPUS]
+//!     cargo bench --bench hyper -- [CORPUS] [--only=PART]
 //!
-//! `CORPUS` holds `cases.tsv`.
+//! `CORPUS` holds the folders `hyper`, `hyperltl` and `smv`. Those are parts, and so is `growth`.
 
-#[path = "support/mod.rs"]
+mod corpora;
+#[path = "../support/mod.rs"]
 mod support;
-
-use std::path::Path;
 
 use support::{Measured, heading, row};
 
@@ -15,9 +14,19 @@ const TIMEOUT: u32 = 20;
 const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 fn main() {
-    if let Some(corpus) = support::corpus("hyper") {
-        published(&corpus);
+    let arguments = support::arguments();
+    let only = arguments.iter().find_map(|argument| argument.strip_prefix("--only="));
+    let parts: [(&str, fn(&std::path::Path)); 3] = [("hyper", corpora::published), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
+    for (part, run) in parts.into_iter().filter(|(part, _)| only.is_none_or(|only| only == *part)) {
+        // A folder that has no parts is the first one.
+        support::corpus(part).filter(|folder| folder.ends_with(part) || part == "hyper" && folder.join("cases.tsv").exists()).inspect(|folder| run(folder));
     }
+    if only.is_none_or(|only| only == "growth") {
+        generated();
+    }
+}
+
+fn generated() {
     growth("Seconds by the states of a model, all of which are needed", "states", &[1_600, 16_000, 160_000], &counter);
     growth(
         "Seconds by the variables of a program with 3 functions",
@@ -28,6 +37,19 @@ fn main() {
     growth("Seconds by the functions of a program with 4 variables", "functions", &[5, 10, 25, 50], &|functions| {
         program(4, functions)
     });
+
+    heading("Seconds for two universal traces of the program with 3 functions", &["variables", "property", "answer", "seconds", "MB"]);
+    for variables in [12, 24, 48] {
+        let file = tempfile::NamedTempFile::new().expect("a scratch file");
+        std::fs::write(file.path(), program(variables, 3)).expect("a scratch file");
+        for (body, holds) in [("G (alarm[A] = alarm[B])", true), ("G (out[A] = out[B])", false), ("G (v0[A] = v0[B]) -> G (out[A] = out[B])", true)] {
+            let formula = format!("forall A. forall B. {body}");
+            let run = support::measure(["hyper", &file.path().display().to_string(), "--formula", &formula], TIMEOUT);
+            assert!(run.answer().is_none_or(|answer| answer == holds), "{formula}");
+            let (answer, memory) = (run.json["answer"].to_string(), format!("{:.0}", run.peak_megabytes()));
+            row(&[variables.to_string(), format!("`{body}`"), answer, format!("{:.2}", run.wall), memory]);
+        }
+    }
 
     heading("The shipped programs", &["program", "answer", "seconds", "MB"]);
     for (name, property) in [
@@ -46,37 +68,6 @@ fn main() {
             format!("{:.0}", run.peak_megabytes()),
         ]);
     }
-}
-
-fn published(corpus: &Path) {
-    heading("The corpus", &["model", "formula", "answer", "seconds", "MB", "AutoHyper, published"]);
-    let (mut right, mut refused, mut slowest, mut peak) = (0, 0, 0.0_f64, 0.0_f64);
-    for case in support::rows(&corpus.join("cases.tsv")) {
-        let files: Vec<&str> = case["models"].split(',').chain([case["formula"].as_str()]).collect();
-        let run =
-            support::measure(["hyper".into()].into_iter().chain(files.iter().map(|file| corpus.join(file))), TIMEOUT);
-        let is_refused = case["body"] == "other" && run.json["error"].is_object();
-        assert!(is_refused || run.answer() == case["holds"].parse().ok(), "{files:?}: {}", run.json);
-        (right, refused) = (right + usize::from(!is_refused), refused + usize::from(is_refused));
-        (slowest, peak) = (slowest.max(run.wall), peak.max(run.peak_megabytes()));
-        if case["published_seconds"] != "-" || run.wall > 0.1 {
-            let name = |file: &str| format!("`{}`", file.rsplit('/').next().unwrap_or(file));
-            let (answer, memory) = run.answer().map_or(("refused".to_owned(), "-".to_owned()), |answer| {
-                (answer.to_string(), format!("{:.0}", run.peak_megabytes()))
-            });
-            row(&[
-                name(files[0]),
-                name(&case["formula"]),
-                answer,
-                format!("{:.2}", run.wall),
-                memory,
-                case["published_seconds"].clone(),
-            ]);
-        }
-    }
-    println!(
-        "\n{right} verdicts are right and {refused} formulas are refused. The slowest takes {slowest:.2} s, and the largest {peak:.0} MB."
-    );
 }
 
 /// Each trace that Eve has to match repeats the output of the one before it. So the property holds,
