@@ -97,7 +97,9 @@ class Generator:
 
         shapes = ["(G & U & U) | (G & U) | U", "G -> U", "case G : U; G : U | U; TRUE : U; esac", "U | U", "(U) xor G"]
         shape = self.random.choice(shapes + ["(U | U) & (G | U)", "!(G & !(U))"])
-        return re.sub(r"\b[GU]\b", lambda hole: update() if hole[0] == "U" else f"({self.expression('bool', scope, 1)})", shape)
+        return re.sub(
+            r"\b[GU]\b", lambda hole: update() if hole[0] == "U" else f"({self.expression('bool', scope, 1)})", shape
+        )
 
     def body(self, own: dict[str, str], assignable: dict[str, str], state: Scope, inputs: Scope) -> list[str]:
         step = {kind: state.get(kind, []) + inputs.get(kind, []) for kind in state | inputs}
@@ -110,7 +112,11 @@ class Generator:
                 if name in own and self.chance(0.3):
                     later.setdefault(kind, []).append(f"next({name})")
         lines += [f"TRANS {self.step(own, step)}" for _ in range(2) if self.chance(0.15)]
-        lines += [f"{section} {self.expression('bool', state, 1)} | {self.expression('bool', state, 1)}" for section in ("INIT", "INVAR") if self.chance(0.1)]
+        lines += [
+            f"{section} {self.expression('bool', state, 1)} | {self.expression('bool', state, 1)}"
+            for section in ("INIT", "INVAR")
+            if self.chance(0.1)
+        ]
         if self.chance(0.2):
             lines.append(f"JUSTICE {self.expression('bool', state, 1)}")
         if self.has_compassion and self.chance(0.5):
@@ -147,7 +153,10 @@ class Generator:
             lines.append(f"IVAR i : {TYPES[kind]};")
             inputs[kind] = ["i"]
         lines += self.body(own, own, state, inputs)
-        lines += ["DEFINE"] + [f"  ok{n} := {self.expression('bool', state, 2)} | {self.expression('bool', state, 2)};" for n in range(INVARIANTS)]
+        lines += ["DEFINE"] + [
+            f"  ok{n} := {self.expression('bool', state, 2)} | {self.expression('bool', state, 2)};"
+            for n in range(INVARIANTS)
+        ]
         lines += [f"INVARSPEC ok{n}" for n in range(INVARIANTS)]
         step = {kind: names + inputs.get(kind, []) for kind, names in state.items()}
         lines.append(f"INVARSPEC {self.expression('bool', step, 2)} | next(x) != x")
@@ -175,7 +184,9 @@ def ask_nusmv(nusmv: str, path: Path) -> tuple[int, list[bool]] | None:
     """The number of reachable states and each specification's verdict, in the order of the file."""
     kinds = re.findall(r"^(INVARSPEC|LTLSPEC) (.*)", path.read_text(), re.MULTILINE)
     checks = [f'{"check_invar" if kind == "INVARSPEC" else "check_ltlspec"} -p "{text}"' for kind, text in kinds]
-    output = run([nusmv, "-dcx", "-int", str(path)], "\n".join(["go", "print_reachable_states", *checks, "quit\n"])).stdout
+    output = run(
+        [nusmv, "-dcx", "-int", str(path)], "\n".join(["go", "print_reachable_states", *checks, "quit\n"])
+    ).stdout
     count = re.search(r"reachable states: (\d+)", output)
     verdicts = re.findall(r"-- (?:invariant|specification) .*? is (true|false)", output, re.DOTALL)
     if not count or len(verdicts) != len(kinds):
@@ -189,7 +200,9 @@ def count_states(u2: str, path: Path) -> int | None:
     if "limit" in drawn.stderr:
         return None
     labels = re.findall(r'label="([^"]*=[^"]*)"', drawn.stdout)
-    return len({tuple(part for part in label.split("\\n") if not part.startswith(("i=", "process="))) for label in labels})
+    return len(
+        {tuple(part for part in label.split("\\n") if not part.startswith(("i=", "process="))) for label in labels}
+    )
 
 
 def differences(arguments: argparse.Namespace, path: Path, tally: Counter[str]) -> list[str]:

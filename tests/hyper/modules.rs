@@ -115,6 +115,8 @@ fn what_cannot_be_read_is_refused_by_name() {
     let cases = [
         (&*format!("VAR a : m0; {doubling} MODULE m60"), "limit of 100000 instances"),
         (&format!("VAR a : m0; {deep} MODULE m1500"), "nested deeper"),
+        ("DEFINE d[0] := d; TRANS next(d)", "nested deeper"),
+        ("DEFINE d[0] := d;", "limit"),
         ("ISA main", "contains itself"),
         ("VAR x : real;", "`real`"),
         ("VAR x : integer;", "`integer`"),

@@ -1,5 +1,6 @@
 //! SMV models, with NuSMV's meaning, compiled to the flat form.
 
+mod arrays;
 mod assignments;
 mod declarations;
 mod expressions;
