@@ -34,7 +34,7 @@ pub enum Method {
 #[derive(Clone, Debug, Default)]
 pub struct Routes {
     methods: Vec<Method>,
-    /// That of the widest model.
+    /// The most of any one model.
     widest: Width,
     /// The bits of choice in a step of all traces.
     branching: f64,
@@ -61,8 +61,8 @@ impl ModelCheck<'_> {
             (Method::Observations, is_observed && !is_program),
         ];
         let widths = widths.into_iter().flatten();
-        let mut widest = widths.clone().max_by(|a, b| a.branching.total_cmp(&b.branching)).unwrap_or_default();
-        widest.state = widths.clone().map(|width| width.state).fold(0.0, f64::max);
+        let most = |bits: fn(Width) -> f64| widths.clone().map(bits).fold(0.0, f64::max);
+        let widest = Width { state: most(|width| width.state), branching: most(|width| width.branching), surely: most(|width| width.surely) };
         Routes {
             methods: candidates.into_iter().filter_map(|(method, fits)| fits.then_some(method)).collect(),
             widest,
@@ -77,7 +77,7 @@ impl ModelCheck<'_> {
     }
 
     fn is_hopeless(&self) -> bool {
-        self.routes.widest.is_sure && self.routes.widest.branching > HOPELESS_STEP
+        self.routes.widest.surely > HOPELESS_STEP
     }
 
     /// Whether faults are looked for by circuits. It depends on the question alone, so that their outcome does too.

@@ -193,8 +193,8 @@ pub struct Width {
     pub state: f64,
     /// Of the initial states or the successors of one, whichever are more.
     pub branching: f64,
-    /// Whether no constraint may leave far fewer.
-    pub is_sure: bool,
+    /// The part of those that neither a constraint nor an unread input can take away.
+    pub surely: f64,
 }
 
 /// The warning about a state without a successor.

@@ -130,11 +130,10 @@ impl Flat {
             };
             cone.variables.iter().map(free).sum::<f64>()
         };
-        let read = |name: &Observable| bits(name).min(cone.read_bits[name].count_ones().into());
-        let (kept, others): (f64, f64) =
-            (cone.kept_inputs.iter().map(bits).sum(), cone.step_inputs.iter().map(read).sum());
-        let branching = kept + free(&self.initial).max(free(&self.next) + others);
-        Width { state: kept + cone.variables.iter().map(bits).sum::<f64>(), branching, is_sure: self.is_total() }
+        let [state, kept, others] = [&cone.variables, &cone.kept_inputs, &cone.step_inputs].map(|names| names.iter().map(bits).sum::<f64>());
+        let (first, later) = (kept + free(&self.initial), kept + free(&self.next));
+        let surely = if self.is_total() { first.max(later) } else { 0.0 };
+        Width { state: state + kept, branching: first.max(later + others), surely }
     }
 }
 

@@ -155,7 +155,8 @@ impl Program {
             .steps
             .iter()
             .map(|step| if let Effect::Assign(variable, None) = step.effect { bits(variable) } else { 0.0 });
-        Width { state: self.variables().map(bits).sum(), branching: free.fold(0.0, f64::max), is_sure: true }
+        let branching = free.fold(0.0, f64::max);
+        Width { state: self.variables().map(bits).sum(), branching, surely: branching }
     }
 
     fn variables(&self) -> impl Iterator<Item = Observable> + Clone + use<> {
