@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use u2::Verifier;
+use u2_frontends::Question;
 use u2_frontends::hyper::{Datum, ModelCheck, Snapshot, Traces};
 use u2_ir::Budget;
 
