@@ -3,7 +3,7 @@
 //! The solver runs through a term from left to right and keeps only what the prefix has done so
 //! far: a *belief* (`beliefs`). `evaluate` says what each term does to a belief, `summaries` finds
 //! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
-//! `loops` decides the programs that never end. `symbolic` is a second solver, on BDDs, for objectives that are circuits.
+//! `loops` decides the programs that never end. For objectives that are `circuits`, `symbolic` is a solver on BDDs and `sat` one on SAT.
 //! `strategy` turns the result into moves, and `preorder` compares and normalises terms.
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
@@ -11,9 +11,11 @@
 #![warn(missing_docs)]
 
 mod beliefs;
+mod circuits;
 mod evaluate;
 mod loops;
 mod preorder;
+mod sat;
 mod solver;
 mod strategy;
 mod summaries;
@@ -23,4 +25,4 @@ mod tail;
 pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
 pub use solver::{Sizes, Solver};
 #[doc(hidden)]
-pub use symbolic::CircuitSolver;
+pub use circuits::CircuitSolver;

@@ -93,6 +93,11 @@ pub trait CircuitLowering<Witness> {
 
     fn tactic(&self) -> Tactic;
 
+    /// After this much, the route ends without an answer.
+    fn effort(&self) -> Option<u64> {
+        None
+    }
+
     fn answer(&self, winner: Player) -> Option<bool>;
 
     fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Witness>, Stop>;

@@ -68,8 +68,9 @@ pub enum Acceptance {
     /// infinitely often is even. Each lower level has one chooser, and no duty.
     Parity(Urgency),
     /// For a circuit: Eve wins if she has each mark of her picks infinitely often, or Adam misses one of his.
+    /// This is the highest urgency.
     #[doc(hidden)]
-    Marked,
+    Marked(Urgency),
 }
 
 impl Acceptance {
@@ -77,8 +78,7 @@ impl Acceptance {
     pub(crate) fn top(&self) -> Option<Urgency> {
         match self {
             Self::Duties(duties) => Urgency::new(duties.len()),
-            &Self::Parity(top) => Some(top),
-            Self::Marked => Some(Urgency::ONE),
+            &Self::Parity(top) | &Self::Marked(top) => Some(top),
         }
     }
 }

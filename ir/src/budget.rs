@@ -48,6 +48,7 @@ pub struct Budget {
 struct Shared {
     stop: OnceLock<Stop>,
     explored: AtomicU64,
+    depth: AtomicU64,
 }
 
 #[derive(Debug)]
@@ -122,6 +123,19 @@ impl Budget {
     #[doc(hidden)]
     pub fn add_explored(&self, positions: u64) {
         self.shared.explored.fetch_add(positions, Ordering::Relaxed);
+    }
+
+    /// Records that Eve has no win of up to this many rounds. 0 forgets what was recorded.
+    #[doc(hidden)]
+    pub fn note_depth(&self, rounds: usize) {
+        let deeper = |known: u64| Some(if rounds == 0 { 0 } else { known.max(rounds as u64) });
+        let _ = self.shared.depth.fetch_update(Ordering::Relaxed, Ordering::Relaxed, deeper);
+    }
+
+    /// The most rounds that have been recorded.
+    #[doc(hidden)]
+    pub fn depth(&self) -> u64 {
+        self.shared.depth.load(Ordering::Relaxed)
     }
 
     /// How many positions the search has looked at so far.

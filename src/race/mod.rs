@@ -49,6 +49,7 @@ struct Race<'q, Q> {
 }
 
 pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
+    verifier.budget.note_depth(0);
     let race = Race::new(verifier, question);
     let mut setback = Setback::Failure(Stop::Cancelled.into());
     for outcome in race.run() {

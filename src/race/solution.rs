@@ -45,7 +45,7 @@ impl<'l, Witness> Solution<'l, Witness> {
                 }
             }
             Lowered::Circuit(lowering) => {
-                let solved = CircuitSolver.solve(lowering.program(), lowering.tactic(), None, budget);
+                let solved = CircuitSolver.solve(lowering.program(), lowering.tactic(), lowering.effort(), budget);
                 let solved = solved
                     .and_then(|solved| solved.ok_or(Stop::Cancelled))
                     .map_err(|stop| Setback::Failure(stop.into()))?;
@@ -68,7 +68,7 @@ impl<'l, Witness> Solution<'l, Witness> {
                 (lowering.program().grammar, lowering.program().start, Some(solver.sizes()), None)
             }
             Solving::Circuit(lowering, solved) => {
-                (lowering.program().grammar, lowering.program().start, None, Some(solved.nodes()))
+                (lowering.program().grammar, lowering.program().start, None, solved.nodes())
             }
         };
         let (shape, sizes) = (grammar.shape(start), sizes.unwrap_or_default());

@@ -32,6 +32,8 @@ pub struct Progress {
     pub elapsed: Duration,
     /// How many positions the search has looked at.
     pub positions: u64,
+    /// A bounded search has found no deciding traces of up to this many steps, as a prefix or as a lasso.
+    pub depth: Option<u64>,
     /// The memory that it holds.
     pub bytes: u64,
     /// The most that it was seen to hold.
@@ -69,6 +71,7 @@ impl std::error::Error for Error {}
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (seconds, positions) = (self.elapsed.as_secs_f64(), text::thousands(self.positions));
-        write!(f, "{seconds:.1} s, {positions} positions, {}", text::bytes(self.bytes))
+        write!(f, "{seconds:.1} s, {positions} positions, {}", text::bytes(self.bytes))?;
+        self.depth.map_or(Ok(()), |depth| write!(f, "; no deciding traces of up to {depth} steps"))
     }
 }

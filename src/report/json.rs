@@ -51,6 +51,8 @@ struct Progress<'a> {
     phase: &'a str,
     seconds: f64,
     positions: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    depth: Option<u64>,
     peak_bytes: u64,
 }
 
@@ -127,8 +129,8 @@ impl Serialize for Error {
             Failure::Stopped(Stop::Memory) => "memory",
             Failure::Stopped(_) => "cancelled",
         };
-        let super::Progress { phase, elapsed, positions, peak_bytes, .. } = self.progress;
-        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, peak_bytes };
+        let super::Progress { phase, elapsed, positions, depth, peak_bytes, .. } = self.progress;
+        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, peak_bytes };
         GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }
             .serialize(serializer)
     }

@@ -76,6 +76,7 @@ impl Watched {
             phase: self.state().phase,
             elapsed: self.started.elapsed(),
             positions: self.budget.explored(),
+            depth: Some(self.budget.depth()).filter(|&depth| depth > 0),
             bytes,
             peak_bytes: self.peak_bytes.fetch_max(bytes, Ordering::Relaxed).max(bytes),
         }

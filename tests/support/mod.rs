@@ -10,6 +10,8 @@ use u2::Verifier;
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::Source;
 use u2_frontends::{Failure, Lowering, Question, Route};
+use u2_frontends::{CircuitLowering, Lowered};
+use u2_ir::circuit::{CircuitProgram, Solved, Tactic};
 use u2_ir::{Budget, Index};
 
 /// How a run of `u2` ended.
@@ -113,11 +115,47 @@ impl<Q: Question> Question for Only<'_, Q> {
         _: Route,
         backend: &dyn u2_ir::circuit::Backend,
         budget: &Budget,
-    ) -> Result<u2_frontends::Lowered<'_, Q::Witness>, Failure> {
-        self.0.lower_with(Route::new(self.1), backend, budget)
+    ) -> Result<Lowered<'_, Q::Witness>, Failure> {
+        Ok(match self.0.lower_with(Route::new(self.1), backend, budget)? {
+            Lowered::Circuit(lowering) if matches!(lowering.tactic(), Tactic::Bounded | Tactic::Guessing) => Lowered::Circuit(Box::new(Brief(lowering))),
+            other => other,
+        })
     }
 
     fn method(&self, _: Route) -> Option<&'static str> {
         self.0.method(Route::new(self.1))
+    }
+}
+
+/// A search that ends only if it finds something, with an effort that is ample for small cases.
+struct Brief<'a, Witness>(Box<dyn CircuitLowering<Witness> + 'a>);
+
+impl<Witness> CircuitLowering<Witness> for Brief<'_, Witness> {
+    fn effort(&self) -> Option<u64> {
+        Some(30_000)
+    }
+
+    fn program(&self) -> CircuitProgram<'_> {
+        self.0.program()
+    }
+
+    fn tactic(&self) -> Tactic {
+        self.0.tactic()
+    }
+
+    fn answer(&self, winner: u2_ir::Player) -> Option<bool> {
+        self.0.answer(winner)
+    }
+
+    fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Witness>, u2_ir::Stop> {
+        self.0.lift(solved, budget)
+    }
+
+    fn warnings(&self) -> Vec<u2_frontends::text::InputError> {
+        self.0.warnings()
+    }
+
+    fn fault(&self) -> Option<u2_frontends::text::InputError> {
+        self.0.fault()
     }
 }

@@ -63,7 +63,7 @@ impl Encoding {
             slots.sort_by_key(|(label, _)| label.replica);
         } else {
             let keys = order::by_structure(circuit, budget)?;
-            slots.sort_by_key(|(label, _)| keys[&label.origin]);
+            slots.sort_by_key(|(label, _)| (*label != Label::LEADING, keys[&label.origin]));
         }
 
         let (mut meanings, mut last, mut lengths) = (IndexVec::default(), FxHashMap::default(), Vec::new());
@@ -137,7 +137,7 @@ impl Encoding {
             function
         };
         for id in needed {
-            let operands: Vec<Bdd> = order::operands(gates, id).into_iter().map(|bit| take(&mut built, bit)).collect();
+            let operands: Vec<Bdd> = gates.operands(id).into_iter().map(|bit| take(&mut built, bit)).collect();
             let function = match (gates.gate(id), &operands[..]) {
                 (Gate::Latch(latch), _) => diagrams.variable(self.now[latch])?,
                 (Gate::Input(input), _) => diagrams.variable(self.inputs[input])?,

@@ -1,8 +1,9 @@
 //! A loop: fair cycles where Eve is alone, and otherwise the game in which Adam's marks imply hers.
 
 use u2_ir::circuit::Play;
-use u2_ir::{FamilyId, Grammar, Player, Stop, Term, TermId};
+use u2_ir::{Grammar, Player, Stop, TermId};
 
+use crate::circuits::picks;
 use super::diagrams::Bdd;
 use super::encoding::Encoding;
 use super::relation::Relation;
@@ -22,17 +23,6 @@ pub struct Endless {
     pub winner: Player,
 }
 
-fn picks(grammar: &Grammar, term: TermId) -> Result<Vec<(Player, FamilyId)>, Stop> {
-    match grammar.term(term) {
-        Term::Skip => Ok(Vec::new()),
-        Term::Pick { player, family } => Ok(vec![(player, family)]),
-        Term::Concat(parts) => {
-            Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat())
-        }
-        _ => Err(Stop::Cancelled),
-    }
-}
-
 impl Endless {
     pub fn solve(encoding: &Encoding, grammar: &Grammar, stem: TermId, body: TermId) -> Result<Self, Stop> {
         let round = match picks(grammar, body)?[..] {
@@ -42,22 +32,27 @@ impl Endless {
         };
         let relation = |(player, family)| Ok((player, Relation::new(encoding, None, family)?));
         let stem: Vec<_> = picks(grammar, stem)?.into_iter().map(relation).collect::<Result<_, Stop>>()?;
-        let mut opening = vec![encoding.only(&encoding.initial_state())?];
-        for (_, relation) in &stem {
-            opening.push(relation.image(encoding, &opening[opening.len() - 1])?);
-        }
-        let (rings, winning) = (vec![opening[stem.len()].clone()], encoding.diagrams.falsity.clone());
-        let mut endless = Self { stem, round, opening, rings, winning, winner: Player::Adam };
+        let mut endless = Self::new(encoding, stem, round);
         endless.decide(encoding)?;
         Ok(endless)
+    }
+
+    pub fn new(encoding: &Encoding, stem: Vec<(Player, Relation)>, round: Relation) -> Self {
+        let winning = encoding.diagrams.falsity.clone();
+        Self { stem, round, opening: Vec::new(), rings: Vec::new(), winning, winner: Player::Adam }
     }
 
     fn is_game(&self) -> bool {
         self.round.opening.is_some() || self.stem.iter().any(|&(player, _)| player == Player::Adam)
     }
 
-    fn decide(&mut self, encoding: &Encoding) -> Result<(), Stop> {
-        let diagrams = &encoding.diagrams;
+    pub fn decide(&mut self, encoding: &Encoding) -> Result<(), Stop> {
+        let (diagrams, before) = (&encoding.diagrams, encoding.diagrams.steps());
+        self.opening = vec![encoding.only(&encoding.initial_state())?];
+        for (place, (_, relation)) in self.stem.iter().enumerate() {
+            self.opening.push(relation.image(encoding, &self.opening[place])?);
+        }
+        self.rings = vec![self.opening[self.stem.len()].clone()];
         let (mut reached, mut early) = (self.rings[0].clone(), None);
         while early.is_none() {
             let image = self.round.image(encoding, &self.rings[self.rings.len() - 1])?;
@@ -68,7 +63,7 @@ impl Endless {
             reached = diagrams.or(&reached, &ring)?;
             self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
             if self.rings.len().is_power_of_two() && !self.is_game() {
-                let found = diagrams.within(diagrams.steps() / EARLY_SHARE, || self.region(encoding, &reached))?;
+                let found = diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.region(encoding, &reached))?;
                 early = found.filter(|found| *found != diagrams.falsity);
             }
         }
@@ -146,7 +141,7 @@ impl Endless {
     }
 
     pub fn play(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
-        let mut play = match (self.is_game(), self.stem.first()) {
+        let play = match (self.is_game(), self.stem.first()) {
             (false, _) if self.winner == Player::Eve => self.lasso(encoding, most)?,
             (true, Some((first, relation))) if *first == self.winner => {
                 let (diagrams, hers) = (&encoding.diagrams, self.before_stem(encoding, &self.winning, 1)?);
@@ -156,10 +151,6 @@ impl Endless {
             }
             _ => Play::default(),
         };
-        if play.moves.len() > most {
-            play.moves.truncate(most);
-            (play.loop_start, play.truncated) = (None, true);
-        }
-        Ok(play)
+        Ok(play.cut(most))
     }
 }

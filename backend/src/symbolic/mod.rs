@@ -3,6 +3,7 @@
 //! A pick is a relation on states (`relation`), and a belief is one BDD. `search` decides the terms that end, and
 //! `endless` the loops. `order` chooses the first order of the variables, and `diagrams` improves it when it must.
 
+mod answers;
 mod arrangement;
 mod diagrams;
 mod encoding;
@@ -17,9 +18,11 @@ mod search;
 mod subsets;
 
 use rustc_hash::FxHashMap;
-use u2_ir::circuit::{Backend, Circuit, CircuitProgram, LatchId, Play, Solved, Subsets, Tactic};
+use u2_ir::circuit::{CircuitProgram, LatchId, Play, Solved, Tactic};
 use u2_ir::{Budget, FamilyId, Player, Stop, Term};
 
+pub use answers::{Answers, Script};
+pub use subsets::Construction;
 use encoding::Encoding;
 use endless::Endless;
 use flow::Flow;
@@ -28,10 +31,6 @@ use search::{Relations, Search};
 
 /// The steps of the first turn that the exact search and the coarse one get. Each later turn has twice as many.
 const FIRST_TURN: u64 = 50_000;
-
-/// The solvers on circuits.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct CircuitSolver;
 
 struct Solution {
     encoding: Encoding,
@@ -48,15 +47,8 @@ enum Outcome {
     Endless(Box<Endless>),
 }
 
-impl Backend for CircuitSolver {
-    fn solve<'p>(
-        &self,
-        CircuitProgram { grammar, start, circuit }: CircuitProgram<'p>,
-        tactic: Tactic,
-        effort: Option<u64>,
-        budget: &Budget,
-    ) -> Result<Option<Box<dyn Solved + 'p>>, Stop> {
-        let effort = effort.unwrap_or(u64::MAX);
+/// `None` if that takes more than the effort.
+pub fn solve(CircuitProgram { grammar, start, circuit }: CircuitProgram<'_>, tactic: Tactic, effort: u64, budget: &Budget) -> Result<Option<Box<dyn Solved>>, Stop> {
         let (outcome, encoding) = if let Term::Loop { stem, body, .. } = grammar.term(start) {
             let encoding = Encoding::new(circuit, &[], tactic, budget)?;
             let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, grammar, stem, body))?;
@@ -72,11 +64,6 @@ impl Backend for CircuitSolver {
         };
         Ok(outcome.map(|outcome| Box::new(Solution { encoding, outcome }) as Box<dyn Solved>))
     }
-
-    fn subsets(&self, circuit: &Circuit, observed: &[LatchId], budget: &Budget) -> Result<Box<dyn Subsets>, Stop> {
-        Ok(Box::new(subsets::Construction::new(circuit, observed, budget)?))
-    }
-}
 
 /// A summary can be far larger than the sets that it maps, so a search without summaries takes turns with it.
 fn finite(encoding: &Encoding, flow: &Flow, carried: Vec<LatchId>) -> Result<Outcome, Stop> {
@@ -108,8 +95,8 @@ impl Solved for Solution {
         }
     }
 
-    fn nodes(&self) -> usize {
-        self.encoding.diagrams.peak()
+    fn nodes(&self) -> Option<usize> {
+        Some(self.encoding.diagrams.peak())
     }
 
     fn play(&mut self, most: usize) -> Result<Play, Stop> {

@@ -14,15 +14,6 @@ use super::arrangement::{Graph, Vertex};
 /// A signal counts as control if it depends on at most this many bits.
 const CONTROL_BITS: usize = 10;
 
-/// What a gate reads, with a multiplexer taken as one gate.
-pub fn operands(gates: &Gates, id: GateId) -> SmallVec<[Bit; 3]> {
-    match (gates.as_choice(id.into()), gates.gate(id)) {
-        (Some(parts), _) => parts.into(),
-        (None, Gate::And(left, right)) => [left, right].into_iter().collect(),
-        _ => SmallVec::new(),
-    }
-}
-
 /// How often each gate is read, by `roots` and by the gates that they need.
 pub fn uses(gates: &Gates, roots: impl IntoIterator<Item = Bit>) -> FxHashMap<GateId, usize> {
     let (mut pending, mut uses): (Vec<Bit>, _) = (roots.into_iter().collect(), FxHashMap::default());
@@ -30,7 +21,7 @@ pub fn uses(gates: &Gates, roots: impl IntoIterator<Item = Bit>) -> FxHashMap<Ga
         let count: &mut usize = uses.entry(bit.gate()).or_default();
         *count += 1;
         if *count == 1 {
-            pending.extend(operands(gates, bit.gate()));
+            pending.extend(gates.operands(bit.gate()));
         }
     }
     uses
@@ -50,7 +41,7 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     // From what is read to its reader. Readers come after the wires into what they read.
     let mut wires: Vec<(Vertex, Vertex)> = Vec::new();
     for (id, reader) in vertices.enumerated().filter_map(|(id, &vertex)| Some((id, vertex?))) {
-        let mut read = operands(gates, id);
+        let mut read = gates.operands(id);
         read.dedup_by_key(|bit| bit.gate());
         wires.extend(read.iter().filter_map(|bit| Some((vertices[bit.gate()]?, reader))));
     }

@@ -1,7 +1,7 @@
 //! What a pick does to sets of states.
 
 use fixedbitset::FixedBitSet;
-use u2_ir::circuit::{Bit, Chosen, LatchId};
+use u2_ir::circuit::{Bit, Chosen, InputId, LatchId};
 use u2_ir::{FamilyId, Index, IndexVec, Stop};
 
 use super::diagrams::{Bdd, Renaming, Variable};
@@ -18,6 +18,8 @@ pub struct Relation {
     to_next: Renaming,
     to_now: Renaming,
     pub marks: Vec<Bdd>,
+    /// One more constraint, which may be changed. Of the inputs, it reads only those that were announced.
+    pub script: Bdd,
     /// The pick before this one, whose letter it reads.
     pub opening: Option<Opening>,
 }
@@ -29,6 +31,10 @@ pub struct Opening {
 
 impl Relation {
     pub fn new(encoding: &Encoding, opening: Option<FamilyId>, family: FamilyId) -> Result<Self, Stop> {
+        Self::scripted(encoding, opening, family, &[])
+    }
+
+    pub fn scripted(encoding: &Encoding, opening: Option<FamilyId>, family: FamilyId, announced: &[InputId]) -> Result<Self, Stop> {
         let (diagrams, steps) = (&encoding.diagrams, &encoding.circuit.steps);
         let step = &steps[family];
         let set = |variables: &mut dyn Iterator<Item = Variable>| {
@@ -59,6 +65,7 @@ impl Relation {
         let parts: Vec<Part> = placed.into_iter().map(|(_, part)| part).collect();
 
         let mut local = without(&own, &next);
+        announced.iter().for_each(|&input| local.remove(encoding.inputs[input].index()));
         marks.iter().for_each(|mark| local.difference_with(&diagrams.support(mark)));
         let mut clusters = clustered(diagrams, &parts, &local)?;
         let later = &without(&all_now, &now) | &next;
@@ -77,18 +84,19 @@ impl Relation {
         step.next.iter().for_each(|&(latch, _)| changes[latch] = true);
         let to_next = diagrams.renaming(changed(Moment::Now).zip(changed(Moment::Next)))?;
         let to_now = diagrams.renaming(changed(Moment::Next).zip(changed(Moment::Now)))?;
-        Ok(Self { family, changes, parts, forward, backward, to_next, to_now, marks, opening })
+        Ok(Self { family, changes, parts, forward, backward, to_next, to_now, marks, script: diagrams.truth.clone(), opening })
     }
 
     /// Where the letters lead. `from` may also say something of the letter, as a mark does.
     pub fn image(&self, encoding: &Encoding, from: &Bdd) -> Result<Bdd, Stop> {
-        encoding.diagrams.rename(&self.to_now, &self.forward.apply(&encoding.diagrams, from.clone())?)
+        let diagrams = &encoding.diagrams;
+        diagrams.rename(&self.to_now, &self.forward.apply(diagrams, diagrams.and(from, &self.script)?)?)
     }
 
     /// Where some letter that meets `mark` leads into `to`. The result may depend on the opening's letter.
     pub fn preimage(&self, encoding: &Encoding, to: &Bdd, mark: &Bdd) -> Result<Bdd, Stop> {
         let diagrams = &encoding.diagrams;
-        self.backward.apply(diagrams, diagrams.and(&diagrams.rename(&self.to_next, to)?, mark)?)
+        self.backward.apply(diagrams, diagrams.and(&diagrams.rename(&self.to_next, to)?, &diagrams.and(mark, &self.script)?)?)
     }
 
     /// Where every letter of the opening is among the `answered` ones.
@@ -118,7 +126,7 @@ impl Relation {
             let ends = diagrams
                 .cube(from.ids().map(|latch| (encoding.variable(latch, Moment::Now), from[latch])).chain(next))?;
             let parts = self.parts.iter().filter(|part| !part.support.is_disjoint(&open));
-            for part in parts.map(|part| &part.function).chain([mark]) {
+            for part in parts.map(|part| &part.function).chain([mark, &self.script]) {
                 letters = diagrams.and(&letters, &diagrams.given(&ends, part)?)?;
             }
         }

@@ -59,6 +59,9 @@ impl ModelCheck<'_> {
             (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
             (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
             (Method::Observations, is_observed && !is_program),
+            (Method::Circuit(Tactic::Bounded), are_wired && !is_program && self.is_one_sided()),
+            (Method::Circuit(Tactic::Inductive), are_wired && !is_program && self.is_one_sided()),
+            (Method::Circuit(Tactic::Guessing), are_wired && is_game),
         ];
         let widths = widths.into_iter().flatten();
         let most = |bits: fn(Width) -> f64| widths.clone().map(bits).fold(0.0, f64::max);
@@ -184,6 +187,9 @@ impl Question for ModelCheck<'_> {
             Method::Profiles => "profiles",
             Method::Observations => "observations",
             Method::Circuit(Tactic::Interleaved) => "interleaved BDDs",
+            Method::Circuit(Tactic::Bounded) => "bounded search",
+            Method::Circuit(Tactic::Inductive) => "induction",
+            Method::Circuit(Tactic::Guessing) => "guess and check",
             Method::Circuit(_) => "sequential BDDs",
         })
     }

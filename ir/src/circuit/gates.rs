@@ -3,6 +3,7 @@
 use std::ops::Not;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::{Index, IndexVec, index_type};
 
@@ -37,6 +38,9 @@ pub struct Label {
 }
 
 impl Label {
+    /// For bits that steer all others.
+    pub const LEADING: Self = Self { origin: Origin(u32::MAX), replica: Replica(0) };
+
     /// The first of a copy.
     pub fn first(replica: usize) -> Self {
         Self { origin: Origin::new(0), replica: Replica::new(replica) }
@@ -246,6 +250,15 @@ impl Gates {
         let flip = !bit.is_negated();
         (first.is_negated() && second.is_negated())
             .then(|| [condition, then.negated_if(flip), otherwise.negated_if(flip)])
+    }
+
+    /// What a gate reads: two bits for a conjunction, and three for a choice, which counts as one gate.
+    pub fn operands(&self, id: GateId) -> SmallVec<[Bit; 3]> {
+        match (self.as_choice(id.into()), self.nodes[id]) {
+            (Some(parts), _) => parts.into(),
+            (None, Gate::And(left, right)) => [left, right].into_iter().collect(),
+            _ => SmallVec::new(),
+        }
     }
 
     /// Bits whose conjunction is that of `bits`, split as far as they go.

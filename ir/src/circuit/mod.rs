@@ -42,10 +42,11 @@ impl Step {
     }
 }
 
-/// A term of urgency 1 that is made of picks, with a circuit as its objective.
+/// A term that is made of picks, with a circuit as its objective.
 ///
 /// Only Eve makes the listed choices. Adam's picks stand in a loop or its stem, or right before `err`.
 /// The body of a loop is a pick of Eve's, perhaps after one of Adam's that keeps its letter.
+/// Everything has urgency 1, except that all of Adam's picks may have 2 if they depend on nothing that Eve's do.
 #[derive(Clone, Copy)]
 pub struct CircuitProgram<'a> {
     /// The terms and the definitions of the non-terminals.

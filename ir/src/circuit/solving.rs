@@ -33,6 +33,12 @@ pub enum Tactic {
     Interleaved,
     /// BDDs in which one copy follows the other, each in the order of declaration.
     Sequential,
+    /// SAT, for a word or a lasso of each length. It ends only if Eve, who is alone, wins.
+    Bounded,
+    /// SAT, for an invariant that keeps Eve from winning, who is alone. It may also find that she wins.
+    Inductive,
+    /// For a loop in which Adam's picks have urgency 2: SAT guesses his lasso. It ends only if he wins.
+    Guessing,
 }
 
 /// A program whose winner is known.
@@ -40,8 +46,8 @@ pub trait Solved {
     /// Who wins.
     fn winner(&self) -> Player;
 
-    /// The most BDD nodes that were held at once.
-    fn nodes(&self) -> usize;
+    /// The most BDD nodes that were held at once, if BDDs decided.
+    fn nodes(&self) -> Option<usize>;
 
     /// The winner's moves before the loser's first, or the first `most` of them.
     fn play(&mut self, most: usize) -> Result<Play, Stop>;
@@ -56,6 +62,18 @@ pub struct Play {
     pub loop_start: Option<usize>,
     /// Whether the moves were cut short.
     pub truncated: bool,
+}
+
+impl Play {
+    /// At most its first `most` moves.
+    #[must_use]
+    pub fn cut(mut self, most: usize) -> Self {
+        if self.moves.len() > most {
+            self.moves.truncate(most);
+            (self.loop_start, self.truncated) = (None, true);
+        }
+        self
+    }
 }
 
 /// A move.

@@ -24,16 +24,17 @@ pub fn add_pick(
     builder: &mut GrammarBuilder,
     steps: &mut IndexVec<FamilyId, Step>,
     owner: Player,
+    urgency: Urgency,
     step: Step,
 ) -> TermId {
-    let family = builder.guarded_family(owner, Layers::only(Urgency::ONE));
+    let family = builder.guarded_family(owner, Layers::only(urgency).and(Urgency::ONE));
     assert_eq!(steps.push(step), family, "each family has its step");
     builder.pick(family)
 }
 
 impl Draft {
     pub fn pick(&mut self, owner: Player, step: Move) -> TermId {
-        add_pick(&mut self.builder, &mut self.steps, owner, step_of(step))
+        add_pick(&mut self.builder, &mut self.steps, owner, Urgency::ONE, step_of(step))
     }
 
     /// `first . More`, where `More = last ∨ round . More`.

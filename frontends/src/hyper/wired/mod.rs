@@ -7,6 +7,7 @@
 //! ```
 //! Eve has the last block of quantifiers, and guesses how the body holds, or its negation for `forall`. With an
 //! alternation she has to answer step by step, so her win is real. Adam's is if he chooses nothing after his start.
+//! With his picks at urgency 2 the program is exact, and his lasso can be guessed.
 
 mod draft;
 mod observation;
@@ -19,13 +20,13 @@ use u2_ir::circuit::{Backend, CircuitProgram, Label, Replica, Solved, Tactic};
 use u2_ir::{Budget, Index, IndexVec, Player, Stop};
 
 use super::{Meaning, ModelCheck, Traces};
-use crate::logic::{Horizon, Monitor, TraceId};
-use crate::systems::{Machine, Model, Observable};
+use crate::logic::{Horizon, Monitor, Reading, TraceId};
+use crate::systems::{Machine, Model, Observable, UNFIT};
 use crate::text::InputError;
 use crate::{CircuitLowering, Failure};
 use draft::Posed;
 pub use observation::Observations;
-use paths::Paths;
+use paths::{Order, Paths};
 use runs::Runs;
 use survey::{DeadEnds, Survey};
 
@@ -126,7 +127,7 @@ impl<'a> ModelCheck<'a> {
         self.property.dialect().is_none() && self.inner_is_universal()
     }
 
-    fn pose(&'a self, monitor: &Monitor<'a>, aim: Aim, are_total: bool, budget: &Budget) -> Result<Wired<'a>, Stop> {
+    fn pose(&'a self, monitor: &Monitor<'a>, aim: Aim, tactic: Tactic, are_total: bool, budget: &Budget) -> Result<Wired<'a>, Stop> {
         let (outer, mut game) = (self.blocks().next().map_or(0, <[_]>::len), None);
         let (posed, cast) = if self.models[TraceId::new(0)].program().is_some() {
             Runs::pose(self, Some(monitor), aim, budget).map(|(posed, runs)| (posed, Cast::Runs(runs)))?
@@ -139,9 +140,16 @@ impl<'a> ModelCheck<'a> {
                 .iter()
                 .take(outer)
                 .any(|model| !are_total && !model.is_total() || model.fairness().next().is_some());
-            let (posed, machines, is_blind) =
-                Paths::new(self, monitor, Horizon::Infinite, budget)?.game(outer, can_fail)?;
-            game = Some(is_blind);
+            let his_goal = || {
+                let reading = Reading::Infinite { positive: self.inner_is_universal() };
+                let mut monitor = Monitor::new(self.property, &self.models, reading, budget).map_err(|_| UNFIT)?;
+                monitor.restrict(outer);
+                Ok::<_, Stop>(monitor)
+            };
+            let his_goal = (tactic == Tactic::Guessing).then(his_goal).transpose()?;
+            let order = his_goal.as_ref().map_or(Order::InTurn { he_can_fail: can_fail }, Order::HisFirst);
+            let (posed, machines, is_real) = Paths::new(self, monitor, Horizon::Infinite, budget)?.game(outer, order)?;
+            game = Some(is_real);
             (posed, Cast::Paths(machines))
         };
         let mentioned = self.models.ids().map(|trace| self.mentioned(monitor, trace)).collect();
@@ -149,7 +157,7 @@ impl<'a> ModelCheck<'a> {
             check: self,
             posed,
             cast,
-            tactic: Tactic::Interleaved,
+            tactic,
             mentioned,
             game,
             warnings: Vec::new(),
@@ -165,7 +173,7 @@ impl<'a> ModelCheck<'a> {
         budget: &Budget,
     ) -> Result<Wired<'a>, Failure> {
         let (are_total, warnings) = self.dead_ends(backend, budget)?;
-        Ok(Wired { tactic, warnings, ..self.pose(&self.tableau(budget)?, Aim::Body, are_total, budget)? })
+        Ok(Wired { warnings, ..self.pose(&self.tableau(budget)?, Aim::Body, tactic, are_total, budget)? })
     }
 
     /// For one block of quantifiers.
@@ -177,7 +185,7 @@ impl<'a> ModelCheck<'a> {
     ) -> Result<Wired<'a>, Failure> {
         let (monitor, are_total) = (self.tableau(budget)?, self.models.iter().all(|model| model.is_total()));
         if favoured == Player::Eve {
-            let faulty = self.pose(&monitor, Aim::Fault, are_total, budget)?;
+            let faulty = self.pose(&monitor, Aim::Fault, Tactic::Interleaved, are_total, budget)?;
             if let Some(word) = (Survey { backend, budget }).word(&faulty.posed)? {
                 let fault = match &faulty.cast {
                     Cast::Paths(machines) => survey::explain(&faulty.posed, &word, machines, budget),
@@ -186,7 +194,7 @@ impl<'a> ModelCheck<'a> {
                 return Ok(Wired { fault: Some(fault), ..faulty });
             }
         }
-        Ok(self.pose(&monitor, Aim::BodyWithoutFault, are_total, budget)?)
+        Ok(self.pose(&monitor, Aim::BodyWithoutFault, Tactic::Interleaved, are_total, budget)?)
     }
 }
 
@@ -217,8 +225,8 @@ impl CircuitLowering<Traces> for Wired<'_> {
             }
             Cast::Paths(machines) => machines,
         };
-        if self.game.is_some() {
-            word.letters.push((paths::game_round(), Vec::new()));
+        if self.game.is_some() && self.tactic != Tactic::Guessing {
+            word.letters.push((paths::HIS_ROUND, Vec::new()));
             word.loop_start = Some(1);
         }
         let shown: Vec<_> = machines.iter().zip(self.mentioned.iter().map(Vec::as_slice)).collect();

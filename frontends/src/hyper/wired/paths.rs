@@ -1,7 +1,7 @@
 //! The traces of finite-state models with the body, as one circuit.
 
-use u2_ir::circuit::{Bit, Gate, Gates, Label, Rewriter};
-use u2_ir::{Acceptance, Budget, Index, IndexVec, Player, Stop, TermId, Urgency};
+use u2_ir::circuit::{Bit, Gate, Gates, Label, Rewriter, Step};
+use u2_ir::{Acceptance, Budget, FamilyId, IndexVec, Player, Stop, TermId, Urgency};
 
 use super::draft::{Draft, Posed, add_pick, step_of};
 use super::{Aim, Labels};
@@ -9,6 +9,18 @@ use crate::expressions::signal::Vector;
 use crate::hyper::ModelCheck;
 use crate::logic::{Demands, Horizon, Monitor, TraceId, Watcher};
 use crate::systems::{Machine, Move, UNFIT};
+
+/// In a game, it comes after Adam's start and Eve's.
+pub const HIS_ROUND: FamilyId = FamilyId::from_raw(2);
+
+/// When Adam chooses, in a game.
+#[derive(Clone, Copy)]
+pub enum Order<'m, 'a> {
+    /// Before each step of Eve's. If he may yet get stuck or be unfair, she can give up and wait for that.
+    InTurn { he_can_fail: bool },
+    /// Before all of hers. He has to satisfy the monitor, which is the part of his goal that is about his traces alone.
+    HisFirst(&'m Monitor<'a>),
+}
 
 pub struct Paths<'a, 'w> {
     draft: Draft,
@@ -121,7 +133,7 @@ impl<'a, 'w> Paths<'a, 'w> {
             until_fault(&mut self.draft, first, round, fault)
         } else if self.horizon == Horizon::Infinite {
             let [stem, body] = [first, round].map(|step| self.draft.pick(Player::Eve, step));
-            self.draft.builder.repeat(stem, body, Acceptance::Marked)
+            self.draft.builder.repeat(stem, body, Acceptance::Marked(Urgency::ONE))
         } else {
             let last = self.draft.pick(Player::Eve, last);
             self.draft.rounds(first, round, last)
@@ -129,22 +141,30 @@ impl<'a, 'w> Paths<'a, 'w> {
         Ok((self.draft.posed(start, self.budget)?, self.machines))
     }
 
-    /// Adam has the first `outer` traces, and shows each step before Eve makes hers. Also tells whether he has no choice
-    /// after his first. If he may yet get stuck or be unfair, she can give up and wait for that.
-    pub fn game(
-        mut self,
-        outer: usize,
-        adam_can_fail: bool,
-    ) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
+    /// What a monitor about Adam's traces asks of his start and of his rounds.
+    fn assume(&mut self, monitor: &Monitor<'a>) -> Result<[Move; 2], Stop> {
+        let gates = &mut self.draft.gates;
+        let watcher = monitor.watcher(gates, Horizon::Infinite, false, &mut self.spare)?;
+        let Demands { mut step, opening } = watcher.demands(gates, &self.slots, false)?;
+        step.constraints.extend(opening.into_iter().map(|bit| gates.or(!watcher.is_fresh, bit)));
+        Ok([watcher.start, step])
+    }
+
+    /// Adam has the first `outer` traces. Also tells whether his win is real.
+    pub fn game(mut self, outer: usize, order: Order<'_, 'a>) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
         let [his_start, his_position, his_step] = self.parts(0..outer);
         let [start, position, step] = self.parts(outer..self.machines.len());
         let [watch_start, watch_round, _] = self.watch(&start, true)?;
+        let (urgency, [assumed_start, assumed]) = match order {
+            Order::InTurn { .. } => (Urgency::ONE, Default::default()),
+            Order::HisFirst(monitor) => (Urgency::new(2).expect("two is an urgency"), self.assume(monitor)?),
+        };
         let gates = &mut self.draft.gates;
-        let mut his = Move::joined(gates, [&his_position, &his_step]);
+        let (his_start, mut his) = (Move::joined(gates, [&his_start, &assumed_start]), Move::joined(gates, [&his_position, &his_step, &assumed]));
         let (mut first, mut round) =
             (Move::joined(gates, [&start, &watch_start]), Move::joined(gates, [&position, &step, &watch_round]));
         round.next.append(&mut his.next);
-        if adam_can_fail {
+        if matches!(order, Order::InTurn { he_can_fail: true }) {
             let latch = gates.new_latch(self.spare);
             for part in [&mut first, &mut round] {
                 let gives_up = part.any_bits(gates, 1, &[self.spare])[0];
@@ -155,22 +175,18 @@ impl<'a, 'w> Paths<'a, 'w> {
             round.marks.push(!gates.latch(latch));
         }
         let draft = &mut self.draft;
-        let stem = [draft.pick(Player::Adam, his_start), draft.pick(Player::Eve, first)];
-        let shown = u2_ir::circuit::Step { keeps_letter: true, ..step_of(his) };
-        let body =
-            [add_pick(&mut draft.builder, &mut draft.steps, Player::Adam, shown), draft.pick(Player::Eve, round)];
-        let [stem, body] = [stem, body].map(|parts| draft.builder.concat(&parts));
-        let start = draft.builder.repeat(stem, body, Acceptance::Marked);
+        let mut parts = [TermId::SKIP; 2];
+        let shown = Step { keeps_letter: true, ..step_of(his) };
+        for (part, (his, hers)) in parts.iter_mut().zip([(step_of(his_start), first), (shown, round)]) {
+            let picks = [add_pick(&mut draft.builder, &mut draft.steps, Player::Adam, urgency, his), draft.pick(Player::Eve, hers)];
+            *part = draft.builder.concat(&picks);
+        }
+        let start = draft.builder.repeat(parts[0], parts[1], Acceptance::Marked(urgency));
         let posed = self.draft.posed(start, self.budget)?;
-        let is_blind = posed.reduced.circuit.steps.iter().all(|step| !step.keeps_letter || step.letter.is_empty());
+        let is_real = urgency > Urgency::ONE || posed.reduced.circuit.steps[HIS_ROUND].letter.is_empty();
         self.machines.split_off(outer);
-        Ok((posed, self.machines, is_blind))
+        Ok((posed, self.machines, is_real))
     }
-}
-
-/// The family that makes a round of a game, after Adam's start, Eve's, and his letter.
-pub fn game_round() -> u2_ir::FamilyId {
-    Index::new(3)
 }
 
 /// Eve wins by a fault of the start, or by a letter of a round for which `fault` holds.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use u2_ir::circuit::{Circuit, Simulation};
-use u2_ir::{Budget, Stop};
+use u2_ir::{Budget, FamilyId, Index, Stop};
 
 use super::draft::Word;
 use crate::systems::{Completed, Machine, Observable};
@@ -32,6 +32,9 @@ pub fn replay(
         let Some((family, letter)) = word.letters.get(place) else { break };
         budget.check()?;
         simulation.read(*family, letter);
+        if circuit.steps[*family].keeps_letter {
+            simulation.read(FamilyId::new(family.index() + 1), &[]);
+        }
         for (trace, (machine, also)) in traces.iter_mut().zip(machines).filter(|_| read > 0) {
             trace.steps.push(machine.snapshot(&simulation, also));
         }

@@ -42,7 +42,7 @@ struct Builder<'a, 'w> {
 impl Builder<'_, '_> {
     fn pick(&mut self, builder: &mut GrammarBuilder, step: Move, role: Role) -> TermId {
         self.runs.roles.push(role);
-        add_pick(builder, &mut self.steps, Player::Eve, step_of(step))
+        add_pick(builder, &mut self.steps, Player::Eve, Urgency::ONE, step_of(step))
     }
 
     fn cue(&mut self, builder: &mut GrammarBuilder, cue: Cue) -> TermId {
