@@ -20,7 +20,7 @@ mod words;
 use u2::{Verdict, Verifier};
 use u2_frontends::hyper::{Model, ModelCheck, Property, Traces};
 use u2_frontends::text::Source;
-use u2_frontends::{Failure, Question};
+use u2_frontends::{Failure, Question, Route};
 use u2_ir::{Budget, Stop};
 
 fn read(models: &[&str], property: &str) -> Result<(Vec<Model>, Property), Failure> {
@@ -35,10 +35,15 @@ fn read(models: &[&str], property: &str) -> Result<(Vec<Model>, Property), Failu
 fn verdicts(models: &[&str], property: &str, finite: bool) -> Result<Vec<Verdict<Traces>>, Failure> {
     let (models, property) = read(models, property)?;
     let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, finite, &Budget::default())?;
-    let mut results: Vec<_> =
-        (0..check.routes()).map(|route| Verifier::new().decide(&support::Only(&check, route))).collect();
-    // A later route declines a model that is too large for it.
-    results.retain(|result| !matches!(result, Err(Failure::Stopped(Stop::Cancelled))));
+    let mut results = Vec::new();
+    // A later route declines a model that does not suit it, and may find no answer.
+    let is_open = |result: &Result<_, _>| matches!(result, Err(Failure::Stopped(Stop::Cancelled)));
+    for route in 0..check.routes() {
+        if !check.waits(Route::from_raw(route as u32)) || results.last().is_some_and(is_open) {
+            results.push(Verifier::new().decide(&support::Only(&check, route)));
+        }
+    }
+    results.retain(|result| !is_open(result));
     let verdicts: Vec<_> = results.into_iter().collect::<Result<_, _>>()?;
     assert!(verdicts.iter().all(|verdict| verdict.answer == verdicts[0].answer), "the routes disagree");
     Ok(verdicts)

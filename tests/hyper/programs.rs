@@ -187,7 +187,7 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
             assert_eq!(decide(&bounded).unwrap().answer != dfa.prefix[0], shallow.contains(&true), "seed {seed}");
             assert_eq!(verdict.witness.is_some(), verdict.answer != dfa.prefix[0]);
             assert!(verdict.witness.is_some() || !shallow.contains(&true), "seed {seed}");
-            by_circuit += route;
+            by_circuit += usize::from(route > 0);
             found.push(verdict.answer);
             if let Some((runs, chosen)) = verdict.witness.and_then(|witness| replay(&functions, &witness)) {
                 assert!(!chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen), "seed {seed}");

@@ -47,6 +47,7 @@ impl Graph {
         let mut row: Vec<Vertex> = self.volumes.ids().collect();
         while let Some((graph, members)) = finer.pop() {
             row = row.iter().flat_map(|&merged| &members[merged]).copied().collect();
+            graph.smooth(&mut row);
             graph.improve(&mut row, budget)?;
         }
         Ok(places(&row))
@@ -95,6 +96,27 @@ impl Graph {
                 .collect()
         };
         (Self { volumes, neighbours: members.enumerated().map(edges).collect() }, members)
+    }
+
+    /// Draws each vertex towards its neighbours, which lines up long chains that run side by side.
+    fn smooth(&self, row: &mut [Vertex]) {
+        let knob = |name: &str, default: usize| std::env::var(name).map_or(default, |text| text.parse().unwrap()); // DBG
+        let mut position: IndexVec<Vertex, f64> = vec![0.0; row.len()].into();
+        for _ in 0..knob("SM", 3) {
+            let mut end = 0.0;
+            for &vertex in &*row {
+                position[vertex] = end + self.volumes[vertex] / 2.0;
+                end += self.volumes[vertex];
+            }
+            for _ in 0..knob("SW", 3) {
+                for &vertex in &*row {
+                    let add = |(sum, total): (f64, f64), &(other, weight): &(Vertex, f64)| (sum + weight * position[other], total + weight);
+                    let (sum, total) = self.neighbours[vertex].iter().fold((0.0, 0.0), add);
+                    position[vertex] = if total > 0.0 { (position[vertex] + sum / total) / 2.0 } else { position[vertex] };
+                }
+            }
+            row.sort_by(|&a, &b| position[a].total_cmp(&position[b]));
+        }
     }
 
     fn improve(&self, row: &mut [Vertex], budget: &Budget) -> Result<(), Stop> {

@@ -66,6 +66,7 @@ impl Encoding {
             slots.sort_by_key(|(label, _)| (*label != Label::LEADING, keys[&label.origin]));
         }
 
+        if std::env::var("DBG").is_ok() { eprintln!("{tactic:?} gates {} order {:?}", gates.ids().len(), slots.iter().map(|(l, s)| format!("{}{}{}", if matches!(s, Slot::Latch(_)) {""} else {"i"}, l.origin.raw(), ["m","A","B","C","D","E"][l.replica.index().min(5)])).collect::<Vec<_>>().join(" ")); } // DBG
         let (mut meanings, mut last, mut lengths) = (IndexVec::default(), FxHashMap::default(), Vec::new());
         let mut now: IndexVec<LatchId, Variable> = gates.latches().map(|_| Variable::new(0)).collect();
         for &(label, slot) in &slots {

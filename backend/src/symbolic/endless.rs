@@ -61,6 +61,7 @@ impl Endless {
                 break;
             }
             reached = diagrams.or(&reached, &ring)?;
+            if std::env::var("DBG").is_ok() { eprintln!("ring {} size {} reached {} steps {}", self.rings.len(), diagrams.size(&ring), diagrams.size(&reached), diagrams.steps()); } // DBG
             self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
             if self.rings.len().is_power_of_two() && !self.is_game() {
                 let found = diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.region(encoding, &reached))?;
@@ -100,6 +101,7 @@ impl Endless {
             let smaller = self.attractor(encoding, &region, mark)?;
             unchanged = if smaller == region { unchanged + 1 } else { 0 };
             region = smaller;
+            if std::env::var("DBG").is_ok() { eprintln!("region {} steps {}", diagrams.size(&region), diagrams.steps()); } // DBG
             if unchanged == marks.len() || self.is_game() && self.before_stem(encoding, &region, 0)? == diagrams.falsity
             {
                 break;

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use u2_ir::circuit::{Bit, Circuit, Gate, GateId, Gates, Origin};
+use u2_ir::circuit::{Bit, Circuit, GateId, Gates, Origin};
 use u2_ir::{Budget, IndexVec, Stop};
 
 use super::arrangement::{Graph, Vertex};
@@ -32,25 +32,36 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let gates = &circuit.gates;
     let used = uses(gates, circuit.steps.iter().flat_map(|step| step.outputs()));
     let (mut graph, mut origins) = (Graph::default(), FxHashMap::<Origin, Vertex>::default());
-    let vertex_of = |id: GateId| match gates.label(id) {
-        Some(label) => Some(*origins.entry(label.origin).or_insert_with(|| graph.add_vertex())),
-        None => (gates.gate(id) != Gate::False && used.contains_key(&id)).then(|| graph.add_vertex()),
-    };
-    let vertices: IndexVec<GateId, Option<Vertex>> = gates.ids().map(vertex_of).collect();
-
     // From what is read to its reader. Readers come after the wires into what they read.
-    let mut wires: Vec<(Vertex, Vertex)> = Vec::new();
-    for (id, reader) in vertices.enumerated().filter_map(|(id, &vertex)| Some((id, vertex?))) {
-        let mut read = gates.operands(id);
-        read.dedup_by_key(|bit| bit.gate());
-        wires.extend(read.iter().filter_map(|bit| Some((vertices[bit.gate()]?, reader))));
+    let (mut wires, mut selections) = (Vec::<(Vertex, Vertex)>::new(), Vec::new());
+    // The copies of a gate are one vertex, like those of a bit.
+    let mut shapes: FxHashMap<SmallVec<[(Vertex, bool); 3]>, Vertex> = FxHashMap::default();
+    let mut vertices: IndexVec<GateId, Option<Vertex>> = IndexVec::default();
+    for id in gates.ids() {
+        let operands = gates.operands(id).into_iter().filter(|_| used.contains_key(&id));
+        let shape: SmallVec<[_; 3]> = operands.filter_map(|bit| Some((vertices[bit.gate()]?, bit.is_negated()))).collect();
+        let add_gate = |shape: &SmallVec<[(Vertex, bool); 3]>| {
+            let (gate, mut read) = (graph.add_vertex(), shape.clone());
+            read.dedup_by_key(|&mut (operand, _)| operand);
+            wires.extend(read.iter().map(|&(operand, _)| (operand, gate)));
+            if let [(condition, _), (then, _), (otherwise, _)] = read[..] {
+                selections.extend([(condition, then), (condition, otherwise)]);
+            }
+            gate
+        };
+        let vertex = match gates.label(id) {
+            Some(label) => Some(*origins.entry(label.origin).or_insert_with(|| graph.add_vertex())),
+            None => (!shape.is_empty()).then(|| *shapes.entry(shape).or_insert_with_key(add_gate)),
+        };
+        vertices.push(vertex);
     }
     let logic = wires.len();
     let latched = circuit.steps.iter().flat_map(|step| &step.next);
     wires.extend(latched.filter_map(|&(latch, next)| vertices[next.gate()].zip(vertices[gates.latch(latch).gate()])));
+    let power = -std::env::var("POW").map_or(0.7, |text| text.parse::<f64>().unwrap()); // DBG
     let mut readers: IndexVec<Vertex, f64> = IndexVec::default();
     wires.iter().for_each(|&(from, _)| *readers.grow_to(from, || 0.0) += 1.0);
-    wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, 1.0 / readers[from]));
+    wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, readers[from].powf(power)));
 
     let (mut place, wires) = (graph.arranged(budget)?, &wires[..logic]);
     let is_gate = |vertex: Vertex| wires.binary_search_by_key(&vertex, |&(_, reader)| reader).is_ok();
@@ -73,6 +84,12 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let mut first_use = place.clone();
     for &(from, to) in wires.iter().filter(|&&(from, _)| supports[from].len() <= CONTROL_BITS) {
         supports[from].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(place[to]));
+    }
+    let unsteered = first_use.clone();
+    for (condition, data) in selections.into_iter().filter(|&(condition, _)| supports[condition].len() <= CONTROL_BITS) {
+        if supports[data][..] == [data] && !supports[condition].contains(&data) {
+            supports[condition].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(unsteered[data].saturating_sub(1)));
+        }
     }
     Ok(origins.into_iter().map(|(origin, vertex)| (origin, (first_use[vertex], place[vertex]))).collect())
 }

@@ -68,6 +68,7 @@ impl Relation {
         announced.iter().for_each(|&input| local.remove(encoding.inputs[input].index()));
         marks.iter().for_each(|mark| local.difference_with(&diagrams.support(mark)));
         let mut clusters = clustered(diagrams, &parts, &local)?;
+        if std::env::var("DBG").is_ok() { eprintln!("steps {} parts {} max {:?} clusters {:?}", diagrams.steps(), parts.len(), parts.iter().map(|p| diagrams.size(&p.function)).max(), clusters.iter().map(|p| diagrams.size(&p.function)).collect::<Vec<_>>()); } // DBG
         let later = &without(&all_now, &now) | &next;
         let backward = Schedule::new(diagrams, &clusters, &without(&(&own | &next), &kept), &later)?;
         let mut open = |first: FamilyId| {
@@ -82,8 +83,8 @@ impl Relation {
 
         let mut changes = encoding.initial_state();
         step.next.iter().for_each(|&(latch, _)| changes[latch] = true);
-        let to_next = diagrams.renaming(changed(Moment::Now).zip(changed(Moment::Next)))?;
-        let to_now = diagrams.renaming(changed(Moment::Next).zip(changed(Moment::Now)))?;
+        let to_next = diagrams.renaming(changed(Moment::Now).zip(changed(Moment::Next)));
+        let to_now = diagrams.renaming(changed(Moment::Next).zip(changed(Moment::Now)));
         Ok(Self { family, changes, parts, forward, backward, to_next, to_now, marks, script: diagrams.truth.clone(), opening })
     }
 

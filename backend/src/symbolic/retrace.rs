@@ -53,7 +53,7 @@ fn unfold(
     let entered = values(&entry, Moment::Entry)?;
     let earlier = diagrams.renaming(
         carried.iter().map(|&latch| (encoding.variable(latch, Moment::Entry), encoding.variable(latch, Moment::Now))),
-    )?;
+    );
     loop {
         let arrivals = &search.arrivals[point];
         let mut arrivals = arrivals[..arrivals.partition_point(|arrival| arrival.time < before)].iter();

@@ -78,8 +78,8 @@ impl Pairs {
             equal,
             entry: diagrams.cube(at(Moment::Entry).map(|variable| (variable, true)))?,
             now: diagrams.cube(at(Moment::Now).map(|variable| (variable, true)))?,
-            shift: diagrams.renaming(shifts)?,
-            unshift: diagrams.renaming(at(Moment::Next).zip(at(Moment::Now)))?,
+            shift: diagrams.renaming(shifts),
+            unshift: diagrams.renaming(at(Moment::Next).zip(at(Moment::Now))),
         })
     }
 
@@ -207,6 +207,7 @@ impl Search {
         if let Some(before) = &self.reached[point] {
             let new = diagrams.minus(&states, before)?;
             reached = Some(diagrams.or(before, &new)?);
+            if std::env::var("DBG").is_ok() { eprintln!("new {} reached {} steps {}", diagrams.size(&new), diagrams.size(before), diagrams.steps()); } // DBG
             // Old states do no harm, and may make the diagram smaller.
             if new == diagrams.falsity || new != states && diagrams.size(&new) <= diagrams.size(&states) {
                 states = new;

@@ -28,6 +28,9 @@ index_type! {
 /// This many states near the start are always generated, so that a fault there shows whatever the property.
 const STATES_CHECKED: usize = 200;
 
+/// What a new step of the monitor costs, in the solver's steps.
+const ADVANCE_COST: u64 = 100;
+
 /// A state's successors, by what they show.
 pub type Options = Rc<[(Observation, GroupId)]>;
 
@@ -218,6 +221,7 @@ impl<'a> Explorer<'a> {
         if let Some(&known) = self.advanced.get(&(state, trace, observation)) {
             return Ok(known);
         }
+        self.budget.spend(ADVANCE_COST)?;
         let viewed = &self.traces[trace];
         let next = self.monitor.advance(
             state,

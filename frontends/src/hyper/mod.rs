@@ -253,12 +253,6 @@ impl<'a> ModelCheck<'a> {
         Ok(explorer)
     }
 
-    /// Fails if there is a fault near the start.
-    fn survey_start(&self, budget: &Budget) -> Result<(), Failure> {
-        let mut explorer = self.explorer(None, budget)?;
-        self.models.ids().try_for_each(|trace| explorer.survey(trace, false).map(drop))
-    }
-
     /// With a backend, the models are replaced by their observation automata.
     fn game(
         &self,

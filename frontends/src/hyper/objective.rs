@@ -194,6 +194,7 @@ impl<'a> Game<'a> {
                 return Ok(());
             }
         };
+        tables.explorer.budget.spend(2 * options.len() as u64)?;
         if options.is_empty() {
             letters.extend(self.lost_by(owner, layer).map(|broken| (IDLE, broken)));
         }

@@ -3,6 +3,7 @@
 use u2_ir::circuit::{Backend, Tactic};
 use u2_ir::{Budget, Index, Player, Stop};
 
+use super::wired::Finding;
 use super::{Meaning, ModelCheck, Traces};
 use crate::logic::{Monitor, TraceId};
 use crate::systems::{UNFIT, Width};
@@ -28,6 +29,8 @@ pub enum Method {
     /// Each model is replaced by its observation automaton.
     Observations,
     Circuit(Tactic),
+    /// The same as the route before it, where that could not rule out a fault quickly.
+    Thorough,
 }
 
 /// What the choice of routes depends on.
@@ -57,6 +60,7 @@ impl ModelCheck<'_> {
             (Method::Quotient, !is_program),
             (Method::Profiles, blocks == 2 && self.most_marks.is_some_and(|marks| marks <= 1)),
             (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
+            (Method::Thorough, are_wired && self.is_one_sided()),
             (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
             (Method::Observations, is_observed && !is_program),
             (Method::Circuit(Tactic::Bounded), are_wired && !is_program && self.is_one_sided()),
@@ -83,6 +87,15 @@ impl ModelCheck<'_> {
         self.routes.widest.surely > HOPELESS_STEP
     }
 
+    /// Fails if there is a fault near the start, unless the states there are too many to list.
+    fn survey_start(&self, budget: &Budget) -> Result<(), Failure> {
+        if self.routes.widest.branching > WIDE_STEP {
+            return Ok(());
+        }
+        let mut explorer = self.explorer(None, budget)?;
+        self.models.ids().try_for_each(|trace| explorer.survey(trace, false).map(drop))
+    }
+
     /// Whether faults are looked for by circuits. It depends on the question alone, so that their outcome does too.
     fn is_large(&self) -> bool {
         self.routes.widest.state > LARGE_STATE || self.routes.widest.branching > WIDE_STEP
@@ -97,45 +110,33 @@ impl Question for ModelCheck<'_> {
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        let (method, is_wide) = (self.routes.methods[route.index()], self.routes.branching > WIDE_STEP);
-        let is_symbolic = self.is_one_sided() && self.routes.methods.contains(&Method::Circuit(Tactic::Interleaved));
-        match method {
-            Method::Plain | Method::Quotient | Method::Profiles if self.is_hopeless() => LAST_RESORT,
-            Method::Plain if is_wide => 10 * MOMENT,
+        if let Ok(only) = std::env::var("ONLY") { return if self.method(route).unwrap().starts_with(&only) { 0 } else { LAST_RESORT }; } // DBG
+        let (is_wide, is_large) = (self.routes.branching > WIDE_STEP, self.is_large());
+        let is_symbolic = self.routes.methods.contains(&Method::Thorough);
+        // In moments: for a wide step, for a narrow one of a large model, and otherwise.
+        let moments = match self.routes.methods[route.index()] {
+            Method::Plain | Method::Quotient | Method::Profiles if self.is_hopeless() => return LAST_RESORT,
             // It still has the first turn alone, but then the circuit gets a thread to itself.
-            Method::Plain => u64::from(is_symbolic),
-            Method::Quotient if is_symbolic || is_wide => 30 * MOMENT,
-            Method::Quotient => MOMENT,
-            Method::Profiles => {
-                if is_wide {
-                    30 * MOMENT
-                } else {
-                    2 * MOMENT
-                }
-            }
-            Method::Circuit(Tactic::Interleaved) => {
-                if is_symbolic || is_wide {
-                    0
-                } else {
-                    3 * MOMENT
-                }
-            }
-            Method::Circuit(_) if is_symbolic && is_wide => MOMENT,
-            Method::Circuit(_) => {
-                if is_symbolic && self.is_large() {
-                    5 * MOMENT
-                } else {
-                    50 * MOMENT
-                }
-            }
-            Method::Observations => {
-                if is_wide {
-                    MOMENT
-                } else {
-                    5 * MOMENT
-                }
-            }
-        }
+            Method::Plain if !is_wide => return u64::from(is_symbolic),
+            Method::Plain => [10; 3],
+            Method::Quotient if is_symbolic => [100, 100, 30],
+            Method::Quotient => [30, 1, 1],
+            Method::Profiles => [30, 2, 2],
+            Method::Thorough => [0; 3],
+            Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
+            Method::Circuit(Tactic::Interleaved) => [0, 3, 3],
+            Method::Circuit(Tactic::Bounded) => [2, 5, 100],
+            Method::Circuit(Tactic::Inductive) => [5, 10, 200],
+            Method::Circuit(Tactic::Guessing) => [1, 10, 20],
+            Method::Circuit(_) if is_symbolic => [1, 3, 50],
+            Method::Circuit(_) => [50; 3],
+            Method::Observations => [2, 5, 5],
+        };
+        MOMENT * moments[if is_wide { 0 } else { 2 - usize::from(is_large) }]
+    }
+
+    fn waits(&self, route: Route) -> bool {
+        self.routes.methods[route.index()] == Method::Thorough
     }
 
     /// A route that needs the backend falls back on the plain one.
@@ -145,18 +146,28 @@ impl Question for ModelCheck<'_> {
 
     fn lower_with(&self, route: Route, backend: &dyn Backend, budget: &Budget) -> Result<Lowered<'_, Traces>, Failure> {
         let method = self.routes.methods[route.index()];
-        if !matches!(method, Method::Observations | Method::Circuit(_)) {
+        if !matches!(method, Method::Observations | Method::Circuit(_) | Method::Thorough) {
             return match self.game(method, None, None, budget) {
                 Err(Failure::Input(fault)) if self.is_large() => Ok(Lowered::Fault(fault)),
                 lowering => lowering.map(Lowered::Listed),
             };
         }
-        match (self.reachable_fault(backend, budget)?, method) {
-            (Some(fault), _) if self.is_large() => Ok(Lowered::Fault(fault)),
-            (Some(_), _) => Err(UNFIT.into()),
-            (None, Method::Circuit(tactic)) => Ok(Lowered::Circuit(Box::new(self.wired(tactic, backend, budget)?))),
-            (None, _) => self.game(method, None, Some(backend), budget).map(Lowered::Listed),
+        let mut found = self.reachable_fault(!self.is_one_sided() || method == Method::Observations, backend, budget)?;
+        if method == Method::Thorough {
+            matches!(found, Finding::Unknown).then_some(()).ok_or(UNFIT)?;
+            found = self.reachable_fault(true, backend, budget)?;
+        } else if matches!(found, Finding::Unknown) && let Err(failure) = self.survey_start(budget) {
+            let Failure::Input(fault) = failure else { return Err(failure) };
+            found = Finding::Reachable(fault);
         }
+        let tactic = if let Method::Circuit(tactic) = method { tactic } else { Tactic::Interleaved };
+        Ok(match found {
+            Finding::Reachable(fault) if self.is_large() => Lowered::Fault(fault),
+            Finding::Reachable(_) => return Err(UNFIT.into()),
+            Finding::Unknown => Lowered::Circuit(Box::new(self.wired_around_faults(tactic, budget)?)),
+            Finding::None if method == Method::Observations => Lowered::Listed(self.game(method, None, Some(backend), budget)?),
+            Finding::None => Lowered::Circuit(Box::new(self.wired(tactic, backend, budget)?)),
+        })
     }
 
     fn lower_past_faults(
@@ -166,9 +177,7 @@ impl Question for ModelCheck<'_> {
         budget: &Budget,
     ) -> Result<Lowered<'_, Traces>, Failure> {
         if self.is_large() && self.is_one_sided() {
-            if self.routes.widest.branching <= WIDE_STEP {
-                self.survey_start(budget)?;
-            }
+            self.survey_start(budget)?;
             match self.wired_past_faults(favoured, backend, budget) {
                 Err(Failure::Stopped(UNFIT)) => {}
                 wired => return Ok(Lowered::Circuit(Box::new(wired?))),
@@ -186,7 +195,7 @@ impl Question for ModelCheck<'_> {
             Method::Quotient => "merged states",
             Method::Profiles => "profiles",
             Method::Observations => "observations",
-            Method::Circuit(Tactic::Interleaved) => "interleaved BDDs",
+            Method::Circuit(Tactic::Interleaved) | Method::Thorough => "interleaved BDDs",
             Method::Circuit(Tactic::Bounded) => "bounded search",
             Method::Circuit(Tactic::Inductive) => "induction",
             Method::Circuit(Tactic::Guessing) => "guess and check",

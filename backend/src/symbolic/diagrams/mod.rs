@@ -1,5 +1,6 @@
 //! BDDs that keep the budget, collect their garbage and improve their order.
 
+mod images;
 mod sifting;
 mod store;
 
@@ -8,13 +9,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fixedbitset::FixedBitSet;
-use oxidd_core::function::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst};
-use oxidd_core::util::{AllocResult, Subst};
+use oxidd_core::function::{BooleanFunction, Function};
+use oxidd_core::util::{AllocResult, new_substitution_id};
 use oxidd_core::{HasLevel, InnerNode, Manager as _, ManagerRef, Node};
 use oxidd_rules_bdd::complement_edge::EdgeTag;
 use rustc_hash::FxHashSet;
 use u2_ir::{Budget, Index, Stop, index_type};
 
+pub use images::Renaming;
 use sifting::Block;
 pub use store::Bdd;
 use store::{Store, Watch};
@@ -28,14 +30,13 @@ const STACK_PER_VARIABLE: usize = 1024;
 const FIRST_CACHE: usize = 1 << 12;
 const LARGEST_CACHE: usize = 1 << 23;
 const FIRST_COLLECTION: usize = 1 << 17;
+const ROOMY: usize = 1 << 20;
 const FIRST_SIFTING: usize = 1 << 13;
 
 index_type! {
     /// A variable of the diagrams, wherever it stands now.
     pub Variable
 }
-
-pub type Renaming = Subst<Bdd>;
 
 pub struct Diagrams {
     store: Store,
@@ -166,8 +167,11 @@ impl Diagrams {
             self.sift_at.set(if is_promising { after } else { 2 * after }.max(FIRST_SIFTING));
             Ok(after)
         })?;
+        if std::env::var("DBG").is_ok() { eprintln!("tidy halted={was_halted} live {live} steps {} sift {}", self.steps(), self.sifting_work.get()); } // DBG
         self.watch.nodes.store(live, Relaxed);
-        self.collect_at.set((self.collect_at.get() << usize::from(was_halted)).max(3 * live));
+        // A collection empties the cache, so a long computation gets room to have fewer.
+        let grows = was_halted || self.collect_at.get() < ROOMY;
+        self.collect_at.set((self.collect_at.get() << usize::from(grows)).max(3 * live));
         self.resize_cache();
         Ok(())
     }
@@ -201,11 +205,16 @@ impl Diagrams {
     }
 
     pub fn exists(&self, variables: &Bdd, of: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|| of.exists(variables))
+        self.and_exists(variables, of, &self.truth)
     }
 
     pub fn and_exists(&self, variables: &Bdd, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|| left.apply_exists(BooleanOperator::And, right, variables))
+        self.run(|| {
+            left.with_manager_shared(|manager, left| {
+                let result = images::and_exists(manager, left, right.as_edge(manager), variables.as_edge(manager))?;
+                Ok(Bdd::from_edge(manager, result))
+            })
+        })
     }
 
     /// `of` with the values that the cube gives.
@@ -213,13 +222,16 @@ impl Diagrams {
         self.run(|| of.restrict(cube))
     }
 
-    pub fn renaming(&self, pairs: impl IntoIterator<Item = (Variable, Variable)>) -> Result<Renaming, Stop> {
-        let (from, to): (Vec<_>, Vec<_>) = pairs.into_iter().map(|(from, to)| (from.raw(), self.variable(to))).unzip();
-        Ok(Subst::new(from, to.into_iter().collect::<Result<_, _>>()?))
+    /// Each variable must stay in its block, and pass no other that occurs.
+    pub fn renaming(&self, pairs: impl IntoIterator<Item = (Variable, Variable)>) -> Renaming {
+        Renaming { id: new_substitution_id(), targets: pairs.into_iter().map(|(from, to)| (from.raw(), to.raw())).collect() }
     }
 
     pub fn rename(&self, renaming: &Renaming, of: &Bdd) -> Result<Bdd, Stop> {
-        self.run(|| of.substitute(renaming))
+        if renaming.targets.is_empty() {
+            return Ok(of.clone());
+        }
+        self.run(|| of.with_manager_shared(|manager, of| Ok(Bdd::from_edge(manager, images::rename(manager, of, renaming)?))))
     }
 
     pub fn cube(&self, literals: impl IntoIterator<Item = (Variable, bool)>) -> Result<Bdd, Stop> {

@@ -28,7 +28,8 @@ use draft::Posed;
 pub use observation::Observations;
 use paths::{Order, Paths};
 use runs::Runs;
-use survey::{DeadEnds, Survey};
+pub use survey::Finding;
+use survey::Survey;
 
 /// What Eve plays for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,8 +75,8 @@ pub struct Wired<'a> {
     cast: Cast<'a>,
     tactic: Tactic,
     mentioned: IndexVec<TraceId, Vec<Observable>>,
-    /// In a game, whether Adam's win is real.
-    game: Option<bool>,
+    /// Whether Adam's win is real, as Eve's is.
+    is_exact: bool,
     warnings: Vec<InputError>,
     fault: Option<InputError>,
 }
@@ -89,14 +90,16 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// A fault that some run of some model gets to.
-    pub(super) fn reachable_fault(
-        &self,
-        backend: &dyn Backend,
-        budget: &Budget,
-    ) -> Result<Option<InputError>, Failure> {
-        let (survey, monitor) = (Survey { backend, budget }, self.tableau(budget)?);
-        let fault = |trace| survey.fault(self, self.models[trace], &self.observed(&monitor, trace)).transpose();
-        Ok(self.distinct_traces().find_map(fault).transpose()?)
+    pub(super) fn reachable_fault(&self, is_thorough: bool, backend: &dyn Backend, budget: &Budget) -> Result<Finding, Failure> {
+        let (survey, monitor, mut known) = (Survey { backend, budget }, self.tableau(budget)?, Finding::None);
+        for trace in self.distinct_traces() {
+            match survey.fault(self, self.models[trace], &self.observed(&monitor, trace), is_thorough)? {
+                Finding::None => {}
+                Finding::Unknown => known = Finding::Unknown,
+                found => return Ok(found),
+            }
+        }
+        Ok(known)
     }
 
     /// Whether the models are known to have no dead end, and a warning for each that is known to have one.
@@ -104,8 +107,8 @@ impl<'a> ModelCheck<'a> {
         let (mut are_total, mut warnings) = (true, Vec::new());
         for trace in self.distinct_traces().filter(|_| self.meaning.is_infinite()) {
             let found = Survey { backend, budget }.dead_ends(self.models[trace])?;
-            are_total &= matches!(found, DeadEnds::None);
-            warnings.extend(if let DeadEnds::Found(warning) = found { Some(warning) } else { None });
+            are_total &= matches!(found, Finding::None);
+            warnings.extend(if let Finding::Reachable(warning) = found { Some(warning) } else { None });
         }
         Ok((are_total, warnings))
     }
@@ -128,7 +131,7 @@ impl<'a> ModelCheck<'a> {
     }
 
     fn pose(&'a self, monitor: &Monitor<'a>, aim: Aim, tactic: Tactic, are_total: bool, budget: &Budget) -> Result<Wired<'a>, Stop> {
-        let (outer, mut game) = (self.blocks().next().map_or(0, <[_]>::len), None);
+        let (outer, mut is_exact) = (self.blocks().next().map_or(0, <[_]>::len), true);
         let (posed, cast) = if self.models[TraceId::new(0)].program().is_some() {
             Runs::pose(self, Some(monitor), aim, budget).map(|(posed, runs)| (posed, Cast::Runs(runs)))?
         } else if outer == self.models.len() {
@@ -149,7 +152,7 @@ impl<'a> ModelCheck<'a> {
             let his_goal = (tactic == Tactic::Guessing).then(his_goal).transpose()?;
             let order = his_goal.as_ref().map_or(Order::InTurn { he_can_fail: can_fail }, Order::HisFirst);
             let (posed, machines, is_real) = Paths::new(self, monitor, Horizon::Infinite, budget)?.game(outer, order)?;
-            game = Some(is_real);
+            is_exact = is_real;
             (posed, Cast::Paths(machines))
         };
         let mentioned = self.models.ids().map(|trace| self.mentioned(monitor, trace)).collect();
@@ -159,7 +162,7 @@ impl<'a> ModelCheck<'a> {
             cast,
             tactic,
             mentioned,
-            game,
+            is_exact,
             warnings: Vec::new(),
             fault: None,
         })
@@ -183,18 +186,27 @@ impl<'a> ModelCheck<'a> {
         backend: &dyn Backend,
         budget: &Budget,
     ) -> Result<Wired<'a>, Failure> {
-        let (monitor, are_total) = (self.tableau(budget)?, self.models.iter().all(|model| model.is_total()));
         if favoured == Player::Eve {
-            let faulty = self.pose(&monitor, Aim::Fault, Tactic::Interleaved, are_total, budget)?;
-            if let Some(word) = (Survey { backend, budget }).word(&faulty.posed)? {
-                let fault = match &faulty.cast {
-                    Cast::Paths(machines) => survey::explain(&faulty.posed, &word, machines, budget),
-                    Cast::Runs(runs) => runs.explain(&faulty.posed, &word, budget),
-                };
+            let faulty = self.pose_unsurveyed(Aim::Fault, Tactic::Interleaved, budget)?;
+            let found = Survey { backend, budget }.find(&faulty.posed, None, |word| match &faulty.cast {
+                Cast::Paths(machines) => survey::explain(&faulty.posed, word, machines, budget),
+                Cast::Runs(runs) => runs.explain(&faulty.posed, word, budget),
+            })?;
+            if let Finding::Reachable(fault) = found {
                 return Ok(Wired { fault: Some(fault), ..faulty });
             }
         }
-        Ok(self.pose(&monitor, Aim::BodyWithoutFault, Tactic::Interleaved, are_total, budget)?)
+        self.pose_unsurveyed(Aim::BodyWithoutFault, Tactic::Interleaved, budget)
+    }
+
+    /// For one block of quantifiers and models that may have a fault. Only Eve's win, which passes none, is real.
+    pub(super) fn wired_around_faults(&'a self, tactic: Tactic, budget: &Budget) -> Result<Wired<'a>, Failure> {
+        Ok(Wired { is_exact: false, ..self.pose_unsurveyed(Aim::BodyWithoutFault, tactic, budget)? })
+    }
+
+    fn pose_unsurveyed(&'a self, aim: Aim, tactic: Tactic, budget: &Budget) -> Result<Wired<'a>, Failure> {
+        let are_total = self.models.iter().all(|model| model.is_total());
+        Ok(self.pose(&self.tableau(budget)?, aim, tactic, are_total, budget)?)
     }
 }
 
@@ -208,12 +220,12 @@ impl CircuitLowering<Traces> for Wired<'_> {
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
-        (winner == Player::Eve || self.game != Some(false))
+        (winner == Player::Eve || self.is_exact)
             .then_some((winner == Player::Eve) != self.check.inner_is_universal())
     }
 
     fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Traces>, Stop> {
-        let (check, leader) = (self.check, if self.game.is_some() { Player::Adam } else { Player::Eve });
+        let (check, leader) = (self.check, if self.check.blocks().count() > 1 { Player::Adam } else { Player::Eve });
         if solved.winner() != leader {
             return Ok(None);
         }
@@ -225,7 +237,7 @@ impl CircuitLowering<Traces> for Wired<'_> {
             }
             Cast::Paths(machines) => machines,
         };
-        if self.game.is_some() && self.tactic != Tactic::Guessing {
+        if leader == Player::Adam && self.tactic != Tactic::Guessing {
             word.letters.push((paths::HIS_ROUND, Vec::new()));
             word.loop_start = Some(1);
         }

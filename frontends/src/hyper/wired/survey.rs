@@ -14,17 +14,18 @@ use crate::text::InputError;
 /// For a question that only saves work or gives a warning.
 const SMALL_EFFORT: u64 = 400_000;
 /// Of a longer run to a fault, only the fact is reported.
-pub const MOST_MOVES: usize = 2_000_000;
+const MOST_MOVES: usize = 2_000_000;
 
 pub struct Survey<'s> {
     pub backend: &'s dyn Backend,
     pub budget: &'s Budget,
 }
 
-/// What is known of a model's reachable states without a successor.
-pub enum DeadEnds {
+/// What is known of a model's faults, or of its dead ends.
+pub enum Finding {
     None,
-    Found(InputError),
+    Reachable(InputError),
+    /// The effort was not enough.
     Unknown,
 }
 
@@ -36,23 +37,21 @@ impl Survey<'_> {
         Ok((draft, machine, round))
     }
 
-    /// Eve's word, if she wins.
-    pub fn word(&self, posed: &Posed) -> Result<Option<Word>, Stop> {
-        let solved = posed.ask(self.backend, None, self.budget)?.filter(|solved| solved.winner() == Player::Eve);
-        solved.map(|mut solved| posed.word(&mut *solved, MOST_MOVES)).transpose()
+    /// What `explain` makes of Eve's word, if she wins.
+    pub fn find(&self, posed: &Posed, effort: Option<u64>, explain: impl FnOnce(&Word) -> InputError) -> Result<Finding, Stop> {
+        Ok(match posed.ask(self.backend, effort, self.budget)? {
+            Some(mut solved) if solved.winner() == Player::Eve => Finding::Reachable(explain(&posed.word(&mut *solved, MOST_MOVES)?)),
+            Some(_) => Finding::None,
+            None => Finding::Unknown,
+        })
     }
 
-    /// A fault that some run of the model gets to.
-    pub fn fault(
-        &self,
-        check: &ModelCheck<'_>,
-        model: &Model,
-        observed: &[Observable],
-    ) -> Result<Option<InputError>, Stop> {
+    /// A fault that some run of the model gets to. Only a thorough search is sure to know.
+    pub fn fault(&self, check: &ModelCheck<'_>, model: &Model, observed: &[Observable], is_thorough: bool) -> Result<Finding, Stop> {
+        let effort = (!is_thorough).then_some(2 * SMALL_EFFORT);
         if model.program().is_some() {
             let (posed, runs) = Runs::pose(check, None, Aim::Fault, self.budget)?;
-            let word = if runs.can_fault() { self.word(&posed)? } else { None };
-            return Ok(word.map(|word| runs.explain(&posed, &word, self.budget)));
+            return if runs.can_fault() { self.find(&posed, effort, |word| runs.explain(&posed, word, self.budget)) } else { Ok(Finding::None) };
         }
         // Most faults that the form of a model allows cannot happen in any state, reachable or not.
         for is_anywhere in [true, false] {
@@ -73,34 +72,28 @@ impl Survey<'_> {
                 let fault = round.fault;
                 let start = until_fault(&mut draft, machine.start.clone(), round, fault);
                 let posed = draft.posed(start, self.budget)?;
-                return Ok(self.word(&posed)?.map(|word| explain(&posed, &word, &[machine], self.budget)));
+                return self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget));
             }
         }
-        Ok(None)
+        Ok(Finding::None)
     }
 
-    pub fn dead_ends(&self, model: &Model) -> Result<DeadEnds, Stop> {
+    pub fn dead_ends(&self, model: &Model) -> Result<Finding, Stop> {
         if model.is_total() {
-            return Ok(DeadEnds::None);
+            return Ok(Finding::None);
         }
         let (mut draft, machine, round) = self.draft(model, &[])?;
         let parts = [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), TermId::ERR];
         let is_stuck = draft.builder.concat(&parts);
         let start = draft.rounds(machine.start.clone(), round, is_stuck);
         let posed = draft.posed(start, self.budget)?;
-        let Some(mut solved) = posed.ask(self.backend, Some(SMALL_EFFORT), self.budget)? else {
-            return Ok(DeadEnds::Unknown);
-        };
-        if solved.winner() == Player::Adam {
-            return Ok(DeadEnds::None);
-        }
-        let mut simulation = Simulation::new(&posed.whole);
-        for (family, letter) in posed.word(&mut *solved, usize::MAX)?.letters {
-            simulation.read(family, &letter);
-        }
-        // The first family changes nothing, so reading it shows the last state.
-        posed.whole.steps.ids().take(1).for_each(|family| _ = simulation.read(family, &[]));
-        Ok(DeadEnds::Found(machine.dead_end(&simulation)))
+        self.find(&posed, Some(SMALL_EFFORT), |word| {
+            let mut simulation = Simulation::new(&posed.whole);
+            word.letters.iter().for_each(|(family, letter)| _ = simulation.read(*family, letter));
+            // The first family changes nothing, so reading it shows the last state.
+            posed.whole.steps.ids().take(1).for_each(|family| _ = simulation.read(family, &[]));
+            machine.dead_end(&simulation)
+        })
     }
 }
 

@@ -96,7 +96,7 @@ impl<'m> Search<'m> {
 
     pub(super) fn spend(&mut self) -> Result<(), Failure> {
         self.fuel = self.fuel.checked_sub(1).ok_or_else(|| InputError::new("the search was cut short"))?;
-        Ok(self.budget.check()?)
+        Ok(self.budget.spend(20 + self.cone.variables.len() as u64)?)
     }
 
     /// Goes on after `start`, unless that fails, and then takes back all that was set.

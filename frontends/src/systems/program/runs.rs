@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use u2_ir::{Budget, Index, index_type};
 
-use super::{Cue, Effect, Point, Program, Step, StepId, Tail};
+use super::{Cue, Effect, FunctionId, Point, Program, Step, StepId, Tail};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
@@ -42,8 +42,8 @@ pub struct Runs<'m> {
     budget: Budget,
     evaluator: Evaluator<'m>,
     valuations: IndexSet<Box<[u64]>, FxBuildHasher>,
-    /// The place of a start, above the rest of the stack.
-    stacks: IndexSet<(usize, Option<StackId>), FxBuildHasher>,
+    /// A function and the place of the start from which it goes on, above the rest of the stack.
+    stacks: IndexSet<(FunctionId, usize, Option<StackId>), FxBuildHasher>,
     states: IndexSet<State, FxBuildHasher>,
 }
 
@@ -232,13 +232,16 @@ impl System for Runs<'_> {
         if cue.is_end {
             let own = place.map_or(0, |(_, point)| program.resumption(cue.segment, point));
             if given.is_none() && segment.call.is_some_and(|(_, next)| program.segments[next].starts.len() > 1) {
-                stack = Some(StackId::new(self.stacks.insert_full((own, stack)).0));
+                // No such call is recursive, so no run has a function twice. That keeps the states finite.
+                let mut below = std::iter::successors(stack, |top| self.stacks[top.index()].2);
+                below.all(|entry| self.stacks[entry.index()].0 != segment.function).then_some(())?;
+                stack = Some(StackId::new(self.stacks.insert_full((segment.function, own, stack)).0));
             }
             return given.is_none_or(|given| given == own).then(|| self.id(State { valuation, stack, ..first }));
         }
         let mut start = given.unwrap_or(0);
         if let Some(top) = stack.filter(|_| given.is_none() && segment.starts.len() > 1) {
-            (start, stack) = self.stacks[top.index()];
+            (_, start, stack) = self.stacks[top.index()];
         }
         let place = Some((segment.tail, *segment.starts.get(start)?));
         Some(self.id(State { valuation, place, stack, event: None }))
