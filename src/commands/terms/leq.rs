@@ -96,10 +96,12 @@ fn timed_compare(
     session.phase("comparing");
     let started = Instant::now();
     let comparison = compare(program.grammar(), program.table(), terms[0], terms[1], session.budget())?;
-    let mut statistics = Statistics::default();
-    statistics.solving = started.elapsed();
-    statistics.terms = program.grammar().term_count();
-    (statistics.beliefs, statistics.summaries) = (comparison.sizes.beliefs, comparison.sizes.summaries);
-    session.record(statistics);
+    session.record(Statistics {
+        solving: started.elapsed(),
+        terms: program.grammar().term_count(),
+        beliefs: comparison.sizes.beliefs,
+        summaries: comparison.sizes.summaries,
+        ..Statistics::default()
+    });
     Ok(comparison)
 }
