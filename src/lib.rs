@@ -52,7 +52,7 @@ pub use verifier::{Statistics, Verdict, Verifier};
 /// ```
 pub mod automata {
     pub use u2_frontends::automata::{
-        Attack, Counterexample, Format, Inclusion, Nfa, Side, Simulation, SimulationWitness, SpoilerNode,
+        Answer, Attack, Counterexample, Format, Inclusion, Nfa, Side, Simulation, SimulationWitness, SpoilerNode,
     };
 }
 

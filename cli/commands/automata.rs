@@ -37,7 +37,7 @@ pub struct Equiv {
     common: Common,
 }
 
-/// Does B simulate A?
+/// Does B simulate A? On infinite words: fairly?
 #[derive(Args)]
 #[command(after_help = "Example:\n  u2 sim implementation.nfa spec.nfa")]
 pub struct Sim {
@@ -61,7 +61,10 @@ struct Inputs {
     /// Make these letters silent steps on both sides; in .aut files, these actions. May be repeated
     #[arg(long, value_name = "LETTER[,LETTER...]", allow_hyphen_values = true)]
     hide: Vec<String>,
-    /// The format of both files, or of each: auto, nfa, mata, timbuk, ba, aut, or cfg on the left of `incl`
+    /// Read both as Büchi automata, on infinite words. HOA files imply it
+    #[arg(long)]
+    infinite: bool,
+    /// The format of both files, or of each: auto, nfa, mata, timbuk, ba, aut, hoa, or cfg on the left of `incl`
     #[arg(long, value_name = "FORMAT[,FORMAT]", value_parser = formats, default_value = "auto")]
     format: Formats,
 }
@@ -83,6 +86,7 @@ fn formats(text: &str) -> Result<Formats, InputError> {
 impl Inputs {
     fn configure(&self, automata: &mut Automata) {
         (automata.formats, automata.hide) = ([self.format.left, self.format.right], self.hide.clone());
+        automata.infinite = self.infinite;
     }
 
     fn refuse_grammar(&self) -> Result<(), InputError> {

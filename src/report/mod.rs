@@ -19,6 +19,7 @@ pub use u2_frontends::text::inert_lines as for_terminal;
 pub use witness::Witness;
 pub use witness::context::Context;
 pub use witness::controller::{Controller, ControllerState};
+pub use witness::lasso::Lasso;
 pub use witness::play::{End, Position, Positions};
 pub use witness::stack_strategy::{Configuration, Configurations, RuleStep};
 pub use witness::summaries::{Summary, SummaryState};
@@ -94,6 +95,12 @@ pub enum Facts {
     Preorder {
         /// Whether the objective is right-separating.
         right_separating: bool,
+    },
+    /// Of `incl`, `equiv` and `sim`.
+    #[non_exhaustive]
+    Automata {
+        /// Which words count: `"finite"` or `"infinite"`.
+        meaning: &'static str,
     },
 }
 

@@ -1,8 +1,11 @@
 //! Automata: each lowering against a direct algorithm, the formats, and the commands.
 
+mod buchi;
+mod buchi_direct;
 mod commands;
 mod direct;
 mod formats;
+mod hoa;
 mod lowerings;
 mod peers;
 mod slips;

@@ -6,7 +6,9 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use u2::Verifier;
-use u2_frontends::automata::{Cfg, Format, GrammarInclusion, Inclusion, Nfa, Simulation};
+use u2_frontends::automata::{
+    BuchiInclusion, Cfg, FairSimulation, Format, GrammarInclusion, Inclusion, Nfa, Simulation,
+};
 use u2_frontends::games::{
     ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame,
 };
@@ -19,12 +21,13 @@ use u2_ir::{Budget, Stop};
 type Reader = fn(&Source, &Budget) -> Result<bool, Failure>;
 
 /// Each reader under the extension of its sample files.
-pub const READERS: [(&str, Reader); 16] = [
+pub const READERS: [(&str, Reader); 17] = [
     ("nfa", |source, budget| automaton(source, Format::Nfa, budget)),
     ("mata", |source, budget| automaton(source, Format::Mata, budget)),
     ("timbuk", |source, budget| automaton(source, Format::Timbuk, budget)),
     ("ba", |source, budget| automaton(source, Format::Ba, budget)),
     ("aut", |source, budget| automaton(source, Format::Aut, budget)),
+    ("hoa", |source, budget| automaton(source, Format::Hoa, budget)),
     ("cfg", |source, budget| {
         let (cfg, mut nfa) = (Cfg::read(source, budget)?, Nfa::new());
         nfa.add_initial("q").add_final("q").add_transition("q", "work", "q");
@@ -89,6 +92,11 @@ fn decide(question: &impl Question, budget: &Budget) -> Result<bool, Failure> {
 fn automaton(source: &Source, format: Format, budget: &Budget) -> Result<bool, Failure> {
     let (nfa, recognised) = (Nfa::read(source, Some(format), budget), Nfa::read(source, None, budget));
     let nfa = nfa.or(recognised)?;
+    if nfa.is_infinite() {
+        assert!(decide(&BuchiInclusion::new(&nfa, &nfa, budget)?, budget)?, "an automaton includes itself");
+        assert!(decide(&FairSimulation::new(&nfa, &nfa, budget)?, budget)?, "an automaton simulates itself");
+        return decide(&BuchiInclusion::new(&nfa, &Nfa::new(), budget)?, budget);
+    }
     assert!(decide(&Inclusion::new(&nfa, &nfa, budget)?, budget)?, "an automaton includes itself");
     decide(&Simulation::new(&nfa, &Nfa::new(), budget)?, budget)
 }

@@ -9,7 +9,7 @@ use super::{Nfa, Symbol};
 use crate::Failure;
 use crate::text::InputError;
 
-const MOST_VARIABLES: usize = 60_000;
+pub const MOST_VARIABLES: usize = 60_000;
 
 /// A class of valuations.
 pub struct Minterm {
@@ -90,6 +90,7 @@ pub fn to_bdd(
             Operation::Constant(true) => variables.mk_true(),
             Operation::Constant(false) => variables.mk_false(),
             Operation::Variable(variable) => variables.mk_var(places[variable]),
+            Operation::Alias(_) => unreachable!("HOA is not read on finite words"),
             Operation::Not(operand) => operand.not(),
             Operation::And(left, right) => left.and(&right),
             Operation::Or(left, right) => left.or(&right),

@@ -1,9 +1,10 @@
-//! Finite automata and grammars: inclusion, equivalence and simulation.
+//! Automata on finite and infinite words, and grammars: inclusion, equivalence and simulation.
 //!
 //! In each lowering Eve refutes. She runs the left automaton and Adam answers with the right one,
 //! after her whole word for inclusion and after each of her steps for simulation.
 
 mod actions;
+mod buchi;
 mod context_free;
 mod formats;
 mod graph;
@@ -16,9 +17,10 @@ mod silent;
 mod simulation;
 
 pub use actions::{Operand, hide_and_check};
+pub use buchi::{Answer, BuchiInclusion, FairSimulation, FairWitness, Lasso};
 pub use context_free::{Cfg, Derived, GrammarInclusion};
 pub use formats::Format;
-pub(crate) use formats::read_objective;
+pub(crate) use formats::{is_hoa, read_objective};
 pub use inclusion::{Counterexample, Inclusion};
 pub use nfa::Nfa;
 pub(crate) use nfa::{State, Symbol};

@@ -36,6 +36,8 @@ pub struct Nfa {
     pub(crate) has_actions: bool,
     /// The one symbol without arguments of a Timbuk file.
     pub(crate) leaf: Option<String>,
+    /// Whether it has a meaning on infinite words only.
+    pub(crate) is_hoa: bool,
     pub(crate) warnings: Vec<InputError>,
 }
 
@@ -92,6 +94,30 @@ impl Nfa {
     /// What the reader found worth saying about the file.
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
+    }
+
+    /// Whether the file's format is one for infinite words only.
+    #[doc(hidden)]
+    pub fn is_infinite(&self) -> bool {
+        self.is_hoa
+    }
+
+    /// Withdraws the warning that the file is read on finite words.
+    #[doc(hidden)]
+    pub fn expect_infinite_words(&mut self) {
+        let withdrawn = formats::finite_reading(&self.name);
+        self.warnings.retain(|warning| warning.message() != withdrawn);
+    }
+
+    /// Refuses an automaton that has no meaning on finite words.
+    #[doc(hidden)]
+    pub fn check_finite(&self) -> Result<(), InputError> {
+        if !self.is_hoa {
+            return Ok(());
+        }
+        let message = format!("`{}` is a HOA automaton on infinite words, but the words here are finite", self.name);
+        Err(InputError::in_file(&self.name, message)
+            .note("`u2 incl`, `equiv` and `sim` compare it with another automaton"))
     }
 
     #[inline]

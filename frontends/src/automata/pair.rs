@@ -152,7 +152,7 @@ impl<'a> Pair<'a> {
 }
 
 /// Gives all orders of a multi-action the spelling that comes first.
-fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
+pub fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
     let mut first: FxHashMap<String, String> = FxHashMap::default();
     for nfa in automata {
         let mut spelling = |letter: &str| {

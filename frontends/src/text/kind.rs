@@ -28,6 +28,10 @@ const LINES_SEEN: usize = 200;
 impl Kind {
     /// The kind that the content suggests, or else the extension.
     pub fn of(source: &Source) -> Option<Self> {
+        // AutoHyper's explicit systems have a `--BODY--` too.
+        if crate::automata::is_hoa(source.text()) {
+            return Some(Self::Automaton);
+        }
         let lines: Vec<String> = after_block_comments(source.text())
             .lines()
             .map(|line| line.trim_start())
@@ -100,7 +104,7 @@ impl Kind {
 
     fn by_extension(extension: &str) -> Option<Self> {
         Some(match extension {
-            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" => Self::Automaton,
+            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" | "hoa" => Self::Automaton,
             "cfg" => Self::Grammar,
             "kripke" => Self::Kripke,
             "smv" => Self::Smv,

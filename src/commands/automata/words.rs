@@ -4,7 +4,7 @@ use u2_frontends::Failure;
 use u2_frontends::automata::{Cfg, Counterexample, Derived, GrammarInclusion, Inclusion, Nfa, Operand, Side};
 use u2_frontends::text::{InputError, Kind};
 
-use super::Automata;
+use super::{Automata, infinite};
 use crate::report::witness::word::spelled;
 use crate::report::{Witness, Word};
 use crate::run::{self, Session};
@@ -43,7 +43,7 @@ impl Incl {
         Self { automata: Automata::new(left.into(), right.into()), grammar: false, shortest: false }
     }
 
-    /// Decides it. The witness of a no is a [`Witness::Word`].
+    /// Decides it. The witness of a no is a [`Witness::Word`], or on infinite words a [`Witness::Lasso`].
     pub fn run(&self, options: &Options<'_>) -> Result<Report, Error> {
         run::decide("incl", options, &mut |session| self.decide(session))
     }
@@ -60,6 +60,9 @@ impl Incl {
         match &mut left {
             Left::Automaton(left) => {
                 let right = automata.load_right(session, Operand::Automaton(left))?;
+                if automata.is_infinite(left, &right) {
+                    return infinite::decide(session, automata, [left, &right], false, self.shortest);
+                }
                 let question = Inclusion::new(left, &right, budget)?;
                 let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
                 let word = verdict.witness.map(|found| Word { letters: found.word, only_in: None, truncated: false });
@@ -119,7 +122,7 @@ impl Equiv {
         Self { automata: Automata::new(left.into(), right.into()), shortest: false }
     }
 
-    /// Decides it. The witness of a no is a [`Witness::Word`].
+    /// Decides it. The witness of a no is a [`Witness::Word`], or on infinite words a [`Witness::Lasso`].
     pub fn run(&self, options: &Options<'_>) -> Result<Report, Error> {
         run::decide("equiv", options, &mut |session| self.decide(session))
     }
@@ -131,6 +134,9 @@ impl Equiv {
                 .into());
         }
         let (left, right) = self.automata.load(session)?;
+        if self.automata.is_infinite(&left, &right) {
+            return infinite::decide(session, &self.automata, [&left, &right], true, self.shortest);
+        }
         let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
         let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
         let mut found = verdict.witness.map(|Counterexample { word, only_in, .. }| (word, only_in));

@@ -47,6 +47,7 @@ impl Pdg {
         let mut question = Pushdown::new(&game)?.strategy_limit(self.limit.get());
         let automaton = self.trace.as_ref().map(|input| automata::load(session, input, None)).transpose()?;
         if let Some(automaton) = &automaton {
+            automaton.check_finite()?;
             session.warn_all(automaton.warnings());
             question = question.trace(automaton)?;
         }

@@ -1,7 +1,9 @@
 //! The evidence for an answer. Each kind has a file that gives its text, its JSON and its picture.
 
+mod answers;
 pub mod context;
 pub mod controller;
+pub mod lasso;
 pub mod play;
 mod simulation;
 pub mod stack_strategy;
@@ -10,7 +12,7 @@ mod traces;
 pub mod word;
 
 use serde::{Serialize, Serializer};
-use u2_frontends::automata::SimulationWitness;
+use u2_frontends::automata::{Answer, SimulationWitness};
 use u2_frontends::hyper::Traces;
 use u2_frontends::picture::Picture;
 
@@ -24,6 +26,10 @@ pub enum Witness {
     Word(word::Word),
     /// Of `sim`.
     Simulation(SimulationWitness),
+    /// Of `incl` and `equiv` on infinite words.
+    Lasso(lasso::Lasso),
+    /// Of a yes of `sim` on infinite words. A no has a [`Simulation`](Self::Simulation), with cycles.
+    Answers(Vec<Answer>),
     /// Of `hyper`.
     Traces(Traces),
     /// Of `pdg` and `mpdg`.
@@ -41,6 +47,8 @@ impl Serialize for Witness {
         match self {
             Self::Word(word) => word.serialize(serializer),
             Self::Simulation(witness) => simulation::json(witness).serialize(serializer),
+            Self::Lasso(lasso) => lasso.serialize(serializer),
+            Self::Answers(answers) => answers::json(answers).serialize(serializer),
             Self::Traces(witness) => traces::json(witness).serialize(serializer),
             Self::Configurations(strategy) => strategy.serialize(serializer),
             Self::Controller(controller) => controller.serialize(serializer),
@@ -54,7 +62,8 @@ impl Witness {
     /// The lines below the headline of `report`.
     pub(super) fn text(&self, report: &Report) -> String {
         match self {
-            Self::Word(_) => String::new(),
+            Self::Word(_) | Self::Lasso(_) => String::new(),
+            Self::Answers(answers) => answers::text(answers, report.listing.limit),
             Self::Simulation(witness) => simulation::text(witness, &report.listing.sides, report.listing.limit),
             Self::Traces(witness) => {
                 traces::text(witness, report.answer, matches!(report.facts, Facts::Hyper { meaning: "infinite", .. }))
@@ -71,6 +80,8 @@ impl Witness {
             Self::Word(word) if word.truncated => return None,
             Self::Word(word) => word::picture(&word.letters),
             Self::Simulation(witness) => simulation::picture(witness),
+            Self::Lasso(lasso) => lasso.picture(),
+            Self::Answers(answers) => answers::picture(answers),
             Self::Traces(witness) => traces::picture(witness),
             Self::Configurations(strategy) => strategy.picture(),
             Self::Controller(controller) => controller::picture(controller),

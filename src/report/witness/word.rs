@@ -42,7 +42,7 @@ impl Serialize for Word {
     }
 }
 
-fn side_name(side: Side) -> &'static str {
+pub fn side_name(side: Side) -> &'static str {
     if side == Side::Left { "left" } else { "right" }
 }
 

@@ -42,6 +42,7 @@ pub struct Derived {
 impl<'a> GrammarInclusion<'a> {
     /// Does `nfa` accept every word of `cfg`?
     pub fn new(cfg: &'a Cfg, nfa: &'a Nfa) -> Result<Self, Failure> {
+        nfa.check_finite()?;
         if nfa.formulas.is_some() {
             return Err(mixed_alphabets(&nfa.name, &cfg.name).into());
         }

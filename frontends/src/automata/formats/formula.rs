@@ -1,4 +1,4 @@
-//! The Boolean formulas of Mata's files.
+//! Boolean formulas on transitions, and their syntax in Mata's files.
 
 use lalrpop_util::lalrpop_mod;
 use logos::Logos;
@@ -19,10 +19,16 @@ index_type! {
     pub Variable
 }
 
+index_type! {
+    /// A formula that later ones refer to.
+    pub Alias
+}
+
 /// The formulas on the transitions of one automaton.
 #[derive(Clone, Debug, Default)]
 pub struct Formulas {
     pub variables: Names<Variable>,
+    pub of_alias: IndexVec<Alias, Formula>,
     pub of_symbol: IndexVec<Symbol, Formula>,
 }
 
@@ -31,6 +37,8 @@ pub struct Formulas {
 pub enum Operation<Value> {
     Constant(bool),
     Variable(Variable),
+    /// Only in HOA.
+    Alias(Alias),
     Not(Value),
     And(Value, Value),
     Or(Value, Value),
@@ -82,6 +90,10 @@ impl Formula {
         Ok(Self(operations))
     }
 
+    pub fn from_postfix(operations: Vec<Operation<()>>) -> Self {
+        Self(operations)
+    }
+
     pub fn or(mut self, other: Self) -> Self {
         self.0.extend(other.0.into_iter().chain([Operation::Or((), ())]));
         self
@@ -103,6 +115,7 @@ impl Formula {
             let operation = match operation {
                 Operation::Constant(value) => Operation::Constant(value),
                 Operation::Variable(variable) => Operation::Variable(variable),
+                Operation::Alias(alias) => Operation::Alias(alias),
                 Operation::Not(()) => Operation::Not(operand()),
                 Operation::And((), ()) => Operation::And(operand(), operand()),
                 Operation::Or((), ()) => Operation::Or(operand(), operand()),

@@ -2,6 +2,7 @@
 
 mod aldebaran;
 mod formula;
+mod hoa;
 mod mata;
 mod own;
 mod rabit;
@@ -15,8 +16,10 @@ use u2_ir::Budget;
 use super::Nfa;
 use crate::Failure;
 use crate::text::{InputError, Source, Span};
-pub use formula::{Formula, Formulas, Operation, Variable};
+pub use formula::{Alias, Formula, Formulas, Operation, Variable};
+pub use hoa::is_hoa;
 pub use own::read_objective;
+pub use rabit::finite_reading;
 pub use slips::{is_deliberate, looks_empty, ordinary_letter, ordinary_letter_message};
 
 /// A file format for automata.
@@ -29,10 +32,12 @@ pub enum Format {
     Mata,
     /// Timbuk, with symbols of arity 0 and 1.
     Timbuk,
-    /// RABIT's `.ba`, read over finite words.
+    /// RABIT's `.ba`.
     Ba,
     /// Aldebaran's `.aut`.
     Aut,
+    /// The Hanoi Omega-Automata format, for infinite words only.
+    Hoa,
 }
 
 impl FromStr for Format {
@@ -45,7 +50,12 @@ impl FromStr for Format {
             "timbuk" | "tmb" => Self::Timbuk,
             "ba" => Self::Ba,
             "aut" => Self::Aut,
-            _ => return Err(InputError::new(format!("`{name}` is none of the formats nfa, mata, timbuk, ba and aut"))),
+            "hoa" => Self::Hoa,
+            _ => {
+                return Err(InputError::new(format!(
+                    "`{name}` is none of the formats nfa, mata, timbuk, ba, aut and hoa"
+                )));
+            }
         })
     }
 }
@@ -62,6 +72,7 @@ pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<
         Format::Timbuk => timbuk::read(source, budget),
         Format::Ba => rabit::read(source, budget),
         Format::Aut => aldebaran::read(source, budget),
+        Format::Hoa => hoa::read(source, budget),
     }?;
     nfa.name = source.name().to_owned();
     Ok(nfa)
@@ -73,7 +84,9 @@ fn recognise(source: &Source, first: &str) -> Format {
     let is_key = |line: &str| {
         ["initial", "final"].iter().any(|key| after_keyword(line, key).is_some_and(|rest| rest.starts_with(':')))
     };
-    if first.starts_with('@') && !lines().any(is_key) {
+    if is_hoa(source.text()) {
+        Format::Hoa
+    } else if first.starts_with('@') && !lines().any(is_key) {
         Format::Mata
     } else if after_keyword(first, "des").is_some_and(|rest| rest.starts_with('(')) {
         Format::Aut

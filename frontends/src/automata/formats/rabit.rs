@@ -73,7 +73,11 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         nfa.finals = nfa.states.ids().collect();
     }
     mentions.check_states(source, &mut nfa);
-    let message = format!("`{}` is read as an automaton on finite words, not as a Büchi automaton", source.name());
-    nfa.warnings.push(InputError::in_file(source.name(), message));
+    nfa.warnings.push(InputError::in_file(source.name(), finite_reading(source.name())));
     Ok(nfa)
+}
+
+/// The warning that is withdrawn if the file is read on infinite words after all.
+pub fn finite_reading(file: &str) -> String {
+    format!("`{file}` is read as an automaton on finite words, not as a Büchi automaton, which takes `--infinite`")
 }

@@ -174,7 +174,7 @@ impl Reader<'_> {
             Operation::Not(set) => Ok(StateSet { complement: !set.complement, ..set }),
             Operation::And(a, b) if a.complement && b.complement => Ok(a.extended(b)),
             Operation::Or(a, b) if !a.complement && !b.complement => Ok(a.extended(b)),
-            Operation::And(..) | Operation::Or(..) => Err(()),
+            Operation::And(..) | Operation::Or(..) | Operation::Alias(_) => Err(()),
         });
         let named = names.iter().map(|name| (self.nfa.states.intern(name), span_of(words))).collect();
         set.map(|set| (set, named)).map_err(|()| {

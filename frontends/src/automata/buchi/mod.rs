@@ -1,0 +1,172 @@
+//! Automata on infinite words: inclusion, equivalence and fair simulation.
+//!
+//! `alphabet` puts two automata over the same letters, `components` trims them, and `reduction` shrinks them further.
+//! `words` and `fair` are the lowerings, and `inclusion` says which of them race.
+
+mod alphabet;
+mod automaton;
+mod components;
+mod fair;
+mod inclusion;
+mod labels;
+mod lasso;
+mod reduction;
+mod words;
+
+use std::borrow::Cow;
+use std::sync::{Mutex, OnceLock};
+
+use u2_ir::{Budget, Index, IndexVec, StateId, Stop};
+
+use super::pair::{mixed_alphabets, spell_alike};
+use super::{Nfa, Side, State};
+use crate::Failure;
+use crate::text::InputError;
+use alphabet::{Alphabet, Translation};
+use automaton::{Buchi, Class, Sign};
+pub use fair::{Answer, FairSimulation, FairWitness};
+pub use inclusion::BuchiInclusion;
+use labels::Labels;
+pub use lasso::Lasso;
+
+/// A question of inclusion can do without the moves of Eve's that others are as good as. A simulation lists them all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Inclusion,
+    Simulation,
+}
+
+/// The two automata of a question.
+struct Operands<'a> {
+    automata: [Cow<'a, Nfa>; 2],
+    /// What their formulas mean, if they read bits.
+    labels: Option<Labels>,
+    is_bit_by_bit: bool,
+    /// For each purpose, with Eve on either side.
+    contests: [[Shared<Contest>; 2]; 2],
+}
+
+/// The trimmed automaton that Eve runs, and the one that Adam answers with.
+struct Contest {
+    side: Side,
+    alphabet: Alphabet,
+    classes: IndexVec<Class, Sign>,
+    automata: [Buchi; 2],
+    /// The same after simulation, once some route has paid for that.
+    reduced: [Shared<Buchi>; 2],
+}
+
+/// What the first route to need it makes for all.
+struct Shared<T> {
+    value: OnceLock<T>,
+    maker: Mutex<()>,
+}
+
+impl<T> Default for Shared<T> {
+    fn default() -> Self {
+        Self { value: OnceLock::new(), maker: Mutex::new(()) }
+    }
+}
+
+impl<T> Shared<T> {
+    /// A route that blocked here could not be stopped, and would keep its turn from the maker. So it passes its turns.
+    fn get(&self, budget: &Budget, make: impl Fn() -> Result<T, Stop>) -> Result<&T, Stop> {
+        loop {
+            let maker = self.maker.try_lock();
+            match self.value.get() {
+                Some(value) => return Ok(value),
+                None if maker.is_ok() => return make().map(|value| self.value.get_or_init(|| value)),
+                None => budget.spend(u64::MAX)?,
+            }
+            std::thread::sleep(std::time::Duration::from_micros(20));
+        }
+    }
+}
+
+impl<'a> Operands<'a> {
+    fn new(automata: [&'a Nfa; 2], budget: &Budget) -> Result<Self, Failure> {
+        if let Some(nfa) = automata.iter().find(|nfa| !nfa.silent.is_empty()) {
+            let message = format!("`{}` has silent steps, which u2 does not read on infinite words", nfa.name);
+            let note = "a run could take them for ever, and tools differ on what that means; give them a letter";
+            return Err(InputError::in_file(&nfa.name, message).note(note).into());
+        }
+        let with_letters =
+            |is_bits| automata.into_iter().find(|nfa| nfa.formulas.is_some() == is_bits && !nfa.symbols.is_empty());
+        let labels = match (with_letters(true), with_letters(false)) {
+            (Some(bits), Some(named)) => return Err(mixed_alphabets(&bits.name, &named.name).into()),
+            (Some(_), None) => Some(Labels::new(automata, budget)?),
+            (None, _) => None,
+        };
+        let mut automata = automata.map(Cow::Borrowed);
+        if automata.iter().any(|nfa| nfa.has_actions) {
+            spell_alike(&mut automata);
+        }
+        Ok(Self { automata, labels, is_bit_by_bit: false, contests: Default::default() })
+    }
+
+    fn contest(&self, side: Side, purpose: Purpose, budget: &Budget) -> Result<&Contest, Stop> {
+        let prepare = || {
+            let Translation { alphabet, mut automata, classes } = Translation::new(self, side, purpose, budget)?;
+            automata.iter_mut().for_each(Buchi::trim);
+            Ok(Contest { side, alphabet, classes, automata, reduced: Default::default() })
+        };
+        self.contests[purpose as usize][side as usize].get(budget, prepare)
+    }
+
+    /// Warns if a question has been lowered, and the left automaton has no accepting run.
+    fn emptiness(&self, purpose: Purpose, consequence: &str) -> Option<InputError> {
+        let contest = self.contests[purpose as usize][0].value.get()?;
+        let name = &self.automata[0].name;
+        contest.automata[0].initial.is_empty().then(|| {
+            let warning = InputError::in_file(name, format!("`{name}` accepts no infinite word, {consequence}"));
+            warning.note("no accepting cycle can be reached in it")
+        })
+    }
+
+    fn state_name(&self, side: Side, state: State) -> String {
+        let states = &self.automata[side as usize].states;
+        if state.index() < states.len() {
+            states[state].to_owned()
+        } else {
+            format!("within a letter {}", state.index())
+        }
+    }
+}
+
+impl Contest {
+    fn reduced(&self, budget: &Budget) -> Result<[&Buchi; 2], Stop> {
+        let reduced = |side: usize| self.reduced[side].get(budget, || self.automata[side].reduced(budget));
+        Ok([reduced(0)?, reduced(1)?])
+    }
+}
+
+/// What a lowering works on.
+#[derive(Clone, Copy)]
+struct Board<'p> {
+    operands: &'p Operands<'p>,
+    contest: &'p Contest,
+    /// Eve's automaton.
+    left: &'p Buchi,
+    /// Adam's.
+    right: &'p Buchi,
+}
+
+impl Board<'_> {
+    fn left_name(&self, state: StateId) -> String {
+        self.operands.state_name(self.contest.side, self.left.states[state].origin)
+    }
+
+    fn right_name(&self, state: StateId) -> String {
+        self.operands.state_name(self.contest.side.other(), self.right.states[state].origin)
+    }
+
+    /// The letter that these signs make.
+    fn letter(&self, signs: &[Sign]) -> String {
+        self.contest.alphabet.letter(self.operands, self.contest.side, signs)
+    }
+
+    /// For printed programs.
+    fn sign_name(&self, sign: Sign) -> String {
+        if let Alphabet::Bits(_) = self.contest.alphabet { sign.index().to_string() } else { self.letter(&[sign]) }
+    }
+}

@@ -1,0 +1,52 @@
+//! The Hanoi Omega-Automata format, for Büchi and generalised Büchi conditions.
+//!
+//! Labels become formulas over bits, and marks become final states.
+
+mod lexer;
+mod marks;
+mod reader;
+
+use lalrpop_util::lalrpop_mod;
+use logos::Logos;
+use u2_ir::Budget;
+
+use crate::Failure;
+use crate::automata::Nfa;
+use crate::text::{Source, syntax_error};
+use lexer::Token;
+use reader::Reader;
+
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/automata/formats/hoa/grammar.rs"
+);
+
+/// Pecan writes a line of its own before the header.
+fn preamble(text: &str) -> usize {
+    if text.starts_with("VAR_MAP:") { text.find('\n').unwrap_or(0) } else { 0 }
+}
+
+/// Whether the text begins as HOA does.
+pub fn is_hoa(text: &str) -> bool {
+    let mut lexer = Token::lexer(&text[preamble(text)..]);
+    lexer.next() == Some(Ok(Token::Header)) && lexer.slice().eq_ignore_ascii_case("HOA:")
+}
+
+pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
+    let start = preamble(source.text());
+    if !is_hoa(source.text()) {
+        return Err(source.error(start..start, "a HOA file begins with `HOA: v1`").into());
+    }
+    let mut reader = Reader::new(source);
+    let tokens = lexer::tokens(source, start).take_while(|_| budget.check().is_ok());
+    let parsed = grammar::AutomatonParser::new().parse(&mut reader, tokens);
+    budget.check()?;
+    parsed.map_err(|error| syntax_error(source, error))?;
+    let mut nfa = reader.finish().into_buchi(budget)?;
+    if start > 0 {
+        let warning = source.error(0..start, "this line is no HOA, and is skipped");
+        nfa.warnings.push(warning.note("propositions are matched by their names after `AP:`"));
+    }
+    Ok(nfa)
+}
