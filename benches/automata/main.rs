@@ -9,12 +9,10 @@
 mod support;
 
 use std::fmt::Write as _;
-use std::io::Write as _;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use serde_json::Value;
-use support::{Measured, heading, row};
+use support::{Measured, heading, option, row};
 
 /// Pairs on which Mata is quicker than this are left out of the ratios.
 const LEAST_SECONDS: f64 = 0.02;
@@ -38,10 +36,6 @@ fn main() {
     reading();
 }
 
-fn option(name: &str) -> Option<String> {
-    support::arguments().into_iter().skip_while(|argument| argument != name).nth(1)
-}
-
 fn pairs(corpus: &Path, list: &str) -> Vec<Pair> {
     let pair = |(row, line): (std::collections::HashMap<String, String>, usize)| Pair {
         files: ["left", "right"].map(|side| corpus.join(&row[side]).display().to_string()),
@@ -58,11 +52,7 @@ fn run(command: &str, pair: &Pair, timeout: u32) -> Measured {
 }
 
 fn peer(python: &str, command: &str, pair: &Pair, input: &str) -> Value {
-    let mut peer = Command::new(python);
-    peer.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/automata/peer.py")).arg(command).args(&pair.files);
-    let mut child = peer.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
-    child.stdin.take().expect("piped").write_all(input.as_bytes()).expect("the peer reads its input");
-    serde_json::from_slice(&child.wait_with_output().expect("the peer ends").stdout).expect("the peer prints JSON")
+    support::peer(python, "automata", &[command, &pair.files[0], &pair.files[1]], input)
 }
 
 /// Stops the benchmark at a wrong verdict or at a word that does not replay.

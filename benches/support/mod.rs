@@ -3,8 +3,9 @@
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
+use std::io::Write as _;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use serde_json::Value;
@@ -48,6 +49,20 @@ pub fn measure(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>, timeout_s
 /// The benchmark's own arguments, without the flag that `cargo bench` adds.
 pub fn arguments() -> Vec<String> {
     std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
+}
+
+/// The value after a flag of the benchmark.
+pub fn option(name: &str) -> Option<String> {
+    arguments().into_iter().skip_while(|argument| argument != name).nth(1)
+}
+
+/// Runs a benchmark's `peer.py`, and returns the JSON that it prints.
+pub fn peer(python: &str, benchmark: &str, arguments: &[&str], input: &str) -> Value {
+    let mut peer = Command::new(python);
+    peer.arg(format!("{}/benches/{benchmark}/peer.py", env!("CARGO_MANIFEST_DIR"))).args(arguments);
+    let mut child = peer.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
+    child.stdin.take().expect("piped").write_all(input.as_bytes()).expect("the peer reads its input");
+    serde_json::from_slice(&child.wait_with_output().expect("the peer ends").stdout).expect("the peer prints JSON")
 }
 
 /// The corpus folder, if the first argument names it or a folder that holds it as `part`.

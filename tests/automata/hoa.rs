@@ -80,8 +80,13 @@ fn bad_files_are_explained() {
     );
     files.extend(["State: 0 State: 0", "State: 0 {1}", "State: 0 --ABORT--", "--END--\nHOA: v1"].map(with_body));
     files.extend(
-        ["HOA: v2", "HOA: v1 AP: 2 \"p\" \"p\"", "HOA: v1 --BODY-- --END--", "HOA: v1 Acceptance: 0 t --BODY--"]
-            .map(String::from),
+        [
+            "HOA: v2 --BODY--",
+            "HOA: v1 AP: 2 \"p\" \"p\" --BODY--",
+            "HOA: v1 --BODY-- --END--",
+            "HOA: v1 Acceptance: 0 t --BODY--",
+        ]
+        .map(String::from),
     );
     let runs: Vec<Run> = files.iter().map(|file| run("incl", file, file, &[])).collect();
     assert!(runs.iter().all(|run| run.status == 2));
