@@ -11,3 +11,4 @@ mod peers;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;
+mod wide;

@@ -5,12 +5,15 @@
 
 mod actions;
 mod buchi;
+mod columns;
 mod context_free;
+mod dominated;
 mod formats;
 mod graph;
 mod inclusion;
 mod minterms;
 mod nfa;
+mod oriented;
 mod pair;
 mod right_run;
 mod silent;
