@@ -1,7 +1,10 @@
 //! HOA files, and the commands on infinite words.
 
 use serde_json::json;
+use u2::Budget;
+use u2::automata::{Inclusion, Simulation};
 
+use crate::lowerings::nfa;
 use crate::support::{Folder, Run, u2};
 
 const HEADER: &str = "HOA: v1 Start: 0 AP: 2 \"p\" \"q\" Acceptance: 1 Inf(0)";
@@ -167,4 +170,10 @@ fn witnesses_as_json_and_as_pictures() {
         shown += &format!("{}\n{}\n", run.json()["witness"], folder.read("w.dot"));
     }
     insta::assert_snapshot!(shown + &folder.u2(&["draw", "marked.hoa"]).transcript());
+}
+
+#[test]
+fn the_library_reads_no_hoa_on_finite_words() {
+    let (hoa, budget) = (nfa(&always(1, "Alias: @a 0", "@a")), Budget::default());
+    assert!(Inclusion::new(&hoa, &hoa, &budget).is_err() && Simulation::new(&hoa, &hoa, &budget).is_err());
 }

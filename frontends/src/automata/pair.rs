@@ -65,6 +65,7 @@ impl<'a> Pair<'a> {
     }
 
     fn of(mut automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
+        automata.iter().try_for_each(|nfa| nfa.check_finite())?;
         if automata.iter().any(|nfa| nfa.has_actions) {
             spell_alike(&mut automata);
         }

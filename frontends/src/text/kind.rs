@@ -60,7 +60,7 @@ impl Kind {
         } else if (opens(first, "module") || first == "module") && !is_rule(first) {
             Self::Smv
         } else if any(&|line| line.contains("--body--")) {
-            Self::ExplicitSystem
+            if key("acceptance") { Self::Automaton } else { Self::ExplicitSystem }
         } else if key("quantifiers") {
             Self::PropertyAutomaton
         } else if (opens(first, "forall") || opens(first, "exists")) && first.contains('.') {

@@ -22,9 +22,13 @@ lalrpop_mod!(
     "/automata/formats/hoa/grammar.rs"
 );
 
-/// Pecan writes a line of its own before the header.
+/// Pecan writes a line that begins with this before the header.
+const PECAN: &str = "VAR_MAP:";
+
+/// The length of the lines before the header that are blank, remarks as in the other formats, or Pecan's.
 fn preamble(text: &str) -> usize {
-    if text.starts_with("VAR_MAP:") { text.find('\n').unwrap_or(0) } else { 0 }
+    let is_skipped = |line: &&str| line.trim().is_empty() || line.starts_with('#') || line.starts_with(PECAN);
+    text.split_inclusive('\n').take_while(is_skipped).map(str::len).sum()
 }
 
 /// Whether the text begins as HOA does.
@@ -44,8 +48,8 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     budget.check()?;
     parsed.map_err(|error| syntax_error(source, error))?;
     let mut nfa = reader.finish().into_buchi(budget)?;
-    if start > 0 {
-        let warning = source.error(0..start, "this line is no HOA, and is skipped");
+    if let Some(line) = source.text()[..start].lines().find(|line| line.starts_with(PECAN)) {
+        let warning = source.error(source.span_of(line), "this line is no HOA, and is skipped");
         nfa.warnings.push(warning.note("propositions are matched by their names after `AP:`"));
     }
     Ok(nfa)
