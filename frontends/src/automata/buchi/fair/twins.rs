@@ -5,7 +5,7 @@
 
 use u2_ir::{Budget, Index, IndexVec, StateId, Stop, index_type};
 
-use crate::automata::buchi::automaton::{Buchi, Class};
+use crate::automata::buchi::automaton::Buchi;
 
 index_type! {
     /// States of both automata that nothing has told apart.
@@ -32,7 +32,7 @@ pub fn blocks(automata: [&Buchi; 2], budget: &Budget) -> Result<[IndexVec<StateI
     }
     let mut pending: Vec<StateId> = blocks.ids().collect();
     while !pending.is_empty() {
-        let mut signed: Vec<(Block, Vec<(Class, Block)>, StateId)> = Vec::with_capacity(pending.len());
+        let mut signed = Vec::with_capacity(pending.len());
         for state in pending.drain(..) {
             let mut signature: Vec<_> = steps(state).map(|(class, target)| (class, blocks[target])).collect();
             budget.spend(4 + signature.len() as u64)?;
