@@ -65,6 +65,7 @@ impl<'a> Pair<'a> {
     }
 
     fn of(mut automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
+        automata.iter().try_for_each(|nfa| nfa.check_finite())?;
         if automata.iter().any(|nfa| nfa.has_actions) {
             spell_alike(&mut automata);
         }
@@ -221,7 +222,7 @@ impl PartialEq for Edges<'_> {
 impl Eq for Edges<'_> {}
 
 /// Gives all orders of a multi-action the spelling that comes first.
-fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
+pub fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
     let mut first: FxHashMap<String, String> = FxHashMap::default();
     for nfa in automata {
         let mut spelling = |letter: &str| {
