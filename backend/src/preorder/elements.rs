@@ -117,7 +117,7 @@ mod tests {
 
     fn count(level: usize, states: usize) -> usize {
         let table = Table::new(Vec::new().into(), vec![Row::default()].into());
-        let mut beliefs = Beliefs::new(&table, &Budget::default());
+        let mut beliefs = Beliefs::new(&table, crate::beliefs::Order::Whole, &Budget::default());
         let mut elements = Elements::new(Urgency::new(level).unwrap(), states);
         std::iter::from_fn(|| elements.current(&mut beliefs).unwrap().inspect(|_| elements.advance())).count()
     }
