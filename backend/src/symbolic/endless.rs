@@ -18,7 +18,7 @@ pub struct Endless {
     pub opening: Vec<Bdd>,
     /// The reachable states by their distance from the stem.
     pub rings: Vec<Bdd>,
-    /// Where Eve wins, if she wins the whole; otherwise at least that.
+    /// In a game, where Eve wins, or more if she loses the start. If she is alone, a hull of her fair cycles.
     pub winning: Bdd,
     pub winner: Player,
 }
@@ -64,17 +64,39 @@ impl Endless {
             if std::env::var("DBG").is_ok() { eprintln!("ring {} size {} reached {} steps {}", self.rings.len(), diagrams.size(&ring), diagrams.size(&reached), diagrams.steps()); } // DBG
             self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
             if self.rings.len().is_power_of_two() && !self.is_game() {
-                let found = diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.region(encoding, &reached))?;
+                let found = diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.hull(encoding, &reached))?;
                 early = found.filter(|found| *found != diagrams.falsity);
             }
         }
-        self.winning = early.map_or_else(|| self.region(encoding, &reached), Ok)?;
-        let wins = match self.is_game() {
-            true => self.before_stem(encoding, &self.winning, 0)? != diagrams.falsity,
-            false => self.winning != diagrams.falsity,
+        let wins = if self.is_game() {
+            self.winning = self.region(encoding, &reached)?;
+            self.before_stem(encoding, &self.winning, 0)? != diagrams.falsity
+        } else {
+            self.winning = early.map_or_else(|| self.hull(encoding, &reached), Ok)?;
+            self.winning != diagrams.falsity
         };
         self.winner = if wins { Player::Eve } else { Player::Adam };
         Ok(())
+    }
+
+    /// A part of `within` that has all its fair cycles, and is empty if there is none. It shrinks to what a marked step
+    /// leads to, or to what leads to one, whichever direction is cheaper here.
+    fn hull(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
+        let (diagrams, round, before) = (&encoding.diagrams, &self.round, encoding.diagrams.steps());
+        round.image(encoding, within)?;
+        if diagrams.within(diagrams.steps() - before, || round.preimage(encoding, within, &diagrams.truth))?.is_some() {
+            return self.region(encoding, within);
+        }
+        self.shrunk(encoding, within, |hull, mark| {
+            let mut new = diagrams.and(hull, &round.image(encoding, &diagrams.and(hull, mark)?)?)?;
+            let mut after = new.clone();
+            while *mark != diagrams.truth && new != diagrams.falsity && after != *hull {
+                let from = if diagrams.size(&new) <= diagrams.size(&after) { &new } else { &after };
+                new = diagrams.minus(&diagrams.and(hull, &round.image(encoding, from)?)?, &after)?;
+                after = diagrams.or(&after, &new)?;
+            }
+            Ok(after)
+        })
     }
 
     /// Where Eve can force the stem from its pick `first` into `goal`.
@@ -91,14 +113,19 @@ impl Endless {
         })
     }
 
-    /// Where Eve wins without leaving `within`. In a game it stops early once she has lost the start.
-    fn region(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
+    /// Where Eve wins without leaving `within`.
+    pub fn region(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
+        self.shrunk(encoding, within, |region, mark| self.attractor(encoding, region, mark))
+    }
+
+    /// The greatest part of a set that no mark makes smaller. In a game it stops early once Eve has lost the start.
+    fn shrunk(&self, encoding: &Encoding, within: &Bdd, step: impl Fn(&Bdd, &Bdd) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
         let diagrams = &encoding.diagrams;
         let always = [diagrams.truth.clone()];
         let marks = if self.round.marks.is_empty() { &always[..] } else { &self.round.marks };
         let (mut region, mut unchanged) = (within.clone(), 0);
         for mark in marks.iter().cycle() {
-            let smaller = self.attractor(encoding, &region, mark)?;
+            let smaller = step(&region, mark)?;
             unchanged = if smaller == region { unchanged + 1 } else { 0 };
             region = smaller;
             if std::env::var("DBG").is_ok() { eprintln!("region {} steps {}", diagrams.size(&region), diagrams.steps()); } // DBG

@@ -10,7 +10,7 @@ use super::endless::Endless;
 impl Endless {
     /// Meets each mark, and tries to return. Where that fails, the play has moved on to a later component.
     pub fn lasso(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
-        let (diagrams, round, region) = (&encoding.diagrams, &self.round, &self.winning);
+        let (diagrams, round, region) = (&encoding.diagrams, &self.round, &self.region(encoding, &self.winning)?);
         let mut moves = Vec::new();
         let (depth, nearest) = first_meeting(encoding, &self.rings, region)?;
         let mut state = encoding.member(&nearest);
@@ -29,7 +29,7 @@ impl Endless {
                     continue;
                 }
                 let sources = diagrams.and(region, &round.preimage(encoding, region, mark)?)?;
-                let arrived = self.walk(encoding, &mut state, &sources, &mut moves)?;
+                let arrived = self.walk(encoding, region, &mut state, &sources, &mut moves)?;
                 assert!(arrived.is_ok(), "each mark can be met in the region");
                 let targets =
                     diagrams.and(region, &round.image(encoding, &diagrams.and(&encoding.only(&state)?, mark)?)?)?;
@@ -38,9 +38,9 @@ impl Endless {
                 moves.push(round.chosen(round.letter(encoding, &state, &next, mark)?));
                 state = next;
             }
-            match self.walk(encoding, &mut state, &encoding.only(&start)?, &mut moves)? {
+            match self.walk(encoding, region, &mut state, &encoding.only(&start)?, &mut moves)? {
                 Ok(()) => return Ok(Play { moves, loop_start: Some(loop_start), truncated: false }),
-                Err(farthest) => _ = self.walk(encoding, &mut state, &farthest, &mut moves)?,
+                Err(farthest) => _ = self.walk(encoding, region, &mut state, &farthest, &mut moves)?,
             }
         }
         Ok(Play { moves, ..Play::default() })
@@ -60,6 +60,7 @@ impl Endless {
     fn walk(
         &self,
         encoding: &Encoding,
+        region: &Bdd,
         state: &mut State,
         goal: &Bdd,
         moves: &mut Vec<Chosen>,
@@ -68,7 +69,7 @@ impl Endless {
         let (mut ring, mut rings) = (encoding.only(state)?, Vec::new());
         let mut seen = ring.clone();
         while diagrams.and(&ring, goal)? == diagrams.falsity {
-            let next = diagrams.minus(&diagrams.and(&self.round.image(encoding, &ring)?, &self.winning)?, &seen)?;
+            let next = diagrams.minus(&diagrams.and(&self.round.image(encoding, &ring)?, region)?, &seen)?;
             if next == diagrams.falsity {
                 return Ok(Err(ring));
             }

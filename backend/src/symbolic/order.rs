@@ -33,7 +33,7 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let used = uses(gates, circuit.steps.iter().flat_map(|step| step.outputs()));
     let (mut graph, mut origins) = (Graph::default(), FxHashMap::<Origin, Vertex>::default());
     // From what is read to its reader. Readers come after the wires into what they read.
-    let (mut wires, mut selections) = (Vec::<(Vertex, Vertex)>::new(), Vec::new());
+    let (mut wires, mut selections, mut compared) = (Vec::<(Vertex, Vertex)>::new(), Vec::new(), Vec::new());
     // The copies of a gate are one vertex, like those of a bit.
     let mut shapes: FxHashMap<SmallVec<[(Vertex, bool); 3]>, Vertex> = FxHashMap::default();
     let mut vertices: IndexVec<GateId, Option<Vertex>> = IndexVec::default();
@@ -44,6 +44,9 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
             let (gate, mut read) = (graph.add_vertex(), shape.clone());
             read.dedup_by_key(|&mut (operand, _)| operand);
             wires.extend(read.iter().map(|&(operand, _)| (operand, gate)));
+            if let ([(left, _), (right, _)], 3) = (&read[..], shape.len()) {
+                compared.push((*left, *right));
+            }
             if let [(condition, _), (then, _), (otherwise, _)] = read[..] {
                 selections.extend([(condition, then), (condition, otherwise)]);
             }
@@ -58,7 +61,7 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let logic = wires.len();
     let latched = circuit.steps.iter().flat_map(|step| &step.next);
     wires.extend(latched.filter_map(|&(latch, next)| vertices[next.gate()].zip(vertices[gates.latch(latch).gate()])));
-    let power = -std::env::var("POW").map_or(0.7, |text| text.parse::<f64>().unwrap()); // DBG
+    let power = -std::env::var("POW").map_or(0.4, |text| text.parse::<f64>().unwrap()); // DBG
     let mut readers: IndexVec<Vertex, f64> = IndexVec::default();
     wires.iter().for_each(|&(from, _)| *readers.grow_to(from, || 0.0) += 1.0);
     wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, readers[from].powf(power)));
@@ -91,5 +94,14 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
             supports[condition].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(unsteered[data].saturating_sub(1)));
         }
     }
-    Ok(origins.into_iter().map(|(origin, vertex)| (origin, (first_use[vertex], place[vertex]))).collect())
+    let mut keys: IndexVec<Vertex, (usize, usize)> = place.ids().map(|vertex| (first_use[vertex], place[vertex])).collect();
+    // Two bits that are compared with each other, and with no third, stand side by side.
+    compared.retain(|&(left, right)| left != right && supports[left][..] == [left] && supports[right][..] == [right]);
+    let mut partners: IndexVec<Vertex, usize> = place.iter().map(|_| 0).collect();
+    compared.iter().flat_map(|&(left, right)| [left, right]).for_each(|leaf| partners[leaf] += 1);
+    for (left, right) in compared.into_iter().filter(|&(left, right)| partners[left] == 1 && partners[right] == 1) {
+        let first = keys[left].min(keys[right]);
+        (keys[left], keys[right]) = (first, first);
+    }
+    Ok(origins.into_iter().map(|(origin, vertex)| (origin, keys[vertex])).collect())
 }

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
+use super::assuming::Assuming;
 use super::compassion::{Swearing, bits};
 use crate::Failure;
 use crate::expressions::value::Value;
@@ -86,17 +87,22 @@ impl<'a> Explorer<'a> {
         monitor: Monitor<'a>,
         is_fair: bool,
         make: &MakeSystem<'_, 'a>,
+        mut assumption: Option<Monitor<'a>>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let (mut systems, mut traces) = (IndexVec::<SystemId, Generated<'a>>::default(), IndexVec::default());
         for &model in models.iter() {
-            let known = systems.ids().find(|&system| std::ptr::eq(systems[system].model, model));
+            let known = systems.ids().filter(|&system| systems[system].system.own_mark_count() == 0).find(|&system| std::ptr::eq(systems[system].model, model));
             if known.is_none() {
                 let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
                 let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
                 let (mut system, compassion) = (make(model, &observed)?, &model.vocabulary.compassion);
                 if is_fair && !compassion.is_empty() {
                     system = Box::new(Swearing::new(system, compassion));
+                }
+                if let Some(monitor) = assumption.take() {
+                    let (vocabulary, (states, successors)) = (&model.vocabulary, Default::default());
+                    system = Box::new(Assuming { system, vocabulary, monitor, states, successors, budget: budget.clone() });
                 }
                 let (fairness, (successors, marks)) =
                     (model.fairness().filter(|_| is_fair).collect(), Default::default());
@@ -149,15 +155,16 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn mark_count(&self, trace: TraceId) -> usize {
-        self.systems[self.traces[trace].system].fairness.len()
+        let Generated { system, fairness, .. } = &self.systems[self.traces[trace].system];
+        fairness.len() + system.own_mark_count()
     }
 
     /// A bit for each fairness constraint that holds in the state.
     pub fn marks(&mut self, trace: TraceId, state: RunState) -> Result<u64, Failure> {
         let Generated { system, fairness, marks, .. } = &mut self.systems[self.traces[trace].system];
-        match marks.grow_to(state, || fairness.is_empty().then_some(0)) {
+        match marks.grow_to(state, || (fairness.len() + system.own_mark_count() == 0).then_some(0)) {
             &mut Some(known) => Ok(known),
-            unknown => Ok(*unknown.insert(bits(&system.observe(state, fairness)?))),
+            unknown => Ok(*unknown.insert(bits(&system.observe(state, fairness)?) | system.own_marks(state) << fairness.len())),
         }
     }
 

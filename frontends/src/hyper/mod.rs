@@ -12,6 +12,7 @@
 //!
 //! Those lowerings list the models' states. `wired` has those to circuits, and `routes` says which race.
 
+mod assuming;
 mod calls;
 mod compassion;
 mod explorer;
@@ -26,11 +27,11 @@ use u2_ir::circuit::Backend;
 use u2_ir::{Budget, Index, Marks, Player, Search, Stop};
 
 pub use crate::expressions::value::Datum;
-use crate::logic::{Class, Monitor, Quantifier, Reading, TraceId};
+use crate::logic::{Class, Monitor, Quantifier, Reading, Split, TraceId};
 pub use crate::logic::{Dialect, Property};
 use crate::picture::Picture;
 pub use crate::systems::{Model, ModelFormat, Snapshot, Spec, Statement};
-use crate::systems::{Observable, System};
+use crate::systems::{Observable, System, UNFIT};
 use crate::text::{InputError, Kind, Source};
 use crate::{Failure, Lowering};
 use explorer::Explorer;
@@ -238,7 +239,8 @@ impl<'a> ModelCheck<'a> {
         Err(error.note("those are the fairness constraints of its traces, and each `F` or `U` under a `G`").into())
     }
 
-    fn explorer(&self, backend: Option<&dyn Backend>, budget: &Budget) -> Result<Explorer<'a>, Failure> {
+    /// With a backend, the models are replaced by their observation automata.
+    fn explorer(&self, backend: Option<&dyn Backend>, assumption: Option<Monitor<'a>>, budget: &Budget) -> Result<Explorer<'a>, Failure> {
         let infinite = self.meaning.is_infinite();
         let reading = if infinite { Reading::Prefixes } else { Reading::Finite };
         let monitor = Monitor::new(self.property, &self.models, reading, budget)?;
@@ -246,34 +248,33 @@ impl<'a> ModelCheck<'a> {
             Some(backend) => Ok(Box::new(Observations::new(model, observed, backend, budget)?) as Box<dyn System>),
             None => Ok(model.system(observed, budget)),
         };
-        let mut explorer = Explorer::new(&self.models, monitor, infinite, &system, budget)?;
+        Ok(Explorer::new(&self.models, monitor, infinite, &system, assumption, budget)?)
+    }
+
+    /// The methods that need a backend are plain without one.
+    fn game(&self, method: Method, favoured: Option<Player>, backend: Option<&dyn Backend>, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        let split = backend.filter(|_| self.meaning == Meaning::Infinite).map(|backend| self.assumption(1, backend, budget)).transpose()?.flatten();
+        let marks = |split: &Split<'_>| split.assumption.mark_count() + self.most_marks.unwrap_or(0);
+        let (assumption, guarantee) = split.filter(|split| marks(split) < Marks::MOST).map(|split| (split.assumption, split.guarantee)).unzip();
+        if method == Method::Assuming && backend.is_some() && assumption.is_none() {
+            return Err(UNFIT.into());
+        }
+        let mut explorer = self.explorer(backend.filter(|_| method == Method::Observations), assumption, budget)?;
         if let Some(backend) = backend {
             explorer.dead_ends = self.dead_ends(backend, budget)?.1;
         }
-        Ok(explorer)
-    }
-
-    /// With a backend, the models are replaced by their observation automata.
-    fn game(
-        &self,
-        method: Method,
-        favoured: Option<Player>,
-        backend: Option<&dyn Backend>,
-        budget: &Budget,
-    ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        let (infinite, mut explorer, mut is_loop) =
-            (self.meaning.is_infinite(), self.explorer(backend, budget)?, self.needs_loop());
+        let (infinite, mut is_loop) = (self.meaning.is_infinite(), self.needs_loop() || guarantee.is_some());
         for (trace, model) in self.models.enumerated() {
             // Prefixes stand for infinite traces only if each goes on.
             let is_doubtful = infinite && !is_loop && !model.is_total();
             is_loop |= !explorer.survey(trace, is_doubtful)? && is_doubtful;
         }
         if is_loop {
-            explorer.monitor = self.tableau(budget)?;
+            explorer.monitor = guarantee.map_or_else(|| self.tableau(budget), Ok)?;
         }
         let mut can_fail = Vec::new();
         for (trace, model) in self.models.enumerated() {
-            if matches!(method, Method::Quotient | Method::Profiles) {
+            if matches!(method, Method::Quotient | Method::Profiles | Method::Assuming) {
                 // Merging lists every state, so it also meets the faults that no verdict depends on.
                 let leave = |failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled };
                 explorer.merge_bisimilar(trace).map_err(leave)?;

@@ -26,6 +26,8 @@ pub enum Method {
     Quotient,
     /// That, searched by profiles.
     Profiles,
+    /// With merged states, and the first trace bound to what the body assumes of it.
+    Assuming,
     /// Each model is replaced by its observation automaton.
     Observations,
     Circuit(Tactic),
@@ -62,6 +64,7 @@ impl ModelCheck<'_> {
             (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
             (Method::Thorough, are_wired && self.is_one_sided()),
             (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
+            (Method::Assuming, are_wired && is_game && self.meaning == Meaning::Infinite),
             (Method::Observations, is_observed && !is_program),
             (Method::Circuit(Tactic::Bounded), are_wired && !is_program && self.is_one_sided()),
             (Method::Circuit(Tactic::Inductive), are_wired && !is_program && self.is_one_sided()),
@@ -92,7 +95,7 @@ impl ModelCheck<'_> {
         if self.routes.widest.branching > WIDE_STEP {
             return Ok(());
         }
-        let mut explorer = self.explorer(None, budget)?;
+        let mut explorer = self.explorer(None, None, budget)?;
         self.models.ids().try_for_each(|trace| explorer.survey(trace, false).map(drop))
     }
 
@@ -115,13 +118,14 @@ impl Question for ModelCheck<'_> {
         let is_symbolic = self.routes.methods.contains(&Method::Thorough);
         // In moments: for a wide step, for a narrow one of a large model, and otherwise.
         let moments = match self.routes.methods[route.index()] {
-            Method::Plain | Method::Quotient | Method::Profiles if self.is_hopeless() => return LAST_RESORT,
+            Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => return LAST_RESORT,
             // It still has the first turn alone, but then the circuit gets a thread to itself.
             Method::Plain if !is_wide => return u64::from(is_symbolic),
             Method::Plain => [10; 3],
             Method::Quotient if is_symbolic => [100, 100, 30],
             Method::Quotient => [30, 1, 1],
             Method::Profiles => [30, 2, 2],
+            Method::Assuming => [30, 1, 1],
             Method::Thorough => [0; 3],
             Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
             Method::Circuit(Tactic::Interleaved) => [0, 3, 3],
@@ -146,7 +150,7 @@ impl Question for ModelCheck<'_> {
 
     fn lower_with(&self, route: Route, backend: &dyn Backend, budget: &Budget) -> Result<Lowered<'_, Traces>, Failure> {
         let method = self.routes.methods[route.index()];
-        if !matches!(method, Method::Observations | Method::Circuit(_) | Method::Thorough) {
+        if matches!(method, Method::Plain | Method::Quotient | Method::Profiles) {
             return match self.game(method, None, None, budget) {
                 Err(Failure::Input(fault)) if self.is_large() => Ok(Lowered::Fault(fault)),
                 lowering => lowering.map(Lowered::Listed),
@@ -165,7 +169,7 @@ impl Question for ModelCheck<'_> {
             Finding::Reachable(fault) if self.is_large() => Lowered::Fault(fault),
             Finding::Reachable(_) => return Err(UNFIT.into()),
             Finding::Unknown => Lowered::Circuit(Box::new(self.wired_around_faults(tactic, budget)?)),
-            Finding::None if method == Method::Observations => Lowered::Listed(self.game(method, None, Some(backend), budget)?),
+            Finding::None if matches!(method, Method::Observations | Method::Assuming) => Lowered::Listed(self.game(method, None, Some(backend), budget)?),
             Finding::None => Lowered::Circuit(Box::new(self.wired(tactic, backend, budget)?)),
         })
     }
@@ -194,6 +198,7 @@ impl Question for ModelCheck<'_> {
             Method::Plain => "states",
             Method::Quotient => "merged states",
             Method::Profiles => "profiles",
+            Method::Assuming => "assumptions",
             Method::Observations => "observations",
             Method::Circuit(Tactic::Interleaved) | Method::Thorough => "interleaved BDDs",
             Method::Circuit(Tactic::Bounded) => "bounded search",

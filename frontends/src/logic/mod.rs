@@ -1,5 +1,6 @@
 //! Hyperproperties: quantifiers over traces, and a body that is a formula or an automaton.
 
+mod assumption;
 mod automaton;
 mod binding;
 mod dialect;
@@ -16,6 +17,7 @@ use crate::expressions::syntax::{Expr, ExprId, Name, PrefixOperator, Tree};
 use crate::picture::Picture;
 use crate::systems::Spec;
 use crate::text::{InputError, Kind, Source, Span};
+pub use assumption::Split;
 use automaton::Automaton;
 pub use dialect::Dialect;
 pub use monitor::{Class, Monitor, Reading};

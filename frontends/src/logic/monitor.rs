@@ -9,6 +9,7 @@ use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use rustc_hash::FxHashMap;
 use u2_ir::{Budget, Index, IndexVec, with_stack};
 
+use super::assumption::Members;
 use super::automaton::Automaton;
 use super::binding::Binder;
 use super::overlap::Doubt;
@@ -81,16 +82,22 @@ impl<'p> Monitor<'p> {
         reading: Reading,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        let mut binder = Binder::new(property, models);
+        Self::of(property, Binder::new(property, models), None, reading, budget)
+    }
+
+    /// With `part`, of that conjunction or disjunction in place of the body.
+    pub(super) fn of(property: &'p Property, mut binder: Binder<'_>, part: Option<(bool, Members)>, reading: Reading, budget: &Budget) -> Result<Self, Failure> {
         let (mut class, mut variables, mut overlaps) = (None, None, FxHashMap::default());
         let initial = match property.body {
             Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, &mut overlaps, budget)?,
             Body::Formula(root, dialect) => {
                 if dialect == Dialect::HyperQb2 {
-                    check_initials(property, models)?;
+                    check_initials(property, binder.models)?;
                 }
-                let usage = Usage { positive: reading != Reading::Infinite { positive: false }, repeated: false };
-                let body = binder.formula(root, usage)?;
+                let (is_conjunction, members) = part.unwrap_or((true, vec![(root, reading != Reading::Infinite { positive: false })]));
+                let member = |(id, positive)| binder.formula(id, Usage { positive, repeated: false });
+                let members: Vec<Unfolded> = members.into_iter().map(member).collect::<Result<_, _>>()?;
+                let body = binder.junction(is_conjunction, &members);
                 if binder.demands.len() >= MOST_OBLIGATIONS {
                     return Err(property
                         .tree

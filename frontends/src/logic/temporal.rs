@@ -179,7 +179,7 @@ impl Binder<'_> {
         }
     }
 
-    fn junction(&mut self, is_conjunction: bool, members: &[Unfolded]) -> Unfolded {
+    pub fn junction(&mut self, is_conjunction: bool, members: &[Unfolded]) -> Unfolded {
         let any = |test: fn(&Unfolded) -> bool| members.iter().any(test);
         Unfolded {
             residual: self.residuals.junction(is_conjunction, members.iter().map(|member| member.residual)),

@@ -82,20 +82,6 @@ impl<'p> Monitor<'p> {
         found
     }
 
-    /// Keeps only the conjuncts of a formula that are about the first `count` traces, and not about the past.
-    pub fn restrict(&mut self, count: usize) {
-        self.initial = self.residuals.main(self.initial);
-        self.registers = IndexVec::default();
-        let Shape::Later(main) = self.residuals[self.initial] else { return };
-        let foreign = !(Residuals::LATER | ((1 << count) - 1));
-        let mut kept = self.conjuncts(self.demands[main].unfolded);
-        kept.retain(|&part| {
-            let later = self.obligations(part).into_iter().map(|due| self.demands[due].unfolded);
-            later.chain([part]).all(|asked| self.residuals.mentions(asked) & foreign == 0)
-        });
-        self.demands[main].unfolded = self.residuals.junction(true, kept);
-    }
-
     /// The monitor must be one for infinite traces. A formula is negated there, but a `.dfa` only by `is_dual`.
     pub fn watcher(
         &self,

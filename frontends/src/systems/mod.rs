@@ -224,6 +224,16 @@ pub trait System {
         true
     }
 
+    /// How many marks of fairness it has beyond the model's.
+    fn own_mark_count(&self) -> usize {
+        0
+    }
+
+    /// A bit for each of those that the state has.
+    fn own_marks(&mut self, _state: RunState) -> u64 {
+        0
+    }
+
     /// Whether some of the model's own successors are left out here.
     fn is_restricted(&self, _state: RunState) -> bool {
         false

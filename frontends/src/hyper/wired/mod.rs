@@ -17,16 +17,16 @@ mod runs;
 mod survey;
 
 use u2_ir::circuit::{Backend, CircuitProgram, Label, Replica, Solved, Tactic};
-use u2_ir::{Budget, Index, IndexVec, Player, Stop};
+use u2_ir::{Budget, Index, IndexVec, Player, Stop, Urgency};
 
 use super::{Meaning, ModelCheck, Traces};
-use crate::logic::{Horizon, Monitor, Reading, TraceId};
-use crate::systems::{Machine, Model, Observable, UNFIT};
+use crate::logic::{Horizon, Monitor, Split, TraceId};
+use crate::systems::{Machine, Model, Observable};
 use crate::text::InputError;
 use crate::{CircuitLowering, Failure};
 use draft::Posed;
 pub use observation::Observations;
-use paths::{Order, Paths};
+use paths::{Opponent, Paths};
 use runs::Runs;
 pub use survey::Finding;
 use survey::Survey;
@@ -130,53 +130,60 @@ impl<'a> ModelCheck<'a> {
         self.property.dialect().is_none() && self.inner_is_universal()
     }
 
+    /// With one alternation, the inner player's goal as an assumption about the first `count` traces and a guarantee.
+    /// To fail the assumption is to lose only if the other traces exist.
+    pub(super) fn assumption(&self, count: usize, backend: &dyn Backend, budget: &Budget) -> Result<Option<Split<'a>>, Failure> {
+        let is_game = self.blocks().count() == 2 && self.meaning.is_infinite() && self.models.iter().all(|model| model.has_gates());
+        let split = is_game.then(|| self.property.split(&self.models, !self.inner_is_universal(), count, budget));
+        let Some(split) = split.transpose()?.flatten() else { return Ok(None) };
+        for trace in self.distinct_traces() {
+            if !(Survey { backend, budget }).has_path(self.models[trace])? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(split))
+    }
+
+    fn wrap(&'a self, monitor: &Monitor<'a>, posed: Posed, cast: Cast<'a>, tactic: Tactic) -> Wired<'a> {
+        let mentioned = self.models.ids().map(|trace| self.mentioned(monitor, trace)).collect();
+        Wired { check: self, posed, cast, tactic, mentioned, is_exact: true, warnings: Vec::new(), fault: None }
+    }
+
+    /// For one block of quantifiers.
     fn pose(&'a self, monitor: &Monitor<'a>, aim: Aim, tactic: Tactic, are_total: bool, budget: &Budget) -> Result<Wired<'a>, Stop> {
-        let (outer, mut is_exact) = (self.blocks().next().map_or(0, <[_]>::len), true);
         let (posed, cast) = if self.models[TraceId::new(0)].program().is_some() {
             Runs::pose(self, Some(monitor), aim, budget).map(|(posed, runs)| (posed, Cast::Runs(runs)))?
-        } else if outer == self.models.len() {
+        } else {
             let (posed, machines) = Paths::new(self, monitor, self.horizon(are_total), budget)?.alone(aim)?;
             (posed, Cast::Paths(machines))
-        } else {
-            let can_fail = self
-                .models
-                .iter()
-                .take(outer)
-                .any(|model| !are_total && !model.is_total() || model.fairness().next().is_some());
-            let his_goal = || {
-                let reading = Reading::Infinite { positive: self.inner_is_universal() };
-                let mut monitor = Monitor::new(self.property, &self.models, reading, budget).map_err(|_| UNFIT)?;
-                monitor.restrict(outer);
-                Ok::<_, Stop>(monitor)
-            };
-            let his_goal = (tactic == Tactic::Guessing).then(his_goal).transpose()?;
-            let order = his_goal.as_ref().map_or(Order::InTurn { he_can_fail: can_fail }, Order::HisFirst);
-            let (posed, machines, is_real) = Paths::new(self, monitor, Horizon::Infinite, budget)?.game(outer, order)?;
-            is_exact = is_real;
-            (posed, Cast::Paths(machines))
         };
-        let mentioned = self.models.ids().map(|trace| self.mentioned(monitor, trace)).collect();
-        Ok(Wired {
-            check: self,
-            posed,
-            cast,
-            tactic,
-            mentioned,
-            is_exact,
-            warnings: Vec::new(),
-            fault: None,
-        })
+        Ok(self.wrap(monitor, posed, cast, tactic))
+    }
+
+    fn pose_game(&'a self, tactic: Tactic, are_total: bool, backend: &dyn Backend, budget: &Budget) -> Result<Wired<'a>, Failure> {
+        let (traces, is_first) = (self.blocks().next().map_or(0, <[_]>::len), tactic == Tactic::Guessing);
+        let can_fail = |model: &&Model| !are_total && !model.is_total() || model.fairness().next().is_some();
+        let pose = |monitor: &Monitor<'a>, assumption: Option<&Monitor<'a>>| {
+            let can_fail = !is_first && (assumption.is_some() || self.models.iter().take(traces).any(can_fail));
+            let urgency = Urgency::new(1 + usize::from(is_first)).expect("a small urgency");
+            let paths = Paths::new(self, monitor, Horizon::Infinite, budget)?;
+            let (posed, machines, is_exact) = paths.game(Opponent { traces, urgency, assumption, can_fail })?;
+            Ok::<_, Stop>(Wired { is_exact, ..self.wrap(monitor, posed, Cast::Paths(machines), tactic) })
+        };
+        // An assumption may give Adam something to choose, and his win would no longer be real.
+        let whole = pose(&self.tableau(budget)?, None)?;
+        let split = if is_first || !whole.is_exact { self.assumption(traces, backend, budget)? } else { None };
+        Ok(split.map_or(Ok(whole), |split| pose(&split.guarantee, Some(&split.assumption)))?)
     }
 
     /// For models without a reachable fault.
-    pub(super) fn wired(
-        &'a self,
-        tactic: Tactic,
-        backend: &dyn Backend,
-        budget: &Budget,
-    ) -> Result<Wired<'a>, Failure> {
+    pub(super) fn wired(&'a self, tactic: Tactic, backend: &dyn Backend, budget: &Budget) -> Result<Wired<'a>, Failure> {
         let (are_total, warnings) = self.dead_ends(backend, budget)?;
-        Ok(Wired { warnings, ..self.pose(&self.tableau(budget)?, Aim::Body, tactic, are_total, budget)? })
+        let wired = match self.blocks().count() {
+            1 => self.pose(&self.tableau(budget)?, Aim::Body, tactic, are_total, budget)?,
+            _ => self.pose_game(tactic, are_total, backend, budget)?,
+        };
+        Ok(Wired { warnings, ..wired })
     }
 
     /// For one block of quantifiers.

@@ -13,13 +13,17 @@ use crate::systems::{Machine, Move, UNFIT};
 /// In a game, it comes after Adam's start and Eve's.
 pub const HIS_ROUND: FamilyId = FamilyId::from_raw(2);
 
-/// When Adam chooses, in a game.
+/// Adam's part in a game.
 #[derive(Clone, Copy)]
-pub enum Order<'m, 'a> {
-    /// Before each step of Eve's. If he may yet get stuck or be unfair, she can give up and wait for that.
-    InTurn { he_can_fail: bool },
-    /// Before all of hers. He has to satisfy the monitor, which is the part of his goal that is about his traces alone.
-    HisFirst(&'m Monitor<'a>),
+pub struct Opponent<'m, 'a> {
+    /// He has this many traces.
+    pub traces: usize,
+    /// With 1 he chooses before each step of Eve's, and with 2 before all of them.
+    pub urgency: Urgency,
+    /// What his traces have to satisfy.
+    pub assumption: Option<&'m Monitor<'a>>,
+    /// Whether Eve may give up, and wait for him to get stuck or be unfair.
+    pub can_fail: bool,
 }
 
 pub struct Paths<'a, 'w> {
@@ -36,7 +40,7 @@ pub struct Paths<'a, 'w> {
 }
 
 /// A mark for each constraint. One of compassion is also met by an oath never to trigger it again.
-fn duty(gates: &mut Gates, machine: &Machine<'_>, next: &mut Label) -> Move {
+pub fn duty(gates: &mut Gates, machine: &Machine<'_>, next: &mut Label) -> Move {
     let holds = |name| machine.signal(name).vector.bit();
     let mut duty = Move { marks: machine.vocabulary.justice.iter().copied().map(holds).collect(), ..Move::default() };
     for &[trigger, response] in &machine.vocabulary.compassion {
@@ -150,21 +154,18 @@ impl<'a, 'w> Paths<'a, 'w> {
         Ok([watcher.start, step])
     }
 
-    /// Adam has the first `outer` traces. Also tells whether his win is real.
-    pub fn game(mut self, outer: usize, order: Order<'_, 'a>) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
+    /// Also tells whether his win is real.
+    pub fn game(mut self, Opponent { traces: outer, urgency, assumption, can_fail }: Opponent<'_, 'a>) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
         let [his_start, his_position, his_step] = self.parts(0..outer);
         let [start, position, step] = self.parts(outer..self.machines.len());
         let [watch_start, watch_round, _] = self.watch(&start, true)?;
-        let (urgency, [assumed_start, assumed]) = match order {
-            Order::InTurn { .. } => (Urgency::ONE, Default::default()),
-            Order::HisFirst(monitor) => (Urgency::new(2).expect("two is an urgency"), self.assume(monitor)?),
-        };
+        let [assumed_start, assumed] = assumption.map_or(Ok(Default::default()), |monitor| self.assume(monitor))?;
         let gates = &mut self.draft.gates;
         let (his_start, mut his) = (Move::joined(gates, [&his_start, &assumed_start]), Move::joined(gates, [&his_position, &his_step, &assumed]));
         let (mut first, mut round) =
             (Move::joined(gates, [&start, &watch_start]), Move::joined(gates, [&position, &step, &watch_round]));
         round.next.append(&mut his.next);
-        if matches!(order, Order::InTurn { he_can_fail: true }) {
+        if can_fail {
             let latch = gates.new_latch(self.spare);
             for part in [&mut first, &mut round] {
                 let gives_up = part.any_bits(gates, 1, &[self.spare])[0];

@@ -1,10 +1,10 @@
-//! Side questions about one model: can it fault, and can it get stuck?
+//! Side questions about one model: can it fault, can it get stuck, and has it a path at all?
 
 use u2_ir::circuit::{Backend, Bit, Simulation};
-use u2_ir::{Budget, Player, Stop, TermId};
+use u2_ir::{Acceptance, Budget, Player, Stop, TermId, Urgency};
 
 use super::draft::{Draft, Posed, Word};
-use super::paths::until_fault;
+use super::paths::{duty, until_fault};
 use super::runs::Runs;
 use super::{Aim, Labels};
 use crate::hyper::ModelCheck;
@@ -78,6 +78,22 @@ impl Survey<'_> {
         Ok(Finding::None)
     }
 
+    /// Whether a small effort shows that the model has a fair infinite path.
+    pub fn has_path(&self, model: &Model) -> Result<bool, Stop> {
+        if model.is_total() && model.fairness().next().is_none() {
+            return Ok(true);
+        }
+        let mut draft = Draft::default();
+        let next = &mut Labels::default().spare();
+        let machine = model.machine(&[], &mut draft.gates, next, self.budget)?;
+        let duty = duty(&mut draft.gates, &machine, next);
+        let round = Move::joined(&mut draft.gates, [&machine.position, &machine.step, &duty]);
+        let [stem, body] = [machine.start, round].map(|step| draft.pick(Player::Eve, step));
+        let start = draft.builder.repeat(stem, body, Acceptance::Marked(Urgency::ONE));
+        let posed = draft.posed(start, self.budget)?;
+        Ok(posed.ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?.is_some_and(|solved| solved.winner() == Player::Eve))
+    }
+
     pub fn dead_ends(&self, model: &Model) -> Result<Finding, Stop> {
         if model.is_total() {
             return Ok(Finding::None);
@@ -107,7 +123,7 @@ fn at_once(draft: &mut Draft, start: &Move, anywhere: Move, round: &Move) -> Ter
     });
     let parts = [draft.pick(Player::Eve, anywhere), later];
     let alternatives = [first, draft.builder.concat(&parts)];
-    draft.builder.choice(Player::Eve, u2_ir::Urgency::ONE, &alternatives)
+    draft.builder.choice(Player::Eve, Urgency::ONE, &alternatives)
 }
 
 /// The first fault of any of the machines in a word, whose first letter starts them.
