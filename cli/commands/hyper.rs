@@ -30,7 +30,7 @@ pub struct Hyper {
     /// Read a formula over finite traces of equal length
     #[arg(long)]
     finite: bool,
-    /// The models' format (kripke, smv, explicit, bp, rec), the property's (dfa, u2, ah-a, ah-b, ah-c, qb-1, qb-2, lasso), or both
+    /// The models' format (kripke, smv, explicit, bp, aiger, rec), the property's (dfa, u2, ah-a, ah-b, ah-c, qb-1, qb-2, lasso, mchyper), or both
     #[arg(long, value_name = "FORMAT[,FORMAT]", value_delimiter = ',', value_parser = format)]
     format: Vec<Format>,
     /// List at most this many steps of a witness
@@ -53,11 +53,12 @@ fn format(text: &str) -> Result<Format, &'static str> {
         "smv" => Format::Model(ModelFormat::Smv),
         "explicit" => Format::Model(ModelFormat::Explicit),
         "bp" => Format::Model(ModelFormat::BooleanProgram),
+        "aiger" | "aag" | "aig" => Format::Model(ModelFormat::Aiger),
         "rec" => Format::Model(ModelFormat::Program),
         "dfa" => Format::Automaton,
         _ => {
             Format::Formula(text.parse().map_err(
-                |_| "expected kripke, smv, explicit, bp, rec, dfa, u2, ah-a, ah-b, ah-c, qb-1, qb-2 or lasso",
+                |_| "expected kripke, smv, explicit, bp, aiger, rec, dfa, u2, ah-a, ah-b, ah-c, qb-1, qb-2, lasso or mchyper",
             )?)
         }
     })

@@ -71,6 +71,7 @@ impl Draw {
             | Kind::ExplicitSystem
             | Kind::RecursiveProgram
             | Kind::BooleanProgram
+            | Kind::Circuit
             | Kind::PropertyAutomaton
             | Kind::Formula => hyper::picture(source, budget),
         }

@@ -22,9 +22,12 @@ fn usage(kind: Kind) -> String {
     let place = match kind {
         Kind::Automaton => "`u2 incl A B`, `u2 equiv A B` or `u2 sim A B`",
         Kind::Grammar => "first in `u2 incl GRAMMAR AUTOMATON`",
-        Kind::Kripke | Kind::Smv | Kind::ExplicitSystem | Kind::RecursiveProgram | Kind::BooleanProgram => {
-            "first in `u2 hyper MODEL PROPERTY`"
-        }
+        Kind::Kripke
+        | Kind::Smv
+        | Kind::ExplicitSystem
+        | Kind::RecursiveProgram
+        | Kind::BooleanProgram
+        | Kind::Circuit => "first in `u2 hyper MODEL PROPERTY`",
         Kind::PropertyAutomaton | Kind::Formula => "last in `u2 hyper MODEL PROPERTY`",
         Kind::StackGame => "`u2 pdg GAME` or `u2 mpdg GAME`",
         Kind::Cuba => "`u2 mpdg SYSTEM`",

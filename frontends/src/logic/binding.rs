@@ -14,7 +14,7 @@ use crate::systems::{Model, Observable};
 use crate::text::{InputError, Names};
 
 pub struct Binder<'a> {
-    property: &'a Property,
+    pub(super) property: &'a Property,
     pub tree: &'a Tree,
     pub models: &'a IndexVec<TraceId, &'a Model>,
     pub residuals: Residuals,
@@ -69,7 +69,10 @@ impl<'a> Binder<'a> {
                 (Some(slot), _) => Ok(slot),
                 (None, Some(symbol))
                     if trace.is_none()
-                        || !matches!(self.property.dialect(), Some(Dialect::Own | Dialect::HyperLasso)) =>
+                        || !matches!(
+                            self.property.dialect(),
+                            Some(Dialect::Own | Dialect::HyperLasso | Dialect::McHyper)
+                        ) =>
                 {
                     constant(self, Value::Symbol(symbol))
                 }
@@ -81,6 +84,7 @@ impl<'a> Binder<'a> {
             Expr::Prefix(PrefixOperator::Plain(operator), operand) => {
                 self.present(operand, trace).and_then(|bound| self.unary(operator, operand, bound))
             }
+            Expr::Agree(ref agreement) => Ok((self.agreement(id, agreement)?, Type::Bool)),
             Expr::Word(value) => constant(self, value),
             Expr::Apply(ref function, ref operands) if word::is_conversion(&function.text) => {
                 let bound: Vec<_> =
@@ -142,7 +146,7 @@ impl<'a> Binder<'a> {
     }
 
     /// Beside a word, an integer constant that fits is a word too. With any other integer a word is compared as a number.
-    fn binary(
+    pub(super) fn binary(
         &mut self,
         id: ExprId,
         operator: Binary,
@@ -168,7 +172,7 @@ impl<'a> Binder<'a> {
         Ok((self.residuals.binary(operator, left, right), result))
     }
 
-    fn trace(&self, name: &Name) -> Result<TraceId, InputError> {
+    pub(super) fn trace(&self, name: &Name) -> Result<TraceId, InputError> {
         let traces = self.property.quantifiers.iter().map(|quantifier| quantifier.trace.text.as_str());
         let unknown = || {
             let error =
@@ -178,14 +182,14 @@ impl<'a> Binder<'a> {
         traces.clone().position(|known| known == name.text).map(TraceId::new).ok_or_else(unknown)
     }
 
-    fn slot(&mut self, trace: TraceId, name: &str) -> Option<(Residual, Type)> {
+    pub(super) fn slot(&mut self, trace: TraceId, name: &str) -> Option<(Residual, Type)> {
         let vocabulary = &self.models[trace].vocabulary;
         // HyperQB 1 may write the dot after an instance as a hyphen.
         let hyphenated = || {
             let mut names = vocabulary.names.ids().filter(|_| self.property.dialect() == Some(Dialect::HyperQb1));
             names.find(|&known| vocabulary.names[known].replace('.', "-") == name.replace('.', "-"))
         };
-        let observable = vocabulary.names.get(name).or_else(hyphenated)?;
+        let observable = vocabulary.get(name).or_else(hyphenated)?;
         let slot = SlotId::new(self.slots[trace].insert_full(observable).0);
         Some((self.residuals.leaf(Shape::Slot(trace, slot)), vocabulary.domains[observable].type_of()))
     }

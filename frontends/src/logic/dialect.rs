@@ -30,9 +30,11 @@ pub enum Dialect {
     HyperQb2,
     /// HyperLasso's prototype: u2's own, but `->` groups to the left.
     HyperLasso,
+    /// MCHyper: `Forall (G (AP "safe" 0))`.
+    McHyper,
 }
 
-const NAMES: [(&str, Dialect); 7] = [
+const NAMES: [(&str, Dialect); 8] = [
     ("u2", Dialect::Own),
     ("ah-a", Dialect::AutoHyperStars),
     ("ah-b", Dialect::AutoHyperBraces),
@@ -40,6 +42,7 @@ const NAMES: [(&str, Dialect); 7] = [
     ("qb-1", Dialect::HyperQb1),
     ("qb-2", Dialect::HyperQb2),
     ("lasso", Dialect::HyperLasso),
+    ("mchyper", Dialect::McHyper),
 ];
 
 impl Dialect {

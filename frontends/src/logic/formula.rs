@@ -1,14 +1,17 @@
 //! Reading a HyperLTL formula, and telling its dialect from its text.
 
 use super::dialect::{Dialect, Raw, lexer, tokens};
-use super::{Body, Property, Quantifier, add_quantifier};
+use super::{Body, Property, Quantifier, add_quantifier, mchyper};
 use crate::expressions::syntax::{Expr, ExprId, Grouping, InfixOperator, Name, PrefixOperator, Token, Tree};
 use crate::expressions::value::{Binary, Unary};
-use crate::text::{InputError, Source, Span};
+use crate::text::{InputError, Source, Span, is_mchyper};
 
-const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1, qb-2 (HyperQB) or lasso";
+const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1, qb-2 (HyperQB), lasso or mchyper";
 
 pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputError> {
+    if given.map_or_else(|| is_mchyper(source.text()), |given| given == Dialect::McHyper) {
+        return mchyper::read(source);
+    }
     let Prefix { quantifiers, is_capitalised, body } = prefix(source)?;
     let parse = |dialect| {
         let mut tree = Tree::new(source);

@@ -1,10 +1,12 @@
 //! Hyperproperties: quantifiers over traces, and a body that is a formula or an automaton.
 
+mod agreement;
 mod automaton;
 mod binding;
 mod dialect;
 mod formula;
 mod hints;
+mod mchyper;
 mod monitor;
 mod overlap;
 mod residual;

@@ -2,6 +2,7 @@
 //!
 //! A new format gets a module here, a [`ModelFormat`], and a look by which `text::Kind` knows it.
 
+mod aiger;
 mod autohyper;
 mod boolean;
 mod code;
@@ -43,7 +44,7 @@ const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict i
 /// No more states than this are drawn.
 const MOST_STATES_DRAWN: usize = 2000;
 
-/// A Kripke structure, an SMV model, an explicit-state system, a Boolean program or a recursive program.
+/// A Kripke structure, an SMV model, an explicit-state system, a Boolean program, a circuit or a recursive program.
 #[derive(Debug)]
 pub struct Model {
     pub(crate) source: Source,
@@ -66,6 +67,8 @@ pub enum ModelFormat {
     Program,
     /// AutoHyper's programs over vectors of bits.
     BooleanProgram,
+    /// A circuit: `.aag`, or `.aig` if the source was made from its bytes.
+    Aiger,
 }
 
 impl ModelFormat {
@@ -75,6 +78,7 @@ impl ModelFormat {
             Some(Kind::ExplicitSystem) => Self::Explicit,
             Some(Kind::RecursiveProgram) => Self::Program,
             Some(Kind::BooleanProgram) => Self::BooleanProgram,
+            Some(Kind::Circuit) => Self::Aiger,
             _ => Self::Kripke,
         }
     }
@@ -96,6 +100,8 @@ pub struct Vocabulary {
     pub justice: Vec<Observable>,
     /// On a fair path the second is true infinitely often if the first is.
     pub compassion: Vec<[Observable; 2]>,
+    /// If the model is a circuit.
+    pub pins: Option<aiger::Pins>,
     /// The names that a reader made up, each with the variables that a user is shown in its place.
     hidden: FxHashMap<Observable, Vec<Observable>>,
 }
@@ -130,6 +136,11 @@ impl Vocabulary {
         let name = self.declare(&format!("\0{}", self.hidden.len()), Domain::Boolean);
         self.hidden.insert(name, stands_for);
         name
+    }
+
+    /// What a property means by a name.
+    pub fn get(&self, name: &str) -> Option<Observable> {
+        self.names.get(name).or_else(|| self.pins.as_ref()?.unnamed.get(name).copied())
     }
 
     /// The names that a property can use.
@@ -267,9 +278,9 @@ fn name_verilog(source: &Source, failure: Failure) -> Failure {
             _ => None,
         });
     match (failure, telling) {
-        (Failure::Input(_), Some((line, what))) => source
+        (Failure::Input(_), Some((line, what))) if Kind::of(source) != Some(Kind::Circuit) => source
             .error(source.span_of(line), format!("this is {what}, which u2 does not read"))
-            .note("export the circuit as AIGER, with Yosys's `write_aiger -ascii -symbols`")
+            .note("u2 reads the AIGER that Yosys makes of it: `synth -flatten; dffunmap; aigmap; write_aiger -symbols FILE`")
             .into(),
         (failure, _) => failure,
     }
@@ -287,6 +298,7 @@ impl Model {
         let body = match format {
             ModelFormat::Smv => return Ok(smv::read(source, false, budget)?.0),
             ModelFormat::BooleanProgram => Body::Flat(Box::new(boolean::read(source, &mut vocabulary, budget)?)),
+            ModelFormat::Aiger => Body::Flat(Box::new(aiger::read(source, &mut vocabulary, &mut warnings, budget)?)),
             ModelFormat::Program => Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?)),
             ModelFormat::Explicit => Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?),
             ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, &mut warnings, budget)?),
@@ -366,6 +378,8 @@ impl Model {
     pub(crate) fn picture(&self, budget: &Budget) -> Result<Picture, Failure> {
         if let Some(program) = self.program() {
             return Ok(program.picture());
+        } else if self.vocabulary.pins.is_some() {
+            return aiger::picture(&self.source, budget);
         }
         let mut system = self.system(&Vec::from_iter(self.vocabulary.names.ids()), budget);
         let mut states: IndexSet<RunState> = system.successors(None)?.into_iter().collect();

@@ -47,12 +47,16 @@ impl InputError {
         error
     }
 
-    /// Underlines `span`. The first label is the error's place.
+    /// Underlines `span`. The first label is the error's place. In a binary file, the message gets the offset.
     #[must_use]
     pub fn label(mut self, source: &Source, span: Span, text: impl Into<String>) -> Self {
+        self.0.file.get_or_insert_with(|| source.name().to_owned());
+        if source.binary().is_some() {
+            self.0.message += &format!(" (at byte {} of `{}`)", span.start, source.name());
+            return self;
+        }
         let start = source.text().floor_char_boundary(span.start);
         let end = source.text().ceil_char_boundary(span.end.max(start));
-        self.0.file.get_or_insert_with(|| source.name().to_owned());
         self.0.labels.push((source.clone(), start..end, text.into()));
         self
     }

@@ -14,6 +14,7 @@ pub enum Kind {
     ExplicitSystem,
     RecursiveProgram,
     BooleanProgram,
+    Circuit,
     PropertyAutomaton,
     Formula,
     StackGame,
@@ -29,6 +30,11 @@ const LINES_SEEN: usize = 200;
 impl Kind {
     /// The kind that the content suggests, or else the extension.
     pub fn of(source: &Source) -> Option<Self> {
+        if source.binary().is_some() {
+            return Some(Self::Circuit);
+        } else if is_mchyper(source.text()) {
+            return Some(Self::Formula);
+        }
         let lines: Vec<String> = after_block_comments(source.text())
             .lines()
             .map(|line| line.trim_start())
@@ -54,6 +60,8 @@ impl Kind {
         let has_arrow = any(&|line| line.contains("->"));
         let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !is_rule(first) {
             Self::Automaton
+        } else if ["aag", "aig"].iter().any(|keyword| is_aiger_header(first.as_bytes(), keyword)) {
+            Self::Circuit
         } else if (opens(first, "module") || first == "module") && !is_rule(first) {
             Self::Smv
         } else if any(&|line| line.contains("--body--")) {
@@ -109,14 +117,31 @@ impl Kind {
             "smv" => Self::Smv,
             "rec" => Self::RecursiveProgram,
             "bp" => Self::BooleanProgram,
+            "aag" | "aig" => Self::Circuit,
             "dfa" => Self::PropertyAutomaton,
-            "hq" | "ah" | "hltl" => Self::Formula,
+            "hq" | "ah" | "hltl" | "mch" => Self::Formula,
             "pds" => Self::Cuba,
             "gii" => Self::Alpaga,
             "u2" => Self::UrgencyProgram,
             _ => return None,
         })
     }
+}
+
+/// Whether the first line is the keyword and then more numbers than a line of another format could have.
+pub fn is_aiger_header(bytes: &[u8], keyword: &str) -> bool {
+    let line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.next().is_some_and(|first| first.eq_ignore_ascii_case(keyword.as_bytes()))
+        && words.take(3).filter(|word| word.iter().all(u8::is_ascii_digit)).count() == 3
+}
+
+/// Whether the text begins with a quantifier that a parenthesis follows, perhaps under `Neg`.
+pub fn is_mchyper(text: &str) -> bool {
+    let code = text.lines().take(LINES_SEEN).map(|line| &line[..line.floor_char_boundary(200)]);
+    let code: String = code.flat_map(|line| line.split('#').take(1).flat_map(str::split_whitespace)).collect();
+    let mut parts = code.split_inclusive('(').skip_while(|part| matches!(*part, "(" | "Neg("));
+    matches!(parts.next(), Some("Forall(" | "Exists("))
 }
 
 /// The text after the `/-- … --/` comments that an SMV model may open with.
@@ -162,6 +187,7 @@ impl fmt::Display for Kind {
             Self::ExplicitSystem => "an explicit-state system",
             Self::RecursiveProgram => "a recursive program",
             Self::BooleanProgram => "a Boolean program",
+            Self::Circuit => "an AIGER circuit",
             Self::PropertyAutomaton => "a hyperproperty",
             Self::Formula => "a HyperLTL formula",
             Self::StackGame => "a stack game",

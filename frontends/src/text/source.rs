@@ -1,7 +1,7 @@
 //! The one reader that turns a user's file into text.
 //!
 //! It unpacks gzip, drops a byte-order mark, decodes UTF-16, reads bytes that are not UTF-8 as
-//! Latin-1, and ends every line with `\n`.
+//! Latin-1, and ends every line with `\n`. A binary AIGER file keeps its bytes.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 use flate2::bufread::GzDecoder;
 
 use super::InputError;
+use super::kind::is_aiger_header;
 
 /// A range of bytes in a [`Source`].
 pub type Span = std::ops::Range<usize>;
@@ -26,6 +27,7 @@ pub struct Source(Arc<Named>);
 struct Named {
     name: String,
     text: String,
+    binary: Option<Vec<u8>>,
     line_ends: OnceLock<Vec<usize>>,
 }
 
@@ -39,7 +41,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self(Arc::new(Named { name: name.into(), text, line_ends: OnceLock::new() }))
+        Self(Arc::new(Named { name: name.into(), text, binary: None, line_ends: OnceLock::new() }))
     }
 
     /// Reads a file, or standard input for `-`.
@@ -71,6 +73,14 @@ impl Source {
         if bytes.starts_with(&[0x1f, 0x8b]) {
             bytes = unpack(&name, &bytes)?;
         }
+        if is_aiger_header(&bytes, "aig") {
+            let lines = bytes.split(|&byte| byte == b'\n');
+            let text = lines.fold(String::new(), |mut text, line| {
+                text.extend(line.escape_ascii().map(char::from).chain(['\n']));
+                text
+            });
+            return Ok(Self(Arc::new(Named { name, text, binary: Some(bytes), line_ends: OnceLock::new() })));
+        }
         match decode(bytes) {
             Some(text) if !text.contains('\0') => Ok(Self::new(name, text)),
             _ => Err(InputError::in_file(&name, format!("`{name}` is not a text file"))
@@ -83,7 +93,12 @@ impl Source {
         &self.0.name
     }
 
-    /// The decoded text.
+    /// The bytes of a binary file, which its spans count.
+    pub(crate) fn binary(&self) -> Option<&[u8]> {
+        self.0.binary.as_deref()
+    }
+
+    /// The decoded text. A binary file's bytes are escaped, so different files have different texts.
     pub fn text(&self) -> &str {
         &self.0.text
     }
@@ -168,13 +183,16 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
     match bytes[..] {
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes),
-        _ => Some(String::from_utf8(bytes).unwrap_or_else(|error| {
-            let mut text = String::new();
-            for chunk in error.as_bytes().utf8_chunks() {
-                text.push_str(chunk.valid());
-                text.extend(chunk.invalid().iter().copied().map(char::from));
-            }
-            text
-        })),
+        _ => Some(String::from_utf8(bytes).unwrap_or_else(|error| text_of(error.as_bytes()))),
     }
+}
+
+/// UTF-8, and Latin-1 where the bytes are not that.
+pub fn text_of(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    text
 }

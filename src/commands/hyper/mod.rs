@@ -12,7 +12,8 @@ use crate::report::{Facts, Witness};
 use crate::run::{self, Session};
 use crate::{Error, Input, Options, Report, Verdict};
 
-const MODELS: [Kind; 5] = [Kind::Kripke, Kind::Smv, Kind::ExplicitSystem, Kind::RecursiveProgram, Kind::BooleanProgram];
+const MODELS: [Kind; 6] =
+    [Kind::Kripke, Kind::Smv, Kind::ExplicitSystem, Kind::RecursiveProgram, Kind::BooleanProgram, Kind::Circuit];
 const PROPERTIES: [Kind; 2] = [Kind::PropertyAutomaton, Kind::Formula];
 
 /// Does a hyperproperty hold of a model or a recursive program?
@@ -71,6 +72,7 @@ impl Hyper {
         let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, self.finite, session.budget())?
             .limit(self.limit.get());
         session.warn_all(&check.warnings());
+        session.warn_all(&property.ignored_names(&models));
         let (meaning, words) = meaning(check.meaning());
         session.facts(|_| Facts::Hyper { meaning, dialect: property.dialect().map(|dialect| dialect.to_string()) });
         let mut verdict = session.decide(&check)?;

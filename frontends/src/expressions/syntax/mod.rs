@@ -87,6 +87,23 @@ pub enum Expr {
     /// `word[high:low]`
     Bits(ExprId, ExprId, ExprId),
     Apply(Name, Vec<ExprId>),
+    Agree(Box<Agreement>),
+}
+
+/// Two traces have the same values now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Agreement {
+    pub compared: Compared,
+    pub traces: [Name; 2],
+    pub names: Vec<Name>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compared {
+    Listed,
+    /// A circuit's inputs, except those that are listed.
+    OtherInputs,
+    Latches,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -114,8 +114,11 @@ impl Flat {
                 wiring.gates.or(wiring.made.fault, if can_fault { signal.undefined } else { Bit::FALSE });
             values[name] = Some(signal);
         }
-        let position = std::mem::take(&mut wiring.made);
-        let (step, later) = builder.choose(&mut wiring, &self.next)?;
+        let mut position = std::mem::take(&mut wiring.made);
+        let (mut step, later) = builder.choose(&mut wiring, &self.next)?;
+        if self.constrains_positions {
+            position.constraints.append(&mut step.constraints);
+        }
         let latches = builder.latched.into_iter().flat_map(|(_, latches)| latches).collect();
         Ok(Machine { flat: self, vocabulary, start, position, step, latches, in_range, values, chosen: [first, later] })
     }
@@ -194,7 +197,7 @@ impl Machine<'_> {
     pub fn constrains_inputs(&self) -> bool {
         let reads =
             self.flat.code.chosen_reads(self.flat.next.constraints.iter().map(|&(code, _)| code), Frame::Chosen);
-        !reads.is_empty() && self.flat.names.iter().any(|(role, _)| role.is_input())
+        !self.flat.constrains_positions && !reads.is_empty() && self.flat.names.iter().any(|(role, _)| role.is_input())
     }
 
     pub fn reads_inputs(&self, names: &[Observable]) -> bool {

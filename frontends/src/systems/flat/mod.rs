@@ -1,4 +1,4 @@
-//! The flat, typed form that SMV models and Boolean programs are compiled to, the listing of its states, and its gates.
+//! The flat, typed form that SMV models, Boolean programs and circuits are compiled to, its states, and its gates.
 //!
 //! The form says what the states and steps are, and nothing of how they are found.
 
@@ -36,6 +36,8 @@ pub struct Flat {
     pub names: IndexVec<Observable, (Role, CodeId)>,
     pub initial: Choice,
     pub next: Choice,
+    /// Whether the constraints of a step read only the position that it leaves, and hold of a last position too.
+    pub constrains_positions: bool,
     /// From which expression on the code stems from which instance of a module, in words. Empty for `main`.
     pub origins: Vec<(usize, Arc<str>)>,
 }
@@ -68,7 +70,7 @@ impl Role {
 impl Flat {
     pub fn new(source: &Source) -> Self {
         let (code, names, initial, next, origins) = Default::default();
-        Self { source: source.clone(), code, names, initial, next, origins }
+        Self { source: source.clone(), code, names, initial, next, constrains_positions: false, origins }
     }
 
     /// Gives its meaning to the vocabulary's newest name.
@@ -96,7 +98,8 @@ impl Flat {
 
     /// The warning that there is no initial state, if a short search shows that.
     pub fn emptiness(&self, vocabulary: &Vocabulary, budget: &Budget) -> Result<Option<InputError>, Failure> {
-        let Some(&(constraint, _)) = self.initial.constraints.first() else { return Ok(None) };
+        let choice = if self.constrains_positions { &self.next } else { &self.initial };
+        let Some(&(constraint, _)) = choice.constraints.first() else { return Ok(None) };
         let cause = "no state satisfies this together with the other constraints and assignments";
         let warning =
             || InputError::new(super::NO_INITIAL_STATE).label(&self.source, self.code[constraint].span.clone(), cause);

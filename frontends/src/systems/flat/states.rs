@@ -69,6 +69,14 @@ impl<'m> States<'m> {
     /// A fault on the way to the first initial state is left for the question to report.
     pub fn lacks_initial_state(mut self) -> Result<bool, Failure> {
         self.search.fuel = STEPS_FOR_A_WARNING;
+        if self.search.flat.constrains_positions {
+            // Each step may evaluate the whole circuit.
+            self.search.fuel /= 1 + self.search.flat.code.nodes().len() as u64 / 50;
+            return match self.successors(None) {
+                Err(Failure::Input(_)) => Ok(false),
+                initial => Ok(initial?.is_empty()),
+            };
+        }
         Ok(!self.may_allow(&self.search.flat.initial)?)
     }
 
@@ -92,7 +100,8 @@ impl<'m> States<'m> {
         }
     }
 
-    /// The states with this valuation. Inputs that the constraints allow no step for are left out, unless that is all.
+    /// The states with this valuation. Inputs that the constraints allow no step for are left out, unless that is all
+    /// and a path may end there.
     fn with_inputs(&mut self, valuation: Valuation) -> Result<Range<usize>, Failure> {
         if let Some(known) = self.with_inputs.grow_to(valuation, || None) {
             return Ok(known.clone());
@@ -101,7 +110,10 @@ impl<'m> States<'m> {
         let counts =
             self.search.cone.kept_inputs.iter().map(|&input| vocabulary.domains[input].last_number().saturating_add(1));
         let count = counts.fold(1, u64::saturating_mul);
-        for is_checked in [count > 1 && !flat.next.constraints.is_empty(), false] {
+        let is_strict = flat.constrains_positions && !flat.next.constraints.is_empty();
+        let passes: &[bool] =
+            if is_strict { &[true] } else { &[count > 1 && !flat.next.constraints.is_empty(), false] };
+        for &is_checked in passes {
             for inputs in 0..if self.states.len() == first { count } else { 0 } {
                 self.search.budget.check()?;
                 if is_checked {
