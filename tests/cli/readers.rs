@@ -10,7 +10,7 @@ use u2_frontends::automata::{Cfg, Format, GrammarInclusion, Inclusion, Nfa, Simu
 use u2_frontends::games::{
     ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame,
 };
-use u2_frontends::hyper::{Model, ModelCheck, ModelFormat, Property};
+use u2_frontends::hyper::{Dialect, Model, ModelCheck, ModelFormat, Property};
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::{Kind, Source};
 use u2_frontends::{Failure, Question};
@@ -19,7 +19,7 @@ use u2_ir::{Budget, Stop};
 type Reader = fn(&Source, &Budget) -> Result<bool, Failure>;
 
 /// Each reader under the extension of its sample files.
-pub const READERS: [(&str, Reader); 17] = [
+pub const READERS: [(&str, Reader); 20] = [
     ("nfa", |source, budget| automaton(source, Format::Nfa, budget)),
     ("mata", |source, budget| automaton(source, Format::Mata, budget)),
     ("timbuk", |source, budget| automaton(source, Format::Timbuk, budget)),
@@ -40,10 +40,19 @@ pub const READERS: [(&str, Reader); 17] = [
         model(source, ModelFormat::Smv, budget)
     }),
     ("bp", |source, budget| model(source, ModelFormat::BooleanProgram, budget)),
+    ("aag", |source, budget| model(source, ModelFormat::Aiger, budget)),
+    ("aig", |source, budget| model(source, ModelFormat::Aiger, budget)),
     ("explicit", |source, budget| model(source, ModelFormat::Explicit, budget)),
     ("rec", |source, budget| model(source, ModelFormat::Program, budget)),
     ("dfa", |source, budget| property(&Property::read_automaton(source)?, budget)),
     ("hq", |source, budget| property(&Property::read(source, None)?, budget)),
+    ("mch", |source, budget| {
+        const CIRCUIT: &str = "aag 4 2 1 2 1\n2\n4\n6 9\n8\n7\n8 2 6\ni0 high\nl0 busy\no0 out\no1 done\n";
+        let model = Model::read(&Source::new("model", CIRCUIT), None, budget)?;
+        let property = Property::read(source, Some(Dialect::McHyper))?;
+        property.ignored_names(std::slice::from_ref(&model));
+        decide(&ModelCheck::new(&[&model], &property, false, budget)?.limit(50), budget)
+    }),
     ("yaml", |source, budget| {
         if Kind::of(source) == Some(Kind::ObservationGame) {
             return decide(&ImperfectInformation::new(&ObservationGame::read_yaml(source, budget)?), budget);

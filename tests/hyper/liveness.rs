@@ -109,21 +109,21 @@ struct Case {
 
 /// A stretch of one trace's path, or of the tableau's, with all that the traces after it can do meanwhile.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Stretch {
-    ends: [State; 2],
+pub struct Stretch {
+    pub ends: [State; 2],
     /// The states that the trace has seen, or the parts of the formula that have not waited throughout.
-    seen: u64,
-    beneath: Profile,
+    pub seen: u64,
+    pub beneath: Profile,
 }
 
-type Profile = BTreeSet<Stretch>;
+pub type Profile = BTreeSet<Stretch>;
 
-fn then(first: &Stretch, second: &Stretch) -> Option<Stretch> {
+pub fn then(first: &Stretch, second: &Stretch) -> Option<Stretch> {
     let ends = (first.ends[1] == second.ends[0]).then_some([first.ends[0], second.ends[1]])?;
     Some(Stretch { ends, seen: first.seen | second.seen, beneath: product(&first.beneath, &second.beneath) })
 }
 
-fn product(first: &Profile, second: &Profile) -> Profile {
+pub fn product(first: &Profile, second: &Profile) -> Profile {
     first.iter().flat_map(|one| second.iter().filter_map(move |other| then(one, other))).collect()
 }
 

@@ -1,6 +1,8 @@
 //! Hyperproperties: the lowering and the formulas against direct algorithms, the formats, and the command.
 
+mod aiger;
 mod boolean;
+mod circuits;
 mod commands;
 mod direct;
 mod faults;
@@ -8,6 +10,7 @@ mod flat;
 mod formulas;
 mod kripke;
 mod liveness;
+mod mchyper;
 mod modules;
 mod programs;
 mod slips;

@@ -1,0 +1,1 @@
+Exists (Exists (And (G (SameInputsExcept 0 1 ["high"])) (F (Neg (SameState 0 1)))))
