@@ -1,11 +1,13 @@
 //! Hyperproperties: quantifiers over traces, and a body that is a formula or an automaton.
 
+mod agreement;
 mod assumption;
 mod automaton;
 mod binding;
 mod dialect;
 mod formula;
 mod hints;
+mod mchyper;
 mod monitor;
 mod overlap;
 mod residual;
