@@ -95,7 +95,9 @@ impl<'a> Session<'a> {
     /// Several questions about one model may give the same warning, which is said once.
     pub fn warn(&self, warning: InputError) {
         let is_same = |known: &InputError| {
-            (known.message(), known.file(), known.location()) == (warning.message(), warning.file(), warning.location())
+            // A warning about a state shows the variables that its own question depends on.
+            let says = |error: &InputError| error.message().split("has no successor: ").next().map(str::to_owned);
+            (says(known), known.file(), known.location()) == (says(&warning), warning.file(), warning.location())
         };
         if !self.watched.state().warnings.iter().any(is_same) {
             self.watched.warn(warning, self.options);

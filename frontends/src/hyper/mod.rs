@@ -167,6 +167,16 @@ impl<'a> ModelCheck<'a> {
         Self { models: self.models.clone(), deepest: Some(depth), routes: self.routes.clone(), ..*self }
     }
 
+    /// The same question, asked so that the traces of its one kind of quantifier come as lassos. `None` if the other
+    /// answer has them, or if this one has a witness anyway.
+    #[doc(hidden)]
+    pub fn for_lassos(&self, answer: bool, budget: &Budget) -> Option<Self> {
+        let lasting = if answer { Meaning::InfiniteSafety } else { Meaning::InfiniteCoSafety };
+        (self.meaning == lasting && self.blocks().count() == 1 && self.inner_is_universal() != answer).then_some(())?;
+        let check = Self { models: self.models.clone(), meaning: Meaning::Infinite, routes: self.routes.clone(), ..*self };
+        Some(Self { most_marks: Some(check.count_marks(budget).ok()?), ..check })
+    }
+
     /// What the quantifiers range over.
     pub fn meaning(&self) -> Meaning {
         self.meaning

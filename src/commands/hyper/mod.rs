@@ -77,6 +77,7 @@ impl Hyper {
         session.facts(|_| Facts::Hyper { meaning, dialect: property.dialect().map(|dialect| dialect.to_string()) });
         let mut verdict = session.decide(&check)?;
         prefer_shallow_tree(session, &check, &mut verdict);
+        add_lassos(session, &check, &mut verdict);
         if !verdict.statistics.eve_wins && matches!(check.meaning(), Meaning::EveryCallTree | Meaning::SomeCallTree) {
             warn_if_vacuous(session, &models[0], &self.models[0], "terminating run")?;
         }
@@ -125,6 +126,14 @@ fn warn_if_vacuous(session: &Session<'_>, model: &Model, input: &Input, path: &s
         session.warn(InputError::in_file(&name, format!("`{name}` has no {path}, so the verdict is vacuous")));
     }
     Ok(())
+}
+
+/// Prefixes show that no length decides, as for a `forall A. F done[A]` that fails, but not by which traces.
+fn add_lassos(session: &Session<'_>, check: &ModelCheck<'_>, verdict: &mut Verdict<Traces>) {
+    let is_missing = session.options.witness && verdict.witness.is_none() && verdict.witness_stopped.is_none();
+    if let Some(check) = check.for_lassos(verdict.answer, session.budget()).filter(|_| is_missing) {
+        verdict.witness = session.decide_aside(&check).and_then(|found| found.witness);
+    }
 }
 
 /// The solver's first call tree may be deeper than need be. Where the problem is small, shallower ones are tried.

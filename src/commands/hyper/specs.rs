@@ -4,7 +4,7 @@ use u2_frontends::Failure;
 use u2_frontends::hyper::{Model, ModelCheck, ModelFormat, Property};
 use u2_frontends::text::{InputError, Kind};
 
-use super::{Hyper, warn_if_vacuous};
+use super::{Hyper, add_lassos, warn_if_vacuous};
 use crate::Report;
 use crate::report::text::count;
 use crate::report::{Facts, Specification, Witness};
@@ -32,7 +32,8 @@ impl Hyper {
                 continue;
             };
             let check = ModelCheck::new(&[&model], &property, kind == "INVARSPEC", budget)?.limit(self.limit.get());
-            let verdict = session.decide_step(&check, |_| false)?;
+            let mut verdict = session.decide_step(&check, |_| false)?;
+            add_lassos(session, &check, &mut verdict);
             may_be_vacuous |= verdict.answer && check.may_lack_paths().next().is_some();
             specs.push(Specification {
                 answer: Some(verdict.answer),

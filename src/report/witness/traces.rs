@@ -78,8 +78,9 @@ fn columns(trace: &Trace, all: &[Trace], is_program: bool) -> Vec<Vec<String>> {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        // A later trace begins with how it differs from the first.
-        let origin = all[0].steps.first().filter(|origin| origin.values.len() == first.values.len()).unwrap_or(first);
+        // Each trace begins with how it differs from the first, and that one with how it differs from the second.
+        let origin = all.iter().find(|other| other.name != trace.name).and_then(|other| other.steps.first());
+        let origin = origin.filter(|origin| origin.values.len() == first.values.len()).unwrap_or(first);
         let cells = [origin].into_iter().chain(&trace.steps).zip(&trace.steps).map(changes);
         columns.push([format!("changes in {}", trace.name)].into_iter().chain(cells).collect());
     }
