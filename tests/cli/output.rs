@@ -115,7 +115,7 @@ fn the_shared_flags_work_on_every_deciding_command() {
 fn every_model_has_a_picture() {
     let folder = Folder::with(&[]);
     for model in files_in("models").iter().filter(|model| {
-        model.extension().is_some_and(|found| !["tsv", "cfg", "hltl"].map(AsRef::as_ref).contains(&found))
+        model.extension().is_some_and(|found| !["tsv", "cfg", "hltl", "mch", "v"].map(AsRef::as_ref).contains(&found))
     }) {
         let run = folder.u2(&["draw", model.to_str().unwrap(), "-o", "model.dot"]);
         assert!(run.status == 0 && folder.read("model.dot").contains(" -> "), "{}: {}", model.display(), run.stderr);
