@@ -15,7 +15,9 @@ pub fn picks(grammar: &Grammar, term: TermId) -> Result<Vec<(Player, FamilyId)>,
     match grammar.term(term) {
         Term::Skip => Ok(Vec::new()),
         Term::Pick { player, family } => Ok(vec![(player, family)]),
-        Term::Concat(parts) => Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat()),
+        Term::Concat(parts) => {
+            Ok(parts.iter().map(|&part| picks(grammar, part)).collect::<Result<Vec<_>, _>>()?.concat())
+        }
         _ => Err(Stop::Cancelled),
     }
 }
@@ -34,7 +36,9 @@ impl Duel {
         use Player::{Adam, Eve};
         let Term::Loop { stem, body, .. } = grammar.term(start) else { return Err(Stop::Cancelled) };
         match (&picks(grammar, stem)?[..], &picks(grammar, body)?[..]) {
-            (&[(Adam, his_start), (Eve, her_start)], &[(Adam, his), (Eve, hers)]) => Ok(Self { his_start, her_start, his, hers }),
+            (&[(Adam, his_start), (Eve, her_start)], &[(Adam, his), (Eve, hers)]) => {
+                Ok(Self { his_start, her_start, his, hers })
+            }
             _ => Err(Stop::Cancelled),
         }
     }
@@ -58,18 +62,30 @@ impl Solved for Found {
 }
 
 impl Backend for CircuitSolver {
-    fn solve<'p>(&self, program: CircuitProgram<'p>, tactic: Tactic, effort: Option<u64>, budget: &Budget) -> Result<Option<Box<dyn Solved + 'p>>, Stop> {
+    fn solve<'p>(
+        &self,
+        program: CircuitProgram<'p>,
+        tactic: Tactic,
+        effort: Option<u64>,
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Solved + 'p>>, Stop> {
         let (effort, circuit) = (effort.unwrap_or(u64::MAX), program.circuit);
         let meter = &Meter::new(effort, budget);
         let found = match tactic {
-            _ if (program.grammar.level(program.start) > Urgency::ONE) != (tactic == Tactic::Guessing) => return Err(Stop::Cancelled),
+            _ if (program.grammar.level(program.start) > Urgency::ONE) != (tactic == Tactic::Guessing) => {
+                return Err(Stop::Cancelled);
+            }
             Tactic::Guessing => Found(Player::Adam, guessing::search(circuit, Duel::of(program)?, meter)?),
             Tactic::Bounded => Found(Player::Eve, bounded::search(circuit, Rounds::of(program)?, meter)?),
             Tactic::Inductive => match induction::decide(circuit, Rounds::of(program)?, meter)? {
                 Some(play) => Found(Player::Eve, play),
                 None => Found(Player::Adam, Play::default()),
             },
-            _ => return Ok(symbolic::solve(program, tactic, effort, budget)?.map(|solved| solved as Box<dyn Solved + 'p>)),
+            _ => {
+                return Ok(
+                    symbolic::solve(program, tactic, effort, budget)?.map(|solved| solved as Box<dyn Solved + 'p>)
+                );
+            }
         };
         Ok(Some(Box::new(found)))
     }

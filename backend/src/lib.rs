@@ -22,7 +22,7 @@ mod summaries;
 mod symbolic;
 mod tail;
 
-pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
-pub use solver::{Sizes, Solver};
 #[doc(hidden)]
 pub use circuits::CircuitSolver;
+pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
+pub use solver::{Sizes, Solver};

@@ -49,7 +49,9 @@ impl Tally {
 
     fn print(&self, what: &str) {
         let Self { cases, right, slowest, megabytes } = self;
-        println!("\n{what}: {right} of {cases} right, none wrong. The slowest takes {slowest:.2} s, and the largest {megabytes:.0} MB.");
+        println!(
+            "\n{what}: {right} of {cases} right, none wrong. The slowest takes {slowest:.2} s, and the largest {megabytes:.0} MB."
+        );
     }
 }
 
@@ -69,7 +71,14 @@ pub fn published(corpus: &Path) {
         tally.add(&run, run.answer(), &case["holds"], &files);
         if case["published_seconds"] != "-" || run.wall > 0.1 {
             let (seconds, memory) = (format!("{:.2}", run.wall), format!("{:.0}", run.peak_megabytes()));
-            row(&[name(files[0]), name(&case["formula"]), outcome(&run), seconds, memory, case["published_seconds"].clone()]);
+            row(&[
+                name(files[0]),
+                name(&case["formula"]),
+                outcome(&run),
+                seconds,
+                memory,
+                case["published_seconds"].clone(),
+            ]);
         }
     }
     tally.print("All cases");
@@ -87,8 +96,17 @@ pub fn suites(corpus: &Path) {
     for case in support::rows(&corpus.join("cases.tsv")) {
         let files: Vec<&str> = case["models"].split(' ').chain([case["formula"].as_str()]).collect();
         let run = hyper(corpus, &files, &[]);
-        let is_circuit = Path::new(files[0]).extension().is_some_and(|extension| extension == "aag" || extension == "aig");
-        tallies[usize::from(is_circuit || !is_small(&case["known_by"]))].add(&run, run.answer(), &case["holds"], &files);
+        let is_circuit =
+            Path::new(files[0]).extension().is_some_and(|extension| extension == "aag" || extension == "aig");
+        tallies[usize::from(is_circuit || !is_small(&case["known_by"]))].add(
+            &run,
+            run.answer(),
+            &case["holds"],
+            &files,
+        );
+        if is_circuit && run.json["witness"].is_object() {
+            crate::circuit::replay(&corpus.join(files[0]), &run.json["witness"]);
+        }
         notable(&run, files[0], name(&case["formula"]));
     }
     tallies[0].print("Models of at most 10,000 states");
@@ -99,8 +117,11 @@ pub fn smv(corpus: &Path) {
     heading("The SMV cases that take over a second", &["model", "property", "answer", "method", "seconds"]);
     let (mut is_large, mut tallies, mut read) = (HashMap::new(), [Tally::default(), Tally::default()], 0);
     for model in support::rows(&corpus.join("models.tsv")) {
-        is_large.insert(model["path"].clone(), model["reachable_states"].parse().is_ok_and(|count: f64| count >= SMALL));
-        read += usize::from(hyper(corpus, &[&model["path"]], &["--finite", "--formula", "exists A. true"]).answer().is_some());
+        is_large
+            .insert(model["path"].clone(), model["reachable_states"].parse().is_ok_and(|count: f64| count >= SMALL));
+        read += usize::from(
+            hyper(corpus, &[&model["path"]], &["--finite", "--formula", "exists A. true"]).answer().is_some(),
+        );
     }
     for case in support::rows(&corpus.join("cases.tsv")) {
         let run = hyper(corpus, &[&case["model"]], &["--formula", &case["formula"]]);

@@ -4,6 +4,7 @@
 //!
 //! `CORPUS` holds the folders `hyper`, `hyperltl` and `smv`. Those are parts, and so is `growth`.
 
+mod circuit;
 mod corpora;
 #[path = "../support/mod.rs"]
 mod support;
@@ -16,10 +17,13 @@ const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 fn main() {
     let arguments = support::arguments();
     let only = arguments.iter().find_map(|argument| argument.strip_prefix("--only="));
-    let parts: [(&str, fn(&std::path::Path)); 3] = [("hyper", corpora::published), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
+    let parts: [(&str, fn(&std::path::Path)); 3] =
+        [("hyper", corpora::published), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
     for (part, run) in parts.into_iter().filter(|(part, _)| only.is_none_or(|only| only == *part)) {
         // A folder that has no parts is the first one.
-        support::corpus(part).filter(|folder| folder.ends_with(part) || part == "hyper" && folder.join("cases.tsv").exists()).inspect(|folder| run(folder));
+        support::corpus(part)
+            .filter(|folder| folder.ends_with(part) || part == "hyper" && folder.join("cases.tsv").exists())
+            .inspect(|folder| run(folder));
     }
     if only.is_none_or(|only| only == "growth") {
         generated();
@@ -38,11 +42,18 @@ fn generated() {
         program(4, functions)
     });
 
-    heading("Seconds for two universal traces of the program with 3 functions", &["variables", "property", "answer", "seconds", "MB"]);
+    heading(
+        "Seconds for two universal traces of the program with 3 functions",
+        &["variables", "property", "answer", "seconds", "MB"],
+    );
     for variables in [12, 24, 48] {
         let file = tempfile::NamedTempFile::new().expect("a scratch file");
         std::fs::write(file.path(), program(variables, 3)).expect("a scratch file");
-        for (body, holds) in [("G (alarm[A] = alarm[B])", true), ("G (out[A] = out[B])", false), ("G (v0[A] = v0[B]) -> G (out[A] = out[B])", true)] {
+        for (body, holds) in [
+            ("G (alarm[A] = alarm[B])", true),
+            ("G (out[A] = out[B])", false),
+            ("G (v0[A] = v0[B]) -> G (out[A] = out[B])", true),
+        ] {
             let formula = format!("forall A. forall B. {body}");
             let run = support::measure(["hyper", &file.path().display().to_string(), "--formula", &formula], TIMEOUT);
             assert!(run.answer().is_none_or(|answer| answer == holds), "{formula}");

@@ -110,7 +110,7 @@ class Comparison:
             witness = self.ask_u2(folder / case["model"], ["--formula", case["formula"]])[0]["witness"]
             flat = Flat(self.nusmv, read(folder / case["model"]))
             for name, steps in witness["traces"].items():
-                answer = self.nusmv.ask(flat.pinned(steps, witness.get("loop_start")), ["check_ltlspec"], ["-dynamic"], 60)
+                answer = self.nusmv.ask(flat.pinned(steps, witness.get("loop")), ["check_ltlspec"], ["-dynamic"], 60)
                 confirmed += answer.holds is False
                 if answer.holds is not False:
                     print(f"{case['model']}: {name} is {'no path' if answer.holds else 'unchecked'}: {case['formula']}")

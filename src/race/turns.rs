@@ -29,6 +29,7 @@ struct State {
     phase: Phase,
     /// `None` once a runner has left.
     seats: IndexVec<RunnerId, Option<Seat>>,
+    lanes: usize,
     turns_taken: u64,
 }
 
@@ -59,7 +60,11 @@ impl State {
                     && (seat.spent, other) < (own.spent, runner)
             })
         };
-        self.phase != Phase::Racing || !self.seats.enumerated().any(is_ahead)
+        let lanes = || self.seats.iter().flatten().filter(|seat| seat.spent < LAST_RESORT).map(|seat| seat.lane);
+        // The lanes that have run empty go to the first one that has not.
+        let is_heir = own.spent < LAST_RESORT && lanes().min() == Some(own.lane);
+        let inherited = (0..self.lanes).filter(|&lane| is_heir && lanes().all(|used| used != lane)).count();
+        self.phase != Phase::Racing || self.seats.enumerated().filter(|&seat| is_ahead(seat)).count() <= inherited
     }
 }
 
@@ -77,7 +82,8 @@ impl Turns {
     }
 
     pub fn open(&self, seats: IndexVec<RunnerId, Option<Seat>>) {
-        *self.state() = State { phase: Phase::Racing, seats, turns_taken: 0 };
+        let lanes = seats.iter().flatten().map(|seat| seat.lane + 1).max().unwrap_or(0);
+        *self.state() = State { phase: Phase::Racing, seats, lanes, turns_taken: 0 };
     }
 
     pub fn close(&self) {

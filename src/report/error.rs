@@ -33,7 +33,7 @@ pub struct Progress {
     /// How many positions the search has looked at.
     pub positions: u64,
     /// A bounded search has found no deciding traces of up to this many steps, as a prefix or as a lasso.
-    pub depth: Option<u64>,
+    pub depth: Option<std::num::NonZeroU32>,
     /// The memory that it holds.
     pub bytes: u64,
     /// The most that it was seen to hold.

@@ -52,7 +52,7 @@ struct Progress<'a> {
     seconds: f64,
     positions: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    depth: Option<u64>,
+    depth: Option<std::num::NonZeroU32>,
     peak_bytes: u64,
 }
 

@@ -76,7 +76,7 @@ impl Watched {
             phase: self.state().phase,
             elapsed: self.started.elapsed(),
             positions: self.budget.explored(),
-            depth: Some(self.budget.depth()).filter(|&depth| depth > 0),
+            depth: u32::try_from(self.budget.depth()).ok().and_then(std::num::NonZeroU32::new),
             bytes,
             peak_bytes: self.peak_bytes.fetch_max(bytes, Ordering::Relaxed).max(bytes),
         }

@@ -46,7 +46,8 @@ fn random_block(rng: &mut Rng, depth: usize, may_call: bool) -> Block {
 
 /// The same call in both branches of a test, with something else after it in each.
 fn diverging(rng: &mut Rng, called: usize) -> Block {
-    let mut branch = || [random_block(rng, 0, false), vec![Statement::Call(called)], random_block(rng, 0, false)].concat();
+    let mut branch =
+        || [random_block(rng, 0, false), vec![Statement::Call(called)], random_block(rng, 0, false)].concat();
     let both = Statement::If(None, branch(), branch());
     [vec![Statement::If(None, vec![both], Vec::new())], random_block(rng, 0, false)].concat()
 }
@@ -84,14 +85,18 @@ type Ways = BTreeMap<Vec<usize>, Vec<Vec<Block>>>;
 fn ways(body: &Block) -> Ways {
     let mut ways = Ways::new();
     for path in paths(body) {
-        let calls = path.iter().filter_map(|statement| if let Statement::Call(called) = statement { Some(*called) } else { None });
+        let calls = path
+            .iter()
+            .filter_map(|statement| if let Statement::Call(called) = statement { Some(*called) } else { None });
         let pieces = path.split(|statement| matches!(statement, Statement::Call(_))).map(<[_]>::to_vec);
         ways.entry(calls.collect()).or_default().push(pieces.collect());
     }
     for (calls, paths) in &mut ways {
         for place in 0..=calls.len() {
             let longest = paths.iter().map(|pieces| pieces[place].len()).max().unwrap();
-            paths.iter_mut().for_each(|pieces| pieces[place].resize(longest, Statement::If(None, Vec::new(), Vec::new())));
+            paths
+                .iter_mut()
+                .for_each(|pieces| pieces[place].resize(longest, Statement::If(None, Vec::new(), Vec::new())));
         }
     }
     ways
@@ -116,7 +121,12 @@ fn runs(functions: &[Ways], tree: &Tree) -> Option<BTreeSet<Vec<Label>>> {
 }
 
 /// These runs after the call in this place of the tree. The place moves past its subtree.
-fn extended(functions: &[Ways], tree: &Tree, place: &mut usize, before: BTreeSet<Vec<Label>>) -> Option<BTreeSet<Vec<Label>>> {
+fn extended(
+    functions: &[Ways],
+    tree: &Tree,
+    place: &mut usize,
+    before: BTreeSet<Vec<Label>>,
+) -> Option<BTreeSet<Vec<Label>>> {
     let execute = |runs: BTreeSet<Vec<Label>>, statement: &Statement| {
         let longer = |run: Vec<Label>| {
             let p = run.last().map_or(0, |label| label & 1);
@@ -176,7 +186,9 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
 
         let (models, property) = read(&[&source], &dfa.text()).unwrap();
         let check = match ModelCheck::new(&[&models[0]], &property, false, &Budget::default()) {
-            Err(error) if error.to_string().contains("it is recursive") && dfa.prefix.contains(&!dfa.prefix[0]) => continue,
+            Err(error) if error.to_string().contains("it is recursive") && dfa.prefix.contains(&!dfa.prefix[0]) => {
+                continue;
+            }
             check => check.unwrap(),
         };
         let (bounded, mut found) = (check.up_to_depth(DEPTH), Vec::new());
@@ -190,7 +202,10 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
             by_circuit += usize::from(route > 0);
             found.push(verdict.answer);
             if let Some((runs, chosen)) = verdict.witness.and_then(|witness| replay(&functions, &witness)) {
-                assert!(!chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen), "seed {seed}");
+                assert!(
+                    !chosen.is_empty() && chosen.iter().all(|run| runs.contains(run)) && decides(runs, &chosen),
+                    "seed {seed}"
+                );
             }
         }
         assert!(found.iter().all(|&answer| answer == found[0]), "seed {seed}");
@@ -219,7 +234,9 @@ fn replay(functions: &[Ways], witness: &Traces) -> Option<(BTreeSet<Vec<Label>>,
 #[test]
 fn runs_that_go_on_in_different_places_are_compared() {
     let program = |called: &str| {
-        format!("var secret, out; fn main() {{ secret = *; if (secret) {{ f(); out = true; }} else {{ f(); out = false; }} }} fn f() {{ {called} }}")
+        format!(
+            "var secret, out; fn main() {{ secret = *; if (secret) {{ f(); out = true; }} else {{ f(); out = false; }} }} fn f() {{ {called} }}"
+        )
     };
     for called in ["skip;", "secret = false; if (*) { main(); }"] {
         assert!(!holds(&program(called), "forall A. forall B. G (out[A] = out[B])"));

@@ -9,8 +9,8 @@ use serde_json::Value;
 use u2::Verifier;
 use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::Source;
-use u2_frontends::{Failure, Lowering, Question, Route};
 use u2_frontends::{CircuitLowering, Lowered};
+use u2_frontends::{Failure, Lowering, Question, Route};
 use u2_ir::circuit::{CircuitProgram, Solved, Tactic};
 use u2_ir::{Budget, Index};
 
@@ -117,7 +117,9 @@ impl<Q: Question> Question for Only<'_, Q> {
         budget: &Budget,
     ) -> Result<Lowered<'_, Q::Witness>, Failure> {
         Ok(match self.0.lower_with(Route::new(self.1), backend, budget)? {
-            Lowered::Circuit(lowering) if matches!(lowering.tactic(), Tactic::Bounded | Tactic::Guessing) => Lowered::Circuit(Box::new(Brief(lowering))),
+            Lowered::Circuit(lowering) if matches!(lowering.tactic(), Tactic::Bounded | Tactic::Guessing) => {
+                Lowered::Circuit(Box::new(Brief(lowering)))
+            }
             other => other,
         })
     }

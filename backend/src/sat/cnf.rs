@@ -63,7 +63,8 @@ impl Cnf {
     /// With a seed, each decision takes a random value.
     pub fn new(meter: &Meter, seed: Option<u32>) -> Self {
         let random_seed = f64::from(seed.unwrap_or(0)) * 7919.0 + 91_648_253.0;
-        let options = SolverOpts { rnd_pol: seed.is_some(), random_seed, min_learnts_lim: 2000, ..SolverOpts::default() };
+        let options =
+            SolverOpts { rnd_pol: seed.is_some(), random_seed, min_learnts_lim: 2000, ..SolverOpts::default() };
         let solver = Solver::new(options, meter.clone());
         Self { solver, meter: meter.clone(), literals: IndexVec::default(), temporary: None, temporaries: 0 }
     }
@@ -77,7 +78,11 @@ impl Cnf {
         let mut pending = vec![bit.gate()];
         while let Some(&id) = pending.last() {
             let operands = gates.operands(id);
-            if let Some(missing) = operands.iter().find(|&&operand| self.known(operand).is_none()).filter(|_| self.known(id.into()).is_none()) {
+            if let Some(missing) = operands
+                .iter()
+                .find(|&&operand| self.known(operand).is_none())
+                .filter(|_| self.known(id.into()).is_none())
+            {
                 pending.push(missing.gate());
                 continue;
             }
@@ -134,7 +139,8 @@ impl Cnf {
 
     /// In the last solution; `None` if the solver had not been told of the bit.
     pub fn value(&self, bit: Bit) -> Option<bool> {
-        let literal = self.known(bit).filter(|literal| (literal.var().idx() as usize) < self.solver.get_model().len())?;
+        let literal =
+            self.known(bit).filter(|literal| (literal.var().idx() as usize) < self.solver.get_model().len())?;
         Some(self.solver.value_lit(literal) == lbool::TRUE)
     }
 

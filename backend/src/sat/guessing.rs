@@ -35,12 +35,19 @@ struct Guesser {
 fn his_latches(circuit: &Circuit, duel: Duel) -> Vec<LatchId> {
     let (gates, steps, mut seen) = (&circuit.gates, &circuit.steps, rustc_hash::FxHashSet::default());
     let started = steps[duel.his_start].next.iter().map(|&(latch, _)| gates.latch(latch));
-    let (mut pending, mut latches): (Vec<Bit>, Vec<LatchId>) = (started.chain(steps[duel.his].outputs()).collect(), Vec::new());
+    let (mut pending, mut latches): (Vec<Bit>, Vec<LatchId>) =
+        (started.chain(steps[duel.his].outputs()).collect(), Vec::new());
     while !pending.is_empty() {
         let leaves = gates.leaves(pending.drain(..), |gate| seen.insert(gate));
-        latches.extend(leaves.into_iter().filter_map(|leaf| if let Gate::Latch(latch) = gates.gate(leaf) { Some(latch) } else { None }));
+        latches.extend(
+            leaves
+                .into_iter()
+                .filter_map(|leaf| if let Gate::Latch(latch) = gates.gate(leaf) { Some(latch) } else { None }),
+        );
         latches.sort_unstable();
-        let next = steps[duel.hers].next.iter().filter(|(latch, next)| !seen.contains(&next.gate()) && *next > Bit::TRUE && latches.binary_search(latch).is_ok());
+        let next = steps[duel.hers].next.iter().filter(|(latch, next)| {
+            !seen.contains(&next.gate()) && *next > Bit::TRUE && latches.binary_search(latch).is_ok()
+        });
         pending.extend(next.map(|&(_, next)| next));
     }
     latches
@@ -49,7 +56,10 @@ fn his_latches(circuit: &Circuit, duel: Duel) -> Vec<LatchId> {
 pub fn search(circuit: &Circuit, duel: Duel, meter: &Meter) -> Result<Play, Stop> {
     let his = his_latches(circuit, duel);
     let is_his = |(latch, _): &&(LatchId, Bit)| his.binary_search(latch).is_ok();
-    let own_round = Step { next: circuit.steps[duel.hers].next.iter().filter(is_his).copied().collect(), ..circuit.steps[duel.his].clone() };
+    let own_round = Step {
+        next: circuit.steps[duel.hers].next.iter().filter(is_his).copied().collect(),
+        ..circuit.steps[duel.his].clone()
+    };
     let mut answers = Answers::new(circuit, duel, &his, &meter.budget)?;
     // `None` once a length has no guess left.
     let mut guessers: Vec<Option<Guesser>> = Vec::new();
@@ -82,17 +92,29 @@ pub fn search(circuit: &Circuit, duel: Duel, meter: &Meter) -> Result<Play, Stop
 
 fn play(duel: Duel, first: Vec<bool>, script: Script) -> Play {
     let rounds = script.rounds.into_iter().map(|(_, letter)| Chosen::Letter(duel.his, letter));
-    Play { moves: [Chosen::Letter(duel.his_start, first)].into_iter().chain(rounds).collect(), loop_start: Some(script.loop_start + 1), truncated: false }
+    Play {
+        moves: [Chosen::Letter(duel.his_start, first)].into_iter().chain(rounds).collect(),
+        loop_start: Some(script.loop_start + 1),
+        truncated: false,
+    }
 }
 
 impl Guesser {
     fn new(circuit: &Circuit, duel: Duel, round: &Step, length: usize, meter: &Meter) -> Self {
         let (mut gates, mut cnf, mut rounds) = (Gates::default(), Cnf::new(meter, Some(length as u32)), Vec::new());
-        let (mut last, first_letter) = free_frame(&mut gates, circuit, &circuit.steps[duel.his_start], &initial(circuit));
-        let mut closure = Closure::new(&mut gates, round.next.iter().map(|&(latch, _)| latch).collect(), round.marks.len());
+        let (mut last, first_letter) =
+            free_frame(&mut gates, circuit, &circuit.steps[duel.his_start], &initial(circuit));
+        let mut closure =
+            Closure::new(&mut gates, round.next.iter().map(|&(latch, _)| latch).collect(), round.marks.len());
         for _ in 0..length {
             let letter = fresh_letter(&mut gates, round);
-            let next = frame(&mut gates, circuit, round, &last.after, round.letter.iter().copied().zip(letter.iter().copied()));
+            let next = frame(
+                &mut gates,
+                circuit,
+                round,
+                &last.after,
+                round.letter.iter().copied().zip(letter.iter().copied()),
+            );
             let required = [last.enabled, closure.extend(&mut gates, &last.after, &next.marks)].concat();
             cnf.require(&gates, &required);
             last.after.iter().chain(&letter).for_each(|&bit| _ = cnf.encode(&gates, bit));
@@ -110,20 +132,31 @@ impl Guesser {
             return Ok(None);
         }
         let cnf = &self.cnf;
-        let round = |(state, letter): &(State, Vec<Bit>)| (cnf.values(&his.iter().map(|&latch| state[latch]).collect::<Vec<_>>()), cnf.values(letter));
-        let loop_start = cnf.values(&self.closure.starts).into_iter().position(|starts| starts).expect("the cycle closes");
-        Ok(Some((cnf.values(&self.first_letter), Script { rounds: self.rounds.iter().map(round).collect(), loop_start })))
+        let round = |(state, letter): &(State, Vec<Bit>)| {
+            (cnf.values(&his.iter().map(|&latch| state[latch]).collect::<Vec<_>>()), cnf.values(letter))
+        };
+        let loop_start =
+            cnf.values(&self.closure.starts).into_iter().position(|starts| starts).expect("the cycle closes");
+        Ok(Some((
+            cnf.values(&self.first_letter),
+            Script { rounds: self.rounds.iter().map(round).collect(), loop_start },
+        )))
     }
 
     /// Rules out each guess with the same cycle start against which the same letters of Eve's make a winning lasso.
     fn learn(&mut self, circuit: &Circuit, duel: Duel, his: &[LatchId], loop_start: usize, answer: &Play) {
         let Some(cycle) = answer.loop_start.filter(|_| self.gates.ids().len() < MOST_GATES) else { return };
         let (gates, mut state, mut head) = (&mut self.gates, initial(circuit), initial(circuit));
-        let (mut wins, mut marks) = (vec![self.closure.starts[loop_start]], vec![Bit::FALSE; circuit.steps[duel.hers].marks.len()]);
-        let letters = answer.moves.iter().filter_map(|chosen| if let Chosen::Letter(_, letter) = chosen { Some(letter) } else { None });
+        let (mut wins, mut marks) =
+            (vec![self.closure.starts[loop_start]], vec![Bit::FALSE; circuit.steps[duel.hers].marks.len()]);
+        let letters = answer
+            .moves
+            .iter()
+            .filter_map(|chosen| if let Chosen::Letter(_, letter) = chosen { Some(letter) } else { None });
         let mut place = 0;
         for (made, letter) in letters.enumerate() {
-            let (family, (his_state, his_letter)): (FamilyId, _) = (if made == 0 { duel.her_start } else { duel.hers }, &self.rounds[place]);
+            let (family, (his_state, his_letter)): (FamilyId, _) =
+                (if made == 0 { duel.her_start } else { duel.hers }, &self.rounds[place]);
             his.iter().for_each(|&latch| state[latch] = his_state[latch]);
             if made == cycle {
                 head.clone_from(&state);
@@ -132,11 +165,20 @@ impl Guesser {
             let shown = circuit.steps[duel.his].letter.iter().copied().zip(his_letter.iter().copied());
             let step = frame(gates, circuit, &circuit.steps[family], &state, own.chain(shown));
             wins.extend(step.enabled);
-            marks.iter_mut().zip(step.marks).filter(|_| made >= cycle).for_each(|(seen, mark)| *seen = gates.or(*seen, mark));
+            marks
+                .iter_mut()
+                .zip(step.marks)
+                .filter(|_| made >= cycle)
+                .for_each(|(seen, mark)| *seen = gates.or(*seen, mark));
             state = step.after;
             place = if made > 0 && place + 1 == self.rounds.len() { loop_start } else { place + usize::from(made > 0) };
         }
-        wins.extend(state.ids().filter(|latch| his.binary_search(latch).is_err()).map(|latch| gates.same(state[latch], head[latch])));
+        wins.extend(
+            state
+                .ids()
+                .filter(|latch| his.binary_search(latch).is_err())
+                .map(|latch| gates.same(state[latch], head[latch])),
+        );
         let wins = gates.conjuncts(&[wins, marks].concat());
         self.cnf.add_clause(gates, wins.into_iter().map(|bit| !bit));
     }

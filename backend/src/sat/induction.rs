@@ -82,7 +82,8 @@ fn negated(cube: &[Bit]) -> Vec<Bit> {
 impl<'s> Prover<'s> {
     fn new(system: &'s System, meter: &'s Meter) -> Self {
         let gates = &system.gates;
-        let latches = system.next.enumerated().filter(|(_, next)| next.is_some()).map(|(latch, _)| gates.latch(latch)).collect();
+        let latches =
+            system.next.enumerated().filter(|(_, next)| next.is_some()).map(|(latch, _)| gates.latch(latch)).collect();
         let inputs = gates.inputs().map(|input| gates.input(input)).collect();
         let (lifter, activity) = (Cnf::new(meter, None), gates.ids().map(|_| 0.0).collect());
         Self { system, meter, latches, inputs, blocked: Vec::new(), solvers: Vec::new(), lifter, activity, bump: 1.0 }
@@ -121,7 +122,9 @@ impl<'s> Prover<'s> {
             }
             for level in 1..self.blocked.len() - 1 {
                 for cube in self.blocked[level].clone() {
-                    if self.blocked[level].contains(&cube) && let Some(smaller) = self.unreachable(&cube, level + 1)? {
+                    if self.blocked[level].contains(&cube)
+                        && let Some(smaller) = self.unreachable(&cube, level + 1)?
+                    {
                         self.block(smaller, level + 1);
                     }
                 }
@@ -143,7 +146,8 @@ impl<'s> Prover<'s> {
         if self.solvers[level - 1].solve_with(&self.system.gates, &assumed, Some(&negated(cube)))? {
             return Ok(None);
         }
-        let mut part: Cube = cube.iter().copied().filter(|&bit| self.solvers[level - 1].is_to_blame(self.primed(bit))).collect();
+        let mut part: Cube =
+            cube.iter().copied().filter(|&bit| self.solvers[level - 1].is_to_blame(self.primed(bit))).collect();
         if is_initial(&part) {
             let started = cube.iter().find(|&&bit| bit == self.system.started);
             part.extend(started.or(order.iter().find(|bit| !bit.is_negated())));
@@ -155,7 +159,8 @@ impl<'s> Prover<'s> {
     /// After a call of `unreachable` has found a step: all states from which its inputs lead into the cube, or some.
     fn predecessor(&mut self, cube: &[Bit], level: usize, next: TaskId) -> Result<Task, Stop> {
         let solver = &self.solvers[level - 1];
-        let literals = |bits: &[Bit]| bits.iter().filter_map(|&bit| Some(bit.negated_if(!solver.value(bit)?))).collect::<Vec<_>>();
+        let literals =
+            |bits: &[Bit]| bits.iter().filter_map(|&bit| Some(bit.negated_if(!solver.value(bit)?))).collect::<Vec<_>>();
         let (inputs, mut state) = (literals(&self.inputs), literals(&self.latches));
         state.sort_by(|a, b| self.activity[b.gate()].total_cmp(&self.activity[a.gate()]));
         if self.lifter.temporaries > MOST_TEMPORARIES {
@@ -178,7 +183,8 @@ impl<'s> Prover<'s> {
         while let Some((Reverse(level), id)) = queue.pop() {
             let cube = tasks[id].cube.clone();
             self.meter.spend(self.blocked[level..].iter().map(Vec::len).sum::<usize>() as u64)?;
-            let covering = (level..=top).rev().find(|&later| self.blocked[later].iter().any(|known| is_within(known, &cube)));
+            let covering =
+                (level..=top).rev().find(|&later| self.blocked[later].iter().any(|known| is_within(known, &cube)));
             let blocked_at = match covering {
                 Some(later) => later,
                 None if let Some(part) = self.unreachable(&cube, level)? => self.generalise(part, level)?,
@@ -186,7 +192,9 @@ impl<'s> Prover<'s> {
                     let earlier = tasks.push(self.predecessor(&cube, level, id)?);
                     if is_initial(&tasks[earlier].cube) {
                         let chain = std::iter::successors(Some(earlier), |&task| tasks[task].next);
-                        return Ok(Some(chain.take_while(|&task| task != win).map(|task| tasks[task].inputs.clone()).collect()));
+                        return Ok(Some(
+                            chain.take_while(|&task| task != win).map(|task| tasks[task].inputs.clone()).collect(),
+                        ));
                     }
                     queue.extend([(Reverse(level), id), (Reverse(level - 1), earlier)]);
                     continue;
@@ -207,7 +215,9 @@ impl<'s> Prover<'s> {
                 (cube, failures) = self.unreachable(&fewer, level)?.map_or((cube, failures + 1), |part| (part, 0));
             }
         }
-        while level + 1 < self.blocked.len() && let Some(part) = self.unreachable(&cube, level + 1)? {
+        while level + 1 < self.blocked.len()
+            && let Some(part) = self.unreachable(&cube, level + 1)?
+        {
             (cube, level) = (part, level + 1);
         }
         cube.iter().for_each(|bit| self.activity[bit.gate()] += self.bump);
@@ -220,7 +230,9 @@ impl<'s> Prover<'s> {
         // A frame that has this very cube from its own level needs no second clause, nor do those before it.
         let known = (1..level).rev().find(|&earlier| self.blocked[earlier].contains(&cube)).unwrap_or(0);
         self.blocked[..=level].iter_mut().for_each(|cubes| cubes.retain(|other| !is_within(&cube, other)));
-        self.solvers[known + 1..=level].iter_mut().for_each(|solver| solver.add_clause(&self.system.gates, negated(&cube)));
+        self.solvers[known + 1..=level]
+            .iter_mut()
+            .for_each(|solver| solver.add_clause(&self.system.gates, negated(&cube)));
         self.blocked[level].push(cube);
     }
 }

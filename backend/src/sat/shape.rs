@@ -16,7 +16,9 @@ pub struct Rounds {
 impl Rounds {
     /// Of `first . loop round`, or of `first . More` where `More = last ∨ round . More`.
     pub fn of(CircuitProgram { grammar, start, .. }: CircuitProgram<'_>) -> Result<Self, Stop> {
-        let only = |term| if let [(Player::Eve, family)] = picks(grammar, term)?[..] { Ok(family) } else { Err(Stop::Cancelled) };
+        let only = |term| {
+            if let [(Player::Eve, family)] = picks(grammar, term)?[..] { Ok(family) } else { Err(Stop::Cancelled) }
+        };
         let then_more = |term| match grammar.term(term) {
             Term::Concat(&[pick, call]) if let Term::Call(more) = grammar.term(call) => Ok((only(pick)?, more)),
             _ => Err(Stop::Cancelled),
@@ -25,7 +27,8 @@ impl Rounds {
             return Ok(Self { first: only(stem)?, round: only(body)?, last: None });
         }
         let (first, more) = then_more(start)?;
-        let Term::Choice { player: Player::Eve, alternatives: &[last, again], .. } = grammar.term(grammar.body(more)) else {
+        let Term::Choice { player: Player::Eve, alternatives: &[last, again], .. } = grammar.term(grammar.body(more))
+        else {
             return Err(Stop::Cancelled);
         };
         let (round, called) = then_more(again)?;

@@ -32,10 +32,12 @@ impl System {
             let latch = gates.new_latch(Label::first(0));
             gates.latch(latch)
         };
-        let (state, started): (State, _) = (circuit.gates.latches().map(|_| latch(&mut gates)).collect(), latch(&mut gates));
+        let (state, started): (State, _) =
+            (circuit.gates.latches().map(|_| latch(&mut gates)).collect(), latch(&mut gates));
         let (first, first_letter) = free_frame(&mut gates, circuit, &circuit.steps[rounds.first], &initial(circuit));
         let (round, round_letter) = free_frame(&mut gates, circuit, &circuit.steps[rounds.round], &state);
-        let mut next: Vec<Bit> = state.ids().map(|latch| gates.choose(started, round.after[latch], first.after[latch])).collect();
+        let mut next: Vec<Bit> =
+            state.ids().map(|latch| gates.choose(started, round.after[latch], first.after[latch])).collect();
         next.push(Bit::TRUE);
         let (enabled, mut last_letter) = ([gates.all(round.enabled), gates.all(first.enabled)], Vec::new());
         let (mut constraint, mut won) = (gates.choose(started, enabled[0], enabled[1]), Bit::TRUE);
@@ -59,7 +61,15 @@ impl System {
                 next.push(gates.or(won, rises));
             }
         }
-        Self { gates, next: next.into_iter().map(Some).collect(), constraint, started, won, ends, letters: [first_letter, round_letter, last_letter] }
+        Self {
+            gates,
+            next: next.into_iter().map(Some).collect(),
+            constraint,
+            started,
+            won,
+            ends,
+            letters: [first_letter, round_letter, last_letter],
+        }
     }
 
     /// Induction over equal signals: all latches start equal, and a class is split wherever one step can tell its
@@ -72,7 +82,8 @@ impl System {
                 rewriter.set(gates.latch(latch).gate(), class.map_or(Bit::FALSE, |first| gates.latch(first)));
             }
             let mut assumed = |bit: Bit| rewriter.rewrite(None, gates, bit, |_, leaf| leaf.into());
-            let next: IndexVec<LatchId, Bit> = self.next.iter().map(|next| assumed(next.unwrap_or(Bit::FALSE))).collect();
+            let next: IndexVec<LatchId, Bit> =
+                self.next.iter().map(|next| assumed(next.unwrap_or(Bit::FALSE))).collect();
             let [constraint, started, won] = [self.constraint, self.started, self.won].map(assumed);
             meter.spend(4 * rewriter.work() as u64)?;
             cnf.require(gates, &[constraint]);
@@ -94,7 +105,8 @@ impl System {
                 }
             }
             if is_stable {
-                self.next = next.enumerated().map(|(latch, &next)| (classes[latch] == Some(latch)).then_some(next)).collect();
+                self.next =
+                    next.enumerated().map(|(latch, &next)| (classes[latch] == Some(latch)).then_some(next)).collect();
                 (self.constraint, self.started, self.won) = (constraint, started, won);
                 return Ok(());
             }

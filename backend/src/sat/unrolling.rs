@@ -1,7 +1,7 @@
 //! Copies of a circuit's steps, one after the other, as gates without latches.
 
-use u2_ir::circuit::{Bit, Circuit, Gate, Gates, InputId, Label, LatchId, Rewriter, Step};
 use u2_ir::IndexVec;
+use u2_ir::circuit::{Bit, Circuit, Gate, Gates, InputId, Label, LatchId, Rewriter, Step};
 
 /// A bit for each latch.
 pub type State = IndexVec<LatchId, Bit>;
@@ -27,7 +27,13 @@ pub struct Frame {
 }
 
 /// The step from `before`, with these bits for the inputs.
-pub fn frame(gates: &mut Gates, circuit: &Circuit, step: &Step, before: &State, inputs: impl IntoIterator<Item = (InputId, Bit)>) -> Frame {
+pub fn frame(
+    gates: &mut Gates,
+    circuit: &Circuit,
+    step: &Step,
+    before: &State,
+    inputs: impl IntoIterator<Item = (InputId, Bit)>,
+) -> Frame {
     let (source, mut rewriter, mut after) = (&circuit.gates, Rewriter::default(), before.clone());
     inputs.into_iter().for_each(|(input, bit)| rewriter.set(source.input(input).gate(), bit));
     let leaf = |_: &mut Gates, id| if let Gate::Latch(latch) = source.gate(id) { before[latch] } else { Bit::FALSE };
@@ -66,7 +72,12 @@ impl Closure {
     /// Adds the frame from `before`, and returns what has to hold from now on.
     pub fn extend(&mut self, gates: &mut Gates, before: &State, marks: &[Bit]) -> Vec<Bit> {
         let starts = fresh(gates);
-        let required = self.is_head(gates, before).into_iter().chain([!self.is_inside]).map(|bit| gates.or(!starts, bit)).collect();
+        let required = self
+            .is_head(gates, before)
+            .into_iter()
+            .chain([!self.is_inside])
+            .map(|bit| gates.or(!starts, bit))
+            .collect();
         self.is_inside = gates.or(self.is_inside, starts);
         for (seen, &mark) in self.seen.iter_mut().zip(marks) {
             let now = gates.and(self.is_inside, mark);

@@ -36,9 +36,14 @@ impl Answers {
     pub fn new(circuit: &Circuit, duel: Duel, his: &[LatchId], budget: &Budget) -> Result<Self, Stop> {
         let (old, mut gates) = (&circuit.gates, Gates::default());
         let label = |bit: Bit| old.label(bit.gate()).expect("a leaf has a label");
-        let hers = |latch: LatchId| his.binary_search(&latch).is_err().then(|| gates.new_latch(label(old.latch(latch))));
+        let hers =
+            |latch: LatchId| his.binary_search(&latch).is_err().then(|| gates.new_latch(label(old.latch(latch))));
         let latches: IndexVec<LatchId, Option<LatchId>> = old.latches().map(hers).collect();
-        let his_bits: Vec<Bit> = his.iter().map(|&latch| old.latch(latch)).chain(circuit.steps[duel.his].letter.iter().map(|&input| old.input(input))).collect();
+        let his_bits: Vec<Bit> = his
+            .iter()
+            .map(|&latch| old.latch(latch))
+            .chain(circuit.steps[duel.his].letter.iter().map(|&input| old.input(input)))
+            .collect();
         let (mut steps, mut shown) = (IndexVec::default(), IndexVec::default());
         for step in [duel.her_start, duel.hers].map(|family| &circuit.steps[family]) {
             let (mut rewriter, mut copy, mut read) = (Rewriter::default(), Step::default(), vec![None; his_bits.len()]);
@@ -50,14 +55,16 @@ impl Answers {
                 Gate::Latch(latch) if let Some(own) = latches[latch] => gates.latch(own),
                 _ => {
                     let input = gates.new_input(label(id.into()));
-                    read[his_bits.iter().position(|bit| bit.gate() == id).expect("what is not hers is his")] = Some(input);
+                    read[his_bits.iter().position(|bit| bit.gate() == id).expect("what is not hers is his")] =
+                        Some(input);
                     gates.input(input)
                 }
             };
             let mut rewritten = |bit: &Bit| rewriter.rewrite(Some(old), &mut gates, *bit, &mut leaf);
             copy.enabled = step.enabled.iter().map(&mut rewritten).collect();
             copy.marks = step.marks.iter().map(&mut rewritten).collect();
-            copy.next = step.next.iter().filter_map(|(latch, next)| Some((latches[*latch]?, rewritten(next)))).collect();
+            copy.next =
+                step.next.iter().filter_map(|(latch, next)| Some((latches[*latch]?, rewritten(next)))).collect();
             copy.letter.extend(read.iter().flatten());
             steps.push(copy);
             shown.push(read);
@@ -69,7 +76,9 @@ impl Answers {
             round.next.push((latch, gates.input(input)));
         }
         let encoding = Encoding::new(&Circuit { gates, steps }, &[], Tactic::Interleaved, budget)?;
-        let relation = |family| Relation::scripted(&encoding, None, family, &shown[family].iter().flatten().copied().collect::<Vec<_>>());
+        let relation = |family| {
+            Relation::scripted(&encoding, None, family, &shown[family].iter().flatten().copied().collect::<Vec<_>>())
+        };
         let endless = Endless::new(&encoding, vec![(Player::Eve, relation(START)?)], relation(ROUND)?);
         Ok(Self { endless, place, shown, encoding })
     }
@@ -79,12 +88,21 @@ impl Answers {
         self.encoding.diagrams.steps()
     }
 
-    fn showing(&self, family: FamilyId, (latches, letter): &(Vec<bool>, Vec<bool>), places: &[(Moment, usize)]) -> Result<Bdd, Stop> {
+    fn showing(
+        &self,
+        family: FamilyId,
+        (latches, letter): &(Vec<bool>, Vec<bool>),
+        places: &[(Moment, usize)],
+    ) -> Result<Bdd, Stop> {
         let encoding = &self.encoding;
         let values = self.shown[family].iter().zip(latches.iter().chain(letter));
         let values = values.filter_map(|(&input, &value)| Some((encoding.inputs[input?], value)));
         let digits = |&(moment, number): &(Moment, usize)| {
-            self.place.iter().rev().enumerate().map(move |(digit, &latch)| (encoding.variable(latch, moment), number >> digit & 1 == 1))
+            self.place
+                .iter()
+                .rev()
+                .enumerate()
+                .map(move |(digit, &latch)| (encoding.variable(latch, moment), number >> digit & 1 == 1))
         };
         encoding.diagrams.cube(values.chain(places.iter().flat_map(digits)))
     }
@@ -95,7 +113,8 @@ impl Answers {
         let mut rounds = diagrams.falsity.clone();
         for (place, round) in script.rounds.iter().enumerate() {
             let next = if place + 1 == script.rounds.len() { script.loop_start } else { place + 1 };
-            rounds = diagrams.or(&rounds, &self.showing(ROUND, round, &[(Moment::Now, place), (Moment::Next, next)])?)?;
+            rounds =
+                diagrams.or(&rounds, &self.showing(ROUND, round, &[(Moment::Now, place), (Moment::Next, next)])?)?;
         }
         let first = self.showing(START, &script.rounds[0], &[])?;
         let endless = &mut self.endless;

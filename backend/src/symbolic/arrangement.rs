@@ -8,6 +8,7 @@ use u2_ir::{Budget, IndexVec, Stop, index_type};
 /// How many places a vertex may move at once.
 const REACH: usize = 12;
 const PASSES: usize = 4;
+const SMOOTHINGS: usize = 3;
 
 index_type! {
     pub Vertex
@@ -100,19 +101,21 @@ impl Graph {
 
     /// Draws each vertex towards its neighbours, which lines up long chains that run side by side.
     fn smooth(&self, row: &mut [Vertex]) {
-        let knob = |name: &str, default: usize| std::env::var(name).map_or(default, |text| text.parse().unwrap()); // DBG
         let mut position: IndexVec<Vertex, f64> = vec![0.0; row.len()].into();
-        for _ in 0..knob("SM", 3) {
+        for _ in 0..SMOOTHINGS {
             let mut end = 0.0;
             for &vertex in &*row {
                 position[vertex] = end + self.volumes[vertex] / 2.0;
                 end += self.volumes[vertex];
             }
-            for _ in 0..knob("SW", 3) {
+            for _ in 0..SMOOTHINGS {
                 for &vertex in &*row {
-                    let add = |(sum, total): (f64, f64), &(other, weight): &(Vertex, f64)| (sum + weight * position[other], total + weight);
+                    let add = |(sum, total): (f64, f64), &(other, weight): &(Vertex, f64)| {
+                        (sum + weight * position[other], total + weight)
+                    };
                     let (sum, total) = self.neighbours[vertex].iter().fold((0.0, 0.0), add);
-                    position[vertex] = if total > 0.0 { (position[vertex] + sum / total) / 2.0 } else { position[vertex] };
+                    position[vertex] =
+                        if total > 0.0 { (position[vertex] + sum / total) / 2.0 } else { position[vertex] };
                 }
             }
             row.sort_by(|&a, &b| position[a].total_cmp(&position[b]));

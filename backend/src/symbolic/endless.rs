@@ -3,10 +3,10 @@
 use u2_ir::circuit::Play;
 use u2_ir::{Grammar, Player, Stop, TermId};
 
-use crate::circuits::picks;
 use super::diagrams::Bdd;
 use super::encoding::Encoding;
 use super::relation::Relation;
+use crate::circuits::picks;
 
 /// Looking for a cycle before all states are found may take this part of the work so far.
 const EARLY_SHARE: u64 = 4;
@@ -61,10 +61,10 @@ impl Endless {
                 break;
             }
             reached = diagrams.or(&reached, &ring)?;
-            if std::env::var("DBG").is_ok() { eprintln!("ring {} size {} reached {} steps {}", self.rings.len(), diagrams.size(&ring), diagrams.size(&reached), diagrams.steps()); } // DBG
             self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
             if self.rings.len().is_power_of_two() && !self.is_game() {
-                let found = diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.hull(encoding, &reached))?;
+                let found =
+                    diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.hull(encoding, &reached))?;
                 early = found.filter(|found| *found != diagrams.falsity);
             }
         }
@@ -119,7 +119,12 @@ impl Endless {
     }
 
     /// The greatest part of a set that no mark makes smaller. In a game it stops early once Eve has lost the start.
-    fn shrunk(&self, encoding: &Encoding, within: &Bdd, step: impl Fn(&Bdd, &Bdd) -> Result<Bdd, Stop>) -> Result<Bdd, Stop> {
+    fn shrunk(
+        &self,
+        encoding: &Encoding,
+        within: &Bdd,
+        step: impl Fn(&Bdd, &Bdd) -> Result<Bdd, Stop>,
+    ) -> Result<Bdd, Stop> {
         let diagrams = &encoding.diagrams;
         let always = [diagrams.truth.clone()];
         let marks = if self.round.marks.is_empty() { &always[..] } else { &self.round.marks };
@@ -128,7 +133,6 @@ impl Endless {
             let smaller = step(&region, mark)?;
             unchanged = if smaller == region { unchanged + 1 } else { 0 };
             region = smaller;
-            if std::env::var("DBG").is_ok() { eprintln!("region {} steps {}", diagrams.size(&region), diagrams.steps()); } // DBG
             if unchanged == marks.len() || self.is_game() && self.before_stem(encoding, &region, 0)? == diagrams.falsity
             {
                 break;

@@ -22,12 +22,12 @@ use u2_ir::circuit::{CircuitProgram, LatchId, Play, Solved, Tactic};
 use u2_ir::{Budget, FamilyId, Player, Stop, Term};
 
 pub use answers::{Answers, Script};
-pub use subsets::Construction;
 use encoding::Encoding;
 use endless::Endless;
 use flow::Flow;
 use relation::Relation;
 use search::{Relations, Search};
+pub use subsets::Construction;
 
 /// The steps of the first turn that the exact search and the coarse one get. Each later turn has twice as many.
 const FIRST_TURN: u64 = 50_000;
@@ -48,22 +48,27 @@ enum Outcome {
 }
 
 /// `None` if that takes more than the effort.
-pub fn solve(CircuitProgram { grammar, start, circuit }: CircuitProgram<'_>, tactic: Tactic, effort: u64, budget: &Budget) -> Result<Option<Box<dyn Solved>>, Stop> {
-        let (outcome, encoding) = if let Term::Loop { stem, body, .. } = grammar.term(start) {
-            let encoding = Encoding::new(circuit, &[], tactic, budget)?;
-            let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, grammar, stem, body))?;
-            (endless.map(|endless| Outcome::Endless(endless.into())), encoding)
-        } else {
-            let flow = Flow::new(grammar, start)?;
-            let changed = flow.called.iter().flat_map(|&family| &circuit.steps[family].next);
-            let mut carried: Vec<LatchId> = changed.map(|&(latch, _)| latch).collect();
-            carried.sort_unstable();
-            carried.dedup();
-            let encoding = Encoding::new(circuit, &carried, tactic, budget)?;
-            (encoding.diagrams.within(effort, || finite(&encoding, &flow, carried))?, encoding)
-        };
-        Ok(outcome.map(|outcome| Box::new(Solution { encoding, outcome }) as Box<dyn Solved>))
-    }
+pub fn solve(
+    CircuitProgram { grammar, start, circuit }: CircuitProgram<'_>,
+    tactic: Tactic,
+    effort: u64,
+    budget: &Budget,
+) -> Result<Option<Box<dyn Solved>>, Stop> {
+    let (outcome, encoding) = if let Term::Loop { stem, body, .. } = grammar.term(start) {
+        let encoding = Encoding::new(circuit, &[], tactic, budget)?;
+        let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, grammar, stem, body))?;
+        (endless.map(|endless| Outcome::Endless(endless.into())), encoding)
+    } else {
+        let flow = Flow::new(grammar, start)?;
+        let changed = flow.called.iter().flat_map(|&family| &circuit.steps[family].next);
+        let mut carried: Vec<LatchId> = changed.map(|&(latch, _)| latch).collect();
+        carried.sort_unstable();
+        carried.dedup();
+        let encoding = Encoding::new(circuit, &carried, tactic, budget)?;
+        (encoding.diagrams.within(effort, || finite(&encoding, &flow, carried))?, encoding)
+    };
+    Ok(outcome.map(|outcome| Box::new(Solution { encoding, outcome }) as Box<dyn Solved>))
+}
 
 /// A summary can be far larger than the sets that it maps, so a search without summaries takes turns with it.
 fn finite(encoding: &Encoding, flow: &Flow, carried: Vec<LatchId>) -> Result<Outcome, Stop> {

@@ -11,6 +11,8 @@ use u2_ir::{Budget, IndexVec, Stop};
 
 use super::arrangement::{Graph, Vertex};
 
+/// A signal with n readers crosses a cut only once, so each of its wires weighs 1 / n to this power.
+const SHARING: f64 = 0.4;
 /// A signal counts as control if it depends on at most this many bits.
 const CONTROL_BITS: usize = 10;
 
@@ -39,7 +41,8 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let mut vertices: IndexVec<GateId, Option<Vertex>> = IndexVec::default();
     for id in gates.ids() {
         let operands = gates.operands(id).into_iter().filter(|_| used.contains_key(&id));
-        let shape: SmallVec<[_; 3]> = operands.filter_map(|bit| Some((vertices[bit.gate()]?, bit.is_negated()))).collect();
+        let shape: SmallVec<[_; 3]> =
+            operands.filter_map(|bit| Some((vertices[bit.gate()]?, bit.is_negated()))).collect();
         let add_gate = |shape: &SmallVec<[(Vertex, bool); 3]>| {
             let (gate, mut read) = (graph.add_vertex(), shape.clone());
             read.dedup_by_key(|&mut (operand, _)| operand);
@@ -61,10 +64,9 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let logic = wires.len();
     let latched = circuit.steps.iter().flat_map(|step| &step.next);
     wires.extend(latched.filter_map(|&(latch, next)| vertices[next.gate()].zip(vertices[gates.latch(latch).gate()])));
-    let power = -std::env::var("POW").map_or(0.4, |text| text.parse::<f64>().unwrap()); // DBG
     let mut readers: IndexVec<Vertex, f64> = IndexVec::default();
     wires.iter().for_each(|&(from, _)| *readers.grow_to(from, || 0.0) += 1.0);
-    wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, readers[from].powf(power)));
+    wires.iter().for_each(|&(from, to)| graph.add_edge(from, to, readers[from].powf(-SHARING)));
 
     let (mut place, wires) = (graph.arranged(budget)?, &wires[..logic]);
     let is_gate = |vertex: Vertex| wires.binary_search_by_key(&vertex, |&(_, reader)| reader).is_ok();
@@ -89,12 +91,16 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
         supports[from].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(place[to]));
     }
     let unsteered = first_use.clone();
-    for (condition, data) in selections.into_iter().filter(|&(condition, _)| supports[condition].len() <= CONTROL_BITS) {
+    for (condition, data) in selections.into_iter().filter(|&(condition, _)| supports[condition].len() <= CONTROL_BITS)
+    {
         if supports[data][..] == [data] && !supports[condition].contains(&data) {
-            supports[condition].iter().for_each(|&leaf| first_use[leaf] = first_use[leaf].min(unsteered[data].saturating_sub(1)));
+            supports[condition]
+                .iter()
+                .for_each(|&leaf| first_use[leaf] = first_use[leaf].min(unsteered[data].saturating_sub(1)));
         }
     }
-    let mut keys: IndexVec<Vertex, (usize, usize)> = place.ids().map(|vertex| (first_use[vertex], place[vertex])).collect();
+    let mut keys: IndexVec<Vertex, (usize, usize)> =
+        place.ids().map(|vertex| (first_use[vertex], place[vertex])).collect();
     // Two bits that are compared with each other, and with no third, stand side by side.
     compared.retain(|&(left, right)| left != right && supports[left][..] == [left] && supports[right][..] == [right]);
     let mut partners: IndexVec<Vertex, usize> = place.iter().map(|_| 0).collect();

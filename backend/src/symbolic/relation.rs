@@ -34,7 +34,12 @@ impl Relation {
         Self::scripted(encoding, opening, family, &[])
     }
 
-    pub fn scripted(encoding: &Encoding, opening: Option<FamilyId>, family: FamilyId, announced: &[InputId]) -> Result<Self, Stop> {
+    pub fn scripted(
+        encoding: &Encoding,
+        opening: Option<FamilyId>,
+        family: FamilyId,
+        announced: &[InputId],
+    ) -> Result<Self, Stop> {
         let (diagrams, steps) = (&encoding.diagrams, &encoding.circuit.steps);
         let step = &steps[family];
         let set = |variables: &mut dyn Iterator<Item = Variable>| {
@@ -68,7 +73,6 @@ impl Relation {
         announced.iter().for_each(|&input| local.remove(encoding.inputs[input].index()));
         marks.iter().for_each(|mark| local.difference_with(&diagrams.support(mark)));
         let mut clusters = clustered(diagrams, &parts, &local)?;
-        if std::env::var("DBG").is_ok() { eprintln!("steps {} parts {} max {:?} clusters {:?}", diagrams.steps(), parts.len(), parts.iter().map(|p| diagrams.size(&p.function)).max(), clusters.iter().map(|p| diagrams.size(&p.function)).collect::<Vec<_>>()); } // DBG
         let later = &without(&all_now, &now) | &next;
         let backward = Schedule::new(diagrams, &clusters, &without(&(&own | &next), &kept), &later)?;
         let mut open = |first: FamilyId| {
@@ -85,7 +89,18 @@ impl Relation {
         step.next.iter().for_each(|&(latch, _)| changes[latch] = true);
         let to_next = diagrams.renaming(changed(Moment::Now).zip(changed(Moment::Next)));
         let to_now = diagrams.renaming(changed(Moment::Next).zip(changed(Moment::Now)));
-        Ok(Self { family, changes, parts, forward, backward, to_next, to_now, marks, script: diagrams.truth.clone(), opening })
+        Ok(Self {
+            family,
+            changes,
+            parts,
+            forward,
+            backward,
+            to_next,
+            to_now,
+            marks,
+            script: diagrams.truth.clone(),
+            opening,
+        })
     }
 
     /// Where the letters lead. `from` may also say something of the letter, as a mark does.
@@ -97,7 +112,8 @@ impl Relation {
     /// Where some letter that meets `mark` leads into `to`. The result may depend on the opening's letter.
     pub fn preimage(&self, encoding: &Encoding, to: &Bdd, mark: &Bdd) -> Result<Bdd, Stop> {
         let diagrams = &encoding.diagrams;
-        self.backward.apply(diagrams, diagrams.and(&diagrams.rename(&self.to_next, to)?, &diagrams.and(mark, &self.script)?)?)
+        self.backward
+            .apply(diagrams, diagrams.and(&diagrams.rename(&self.to_next, to)?, &diagrams.and(mark, &self.script)?)?)
     }
 
     /// Where every letter of the opening is among the `answered` ones.

@@ -207,7 +207,6 @@ impl Search {
         if let Some(before) = &self.reached[point] {
             let new = diagrams.minus(&states, before)?;
             reached = Some(diagrams.or(before, &new)?);
-            if std::env::var("DBG").is_ok() { eprintln!("new {} reached {} steps {}", diagrams.size(&new), diagrams.size(before), diagrams.steps()); } // DBG
             // Old states do no harm, and may make the diagram smaller.
             if new == diagrams.falsity || new != states && diagrams.size(&new) <= diagrams.size(&states) {
                 states = new;

@@ -31,7 +31,10 @@ impl System for Assuming<'_> {
             self.budget.spend(100)?;
             let before = residual.unwrap_or(monitor.initial);
             // It reads nothing of the other traces.
-            let after = monitor.slots.ids().try_fold(before, |state, trace| monitor.advance(state, trace, values, self.vocabulary))?;
+            let after = monitor
+                .slots
+                .ids()
+                .try_fold(before, |state, trace| monitor.advance(state, trace, values, self.vocabulary))?;
             for &chosen in monitor.choices(after, &self.budget)?.iter() {
                 found.push(RunState::new(self.states.insert_full((*next, chosen)).0));
             }

@@ -92,7 +92,10 @@ impl<'a> Explorer<'a> {
     ) -> Result<Self, Stop> {
         let (mut systems, mut traces) = (IndexVec::<SystemId, Generated<'a>>::default(), IndexVec::default());
         for &model in models.iter() {
-            let known = systems.ids().filter(|&system| systems[system].system.own_mark_count() == 0).find(|&system| std::ptr::eq(systems[system].model, model));
+            let known = systems
+                .ids()
+                .filter(|&system| systems[system].system.own_mark_count() == 0)
+                .find(|&system| std::ptr::eq(systems[system].model, model));
             if known.is_none() {
                 let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
                 let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
@@ -102,7 +105,8 @@ impl<'a> Explorer<'a> {
                 }
                 if let Some(monitor) = assumption.take() {
                     let (vocabulary, (states, successors)) = (&model.vocabulary, Default::default());
-                    system = Box::new(Assuming { system, vocabulary, monitor, states, successors, budget: budget.clone() });
+                    system =
+                        Box::new(Assuming { system, vocabulary, monitor, states, successors, budget: budget.clone() });
                 }
                 let (fairness, (successors, marks)) =
                     (model.fairness().filter(|_| is_fair).collect(), Default::default());
@@ -164,7 +168,9 @@ impl<'a> Explorer<'a> {
         let Generated { system, fairness, marks, .. } = &mut self.systems[self.traces[trace].system];
         match marks.grow_to(state, || (fairness.len() + system.own_mark_count() == 0).then_some(0)) {
             &mut Some(known) => Ok(known),
-            unknown => Ok(*unknown.insert(bits(&system.observe(state, fairness)?) | system.own_marks(state) << fairness.len())),
+            unknown => {
+                Ok(*unknown.insert(bits(&system.observe(state, fairness)?) | system.own_marks(state) << fairness.len()))
+            }
         }
     }
 

@@ -151,7 +151,7 @@ impl<'a> ModelCheck<'a> {
         let (limit, routes) = (usize::MAX, Routes::default());
         let mut check = Self { property, models, meaning, limit, deepest: None, most_marks: None, routes };
         check.most_marks = check.needs_loop().then(|| check.count_marks(budget)).transpose()?;
-        check.routes = check.plan_routes(&monitor);
+        check.routes = check.plan_routes(&monitor, budget)?;
         Ok(check)
     }
 
@@ -173,7 +173,8 @@ impl<'a> ModelCheck<'a> {
     pub fn for_lassos(&self, answer: bool, budget: &Budget) -> Option<Self> {
         let lasting = if answer { Meaning::InfiniteSafety } else { Meaning::InfiniteCoSafety };
         (self.meaning == lasting && self.blocks().count() == 1 && self.inner_is_universal() != answer).then_some(())?;
-        let check = Self { models: self.models.clone(), meaning: Meaning::Infinite, routes: self.routes.clone(), ..*self };
+        let check =
+            Self { models: self.models.clone(), meaning: Meaning::Infinite, routes: self.routes.clone(), ..*self };
         Some(Self { most_marks: Some(check.count_marks(budget).ok()?), ..check })
     }
 
@@ -250,7 +251,12 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// With a backend, the models are replaced by their observation automata.
-    fn explorer(&self, backend: Option<&dyn Backend>, assumption: Option<Monitor<'a>>, budget: &Budget) -> Result<Explorer<'a>, Failure> {
+    fn explorer(
+        &self,
+        backend: Option<&dyn Backend>,
+        assumption: Option<Monitor<'a>>,
+        budget: &Budget,
+    ) -> Result<Explorer<'a>, Failure> {
         let infinite = self.meaning.is_infinite();
         let reading = if infinite { Reading::Prefixes } else { Reading::Finite };
         let monitor = Monitor::new(self.property, &self.models, reading, budget)?;
@@ -262,10 +268,21 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// The methods that need a backend are plain without one.
-    fn game(&self, method: Method, favoured: Option<Player>, backend: Option<&dyn Backend>, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        let split = backend.filter(|_| self.meaning == Meaning::Infinite).map(|backend| self.assumption(1, backend, budget)).transpose()?.flatten();
+    fn game(
+        &self,
+        method: Method,
+        favoured: Option<Player>,
+        backend: Option<&dyn Backend>,
+        budget: &Budget,
+    ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        let split = backend
+            .filter(|_| self.meaning == Meaning::Infinite)
+            .map(|backend| self.assumption(1, backend, budget))
+            .transpose()?
+            .flatten();
         let marks = |split: &Split<'_>| split.assumption.mark_count() + self.most_marks.unwrap_or(0);
-        let (assumption, guarantee) = split.filter(|split| marks(split) < Marks::MOST).map(|split| (split.assumption, split.guarantee)).unzip();
+        let (assumption, guarantee) =
+            split.filter(|split| marks(split) < Marks::MOST).map(|split| (split.assumption, split.guarantee)).unzip();
         if method == Method::Assuming && backend.is_some() && assumption.is_none() {
             return Err(UNFIT.into());
         }

@@ -16,6 +16,8 @@ const WIDE_STEP: f64 = 16.0;
 const HOPELESS_STEP: f64 = 20.0;
 /// A model with more bits of state may be too large to list.
 const LARGE_STATE: f64 = 24.0;
+/// With no more than this, any route will do.
+const TINY_STATE: f64 = 6.0;
 
 /// A way to lower the question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +48,7 @@ pub struct Routes {
 }
 
 impl ModelCheck<'_> {
-    pub(super) fn plan_routes(&self, monitor: &Monitor<'_>) -> Routes {
+    pub(super) fn plan_routes(&self, monitor: &Monitor<'_>, budget: &Budget) -> Result<Routes, Failure> {
         let mut widths: Vec<Option<Width>> = Vec::new();
         for (trace, &model) in self.models.enumerated() {
             let earlier = self.models.iter().zip(&widths).find(|(other, _)| std::ptr::eq(**other, model));
@@ -57,6 +59,10 @@ impl ModelCheck<'_> {
         let is_game = blocks == 2 && self.meaning.is_infinite();
         let has_traces = self.meaning.is_infinite() || self.models.iter().all(|model| model.is_total());
         let is_observed = widths.iter().any(Option::is_some) && has_traces && !(are_wired && self.is_one_sided());
+        let assumes = are_wired
+            && is_game
+            && self.meaning == Meaning::Infinite
+            && self.property.split(&self.models, !self.inner_is_universal(), 1, budget)?.is_some();
         let candidates = [
             (Method::Plain, true),
             (Method::Quotient, !is_program),
@@ -64,7 +70,7 @@ impl ModelCheck<'_> {
             (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
             (Method::Thorough, are_wired && self.is_one_sided()),
             (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
-            (Method::Assuming, are_wired && is_game && self.meaning == Meaning::Infinite),
+            (Method::Assuming, assumes),
             (Method::Observations, is_observed && !is_program),
             (Method::Circuit(Tactic::Bounded), are_wired && !is_program && self.is_one_sided()),
             (Method::Circuit(Tactic::Inductive), are_wired && !is_program && self.is_one_sided()),
@@ -72,12 +78,16 @@ impl ModelCheck<'_> {
         ];
         let widths = widths.into_iter().flatten();
         let most = |bits: fn(Width) -> f64| widths.clone().map(bits).fold(0.0, f64::max);
-        let widest = Width { state: most(|width| width.state), branching: most(|width| width.branching), surely: most(|width| width.surely) };
-        Routes {
+        let widest = Width {
+            state: most(|width| width.state),
+            branching: most(|width| width.branching),
+            surely: most(|width| width.surely),
+        };
+        Ok(Routes {
             methods: candidates.into_iter().filter_map(|(method, fits)| fits.then_some(method)).collect(),
             widest,
             branching: widths.map(|width| width.branching).sum(),
-        }
+        })
     }
 
     /// Whether one player makes every choice, that of a length too.
@@ -113,28 +123,32 @@ impl Question for ModelCheck<'_> {
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        if let Ok(only) = std::env::var("ONLY") { return if self.method(route).unwrap().starts_with(&only) { 0 } else { LAST_RESORT }; } // DBG
         let (is_wide, is_large) = (self.routes.branching > WIDE_STEP, self.is_large());
         let is_symbolic = self.routes.methods.contains(&Method::Thorough);
+        let assumes = self.routes.methods.contains(&Method::Assuming) && self.routes.widest.state > TINY_STATE;
         // In moments: for a wide step, for a narrow one of a large model, and otherwise.
         let moments = match self.routes.methods[route.index()] {
-            Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => return LAST_RESORT,
+            Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => {
+                return LAST_RESORT;
+            }
+            // These have to guess how an assumption fails, which costs far more than to follow it.
+            Method::Plain | Method::Quotient | Method::Profiles if assumes => [60; 3],
             // It still has the first turn alone, but then the circuit gets a thread to itself.
             Method::Plain if !is_wide => return u64::from(is_symbolic),
             Method::Plain => [10; 3],
             Method::Quotient if is_symbolic => [100, 100, 30],
             Method::Quotient => [30, 1, 1],
             Method::Profiles => [30, 2, 2],
-            Method::Assuming => [30, 1, 1],
+            Method::Assuming => [30, 0, u64::from(!assumes)],
             Method::Thorough => [0; 3],
             Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
             Method::Circuit(Tactic::Interleaved) => [0, 3, 3],
             Method::Circuit(Tactic::Bounded) => [2, 5, 100],
             Method::Circuit(Tactic::Inductive) => [5, 10, 200],
-            Method::Circuit(Tactic::Guessing) => [1, 10, 20],
+            Method::Circuit(Tactic::Guessing) => [1, 5, 10],
             Method::Circuit(_) if is_symbolic => [1, 3, 50],
-            Method::Circuit(_) => [50; 3],
-            Method::Observations => [2, 5, 5],
+            Method::Circuit(_) => [200; 3],
+            Method::Observations => [5, 10, 30],
         };
         MOMENT * moments[if is_wide { 0 } else { 2 - usize::from(is_large) }]
     }
@@ -156,11 +170,14 @@ impl Question for ModelCheck<'_> {
                 lowering => lowering.map(Lowered::Listed),
             };
         }
-        let mut found = self.reachable_fault(!self.is_one_sided() || method == Method::Observations, backend, budget)?;
+        let mut found =
+            self.reachable_fault(!self.is_one_sided() || method == Method::Observations, backend, budget)?;
         if method == Method::Thorough {
             matches!(found, Finding::Unknown).then_some(()).ok_or(UNFIT)?;
             found = self.reachable_fault(true, backend, budget)?;
-        } else if matches!(found, Finding::Unknown) && let Err(failure) = self.survey_start(budget) {
+        } else if matches!(found, Finding::Unknown)
+            && let Err(failure) = self.survey_start(budget)
+        {
             let Failure::Input(fault) = failure else { return Err(failure) };
             found = Finding::Reachable(fault);
         }
@@ -169,7 +186,9 @@ impl Question for ModelCheck<'_> {
             Finding::Reachable(fault) if self.is_large() => Lowered::Fault(fault),
             Finding::Reachable(_) => return Err(UNFIT.into()),
             Finding::Unknown => Lowered::Circuit(Box::new(self.wired_around_faults(tactic, budget)?)),
-            Finding::None if matches!(method, Method::Observations | Method::Assuming) => Lowered::Listed(self.game(method, None, Some(backend), budget)?),
+            Finding::None if matches!(method, Method::Observations | Method::Assuming) => {
+                Lowered::Listed(self.game(method, None, Some(backend), budget)?)
+            }
             Finding::None => Lowered::Circuit(Box::new(self.wired(tactic, backend, budget)?)),
         })
     }

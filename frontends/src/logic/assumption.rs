@@ -25,8 +25,12 @@ fn disjuncts(tree: &Tree, root: ExprId, positive: bool) -> Members {
         match (&tree[id], positive) {
             (&Expr::Prefix(PrefixOperator::Plain(Unary::Not), operand), _) => pending.push((operand, !positive)),
             (&Expr::Infix(InfixOperator::Plain(Binary::Or), left, right), true)
-            | (&Expr::Infix(InfixOperator::Plain(Binary::And), left, right), false) => pending.extend([(right, positive), (left, positive)]),
-            (&Expr::Infix(InfixOperator::Plain(Binary::Implies), left, right), true) => pending.extend([(right, true), (left, false)]),
+            | (&Expr::Infix(InfixOperator::Plain(Binary::And), left, right), false) => {
+                pending.extend([(right, positive), (left, positive)])
+            }
+            (&Expr::Infix(InfixOperator::Plain(Binary::Implies), left, right), true) => {
+                pending.extend([(right, true), (left, false)])
+            }
             _ => found.push((id, positive)),
         }
     }
@@ -36,14 +40,24 @@ fn disjuncts(tree: &Tree, root: ExprId, positive: bool) -> Members {
 impl Property {
     /// The body, or else its negation, as an implication whose first part is about the first `count` traces alone.
     /// `None` if that part would say nothing.
-    pub(crate) fn split<'p>(&'p self, models: &IndexVec<TraceId, &Model>, positive: bool, count: usize, budget: &Budget) -> Result<Option<Split<'p>>, Failure> {
+    pub(crate) fn split<'p>(
+        &'p self,
+        models: &IndexVec<TraceId, &Model>,
+        positive: bool,
+        count: usize,
+        budget: &Budget,
+    ) -> Result<Option<Split<'p>>, Failure> {
         let Body::Formula(root, _) = self.body else { return Ok(None) };
         let (mut assumed, mut rest) = (Members::new(), Members::new());
         for (id, positive) in disjuncts(&self.tree, root, positive) {
             budget.spend(100)?;
             let mut binder = Binder::new(self, models);
             binder.formula(id, Usage { positive, repeated: false })?;
-            if binder.slots.iter().skip(count).all(|slots| slots.is_empty()) { assumed.push((id, !positive)) } else { rest.push((id, positive)) }
+            if binder.slots.iter().skip(count).all(|slots| slots.is_empty()) {
+                assumed.push((id, !positive))
+            } else {
+                rest.push((id, positive))
+            }
         }
         if assumed.is_empty() {
             return Ok(None);

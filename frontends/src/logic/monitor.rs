@@ -86,7 +86,13 @@ impl<'p> Monitor<'p> {
     }
 
     /// With `part`, of that conjunction or disjunction in place of the body.
-    pub(super) fn of(property: &'p Property, mut binder: Binder<'_>, part: Option<(bool, Members)>, reading: Reading, budget: &Budget) -> Result<Self, Failure> {
+    pub(super) fn of(
+        property: &'p Property,
+        mut binder: Binder<'_>,
+        part: Option<(bool, Members)>,
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
         let (mut class, mut variables, mut overlaps) = (None, None, FxHashMap::default());
         let initial = match property.body {
             Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, &mut overlaps, budget)?,
@@ -94,7 +100,8 @@ impl<'p> Monitor<'p> {
                 if dialect == Dialect::HyperQb2 {
                     check_initials(property, binder.models)?;
                 }
-                let (is_conjunction, members) = part.unwrap_or((true, vec![(root, reading != Reading::Infinite { positive: false })]));
+                let (is_conjunction, members) =
+                    part.unwrap_or((true, vec![(root, reading != Reading::Infinite { positive: false })]));
                 let member = |(id, positive)| binder.formula(id, Usage { positive, repeated: false });
                 let members: Vec<Unfolded> = members.into_iter().map(member).collect::<Result<_, _>>()?;
                 let body = binder.junction(is_conjunction, &members);

@@ -20,7 +20,11 @@ fn level<'id>(manager: &Manager<'id>, edge: Borrowed<'_, 'id>) -> u32 {
 
 /// Where the variable of this level is true, and where it is false.
 #[inline(always)]
-fn branches<'a, 'id>(manager: &'a Manager<'id>, edge: Borrowed<'a, 'id>, top: u32) -> (Borrowed<'a, 'id>, Borrowed<'a, 'id>) {
+fn branches<'a, 'id>(
+    manager: &'a Manager<'id>,
+    edge: Borrowed<'a, 'id>,
+    top: u32,
+) -> (Borrowed<'a, 'id>, Borrowed<'a, 'id>) {
     match manager.get_node(edge) {
         Node::Inner(node) if node.level() == top => Bdd::cofactors_node(edge.tag(), node),
         _ => (edge, edge),
@@ -76,7 +80,11 @@ pub struct Renaming {
     pub targets: rustc_hash::FxHashMap<u32, u32>,
 }
 
-pub fn rename<'id>(manager: &Manager<'id>, edge: Borrowed<'_, 'id>, renaming: &Renaming) -> AllocResult<Own<Edge<'id>>> {
+pub fn rename<'id>(
+    manager: &Manager<'id>,
+    edge: Borrowed<'_, 'id>,
+    renaming: &Renaming,
+) -> AllocResult<Own<Edge<'id>>> {
     let top = level(manager, edge);
     if top == BOTTOM {
         return Ok(manager.clone_edge(edge));

@@ -167,7 +167,6 @@ impl Diagrams {
             self.sift_at.set(if is_promising { after } else { 2 * after }.max(FIRST_SIFTING));
             Ok(after)
         })?;
-        if std::env::var("DBG").is_ok() { eprintln!("tidy halted={was_halted} live {live} steps {} sift {}", self.steps(), self.sifting_work.get()); } // DBG
         self.watch.nodes.store(live, Relaxed);
         // A collection empties the cache, so a long computation gets room to have fewer.
         let grows = was_halted || self.collect_at.get() < ROOMY;
@@ -224,14 +223,19 @@ impl Diagrams {
 
     /// Each variable must stay in its block, and pass no other that occurs.
     pub fn renaming(&self, pairs: impl IntoIterator<Item = (Variable, Variable)>) -> Renaming {
-        Renaming { id: new_substitution_id(), targets: pairs.into_iter().map(|(from, to)| (from.raw(), to.raw())).collect() }
+        Renaming {
+            id: new_substitution_id(),
+            targets: pairs.into_iter().map(|(from, to)| (from.raw(), to.raw())).collect(),
+        }
     }
 
     pub fn rename(&self, renaming: &Renaming, of: &Bdd) -> Result<Bdd, Stop> {
         if renaming.targets.is_empty() {
             return Ok(of.clone());
         }
-        self.run(|| of.with_manager_shared(|manager, of| Ok(Bdd::from_edge(manager, images::rename(manager, of, renaming)?))))
+        self.run(|| {
+            of.with_manager_shared(|manager, of| Ok(Bdd::from_edge(manager, images::rename(manager, of, renaming)?)))
+        })
     }
 
     pub fn cube(&self, literals: impl IntoIterator<Item = (Variable, bool)>) -> Result<Bdd, Stop> {

@@ -90,7 +90,12 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// A fault that some run of some model gets to.
-    pub(super) fn reachable_fault(&self, is_thorough: bool, backend: &dyn Backend, budget: &Budget) -> Result<Finding, Failure> {
+    pub(super) fn reachable_fault(
+        &self,
+        is_thorough: bool,
+        backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Finding, Failure> {
         let (survey, monitor, mut known) = (Survey { backend, budget }, self.tableau(budget)?, Finding::None);
         for trace in self.distinct_traces() {
             match survey.fault(self, self.models[trace], &self.observed(&monitor, trace), is_thorough)? {
@@ -132,8 +137,15 @@ impl<'a> ModelCheck<'a> {
 
     /// With one alternation, the inner player's goal as an assumption about the first `count` traces and a guarantee.
     /// To fail the assumption is to lose only if the other traces exist.
-    pub(super) fn assumption(&self, count: usize, backend: &dyn Backend, budget: &Budget) -> Result<Option<Split<'a>>, Failure> {
-        let is_game = self.blocks().count() == 2 && self.meaning.is_infinite() && self.models.iter().all(|model| model.has_gates());
+    pub(super) fn assumption(
+        &self,
+        count: usize,
+        backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Option<Split<'a>>, Failure> {
+        let is_game = self.blocks().count() == 2
+            && self.meaning.is_infinite()
+            && self.models.iter().all(|model| model.has_gates());
         let split = is_game.then(|| self.property.split(&self.models, !self.inner_is_universal(), count, budget));
         let Some(split) = split.transpose()?.flatten() else { return Ok(None) };
         for trace in self.distinct_traces() {
@@ -150,7 +162,14 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// For one block of quantifiers.
-    fn pose(&'a self, monitor: &Monitor<'a>, aim: Aim, tactic: Tactic, are_total: bool, budget: &Budget) -> Result<Wired<'a>, Stop> {
+    fn pose(
+        &'a self,
+        monitor: &Monitor<'a>,
+        aim: Aim,
+        tactic: Tactic,
+        are_total: bool,
+        budget: &Budget,
+    ) -> Result<Wired<'a>, Stop> {
         let (posed, cast) = if self.models[TraceId::new(0)].program().is_some() {
             Runs::pose(self, Some(monitor), aim, budget).map(|(posed, runs)| (posed, Cast::Runs(runs)))?
         } else {
@@ -160,7 +179,13 @@ impl<'a> ModelCheck<'a> {
         Ok(self.wrap(monitor, posed, cast, tactic))
     }
 
-    fn pose_game(&'a self, tactic: Tactic, are_total: bool, backend: &dyn Backend, budget: &Budget) -> Result<Wired<'a>, Failure> {
+    fn pose_game(
+        &'a self,
+        tactic: Tactic,
+        are_total: bool,
+        backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Wired<'a>, Failure> {
         let (traces, is_first) = (self.blocks().next().map_or(0, <[_]>::len), tactic == Tactic::Guessing);
         let can_fail = |model: &&Model| !are_total && !model.is_total() || model.fairness().next().is_some();
         let pose = |monitor: &Monitor<'a>, assumption: Option<&Monitor<'a>>| {
@@ -177,7 +202,12 @@ impl<'a> ModelCheck<'a> {
     }
 
     /// For models without a reachable fault.
-    pub(super) fn wired(&'a self, tactic: Tactic, backend: &dyn Backend, budget: &Budget) -> Result<Wired<'a>, Failure> {
+    pub(super) fn wired(
+        &'a self,
+        tactic: Tactic,
+        backend: &dyn Backend,
+        budget: &Budget,
+    ) -> Result<Wired<'a>, Failure> {
         let (are_total, warnings) = self.dead_ends(backend, budget)?;
         let wired = match self.blocks().count() {
             1 => self.pose(&self.tableau(budget)?, Aim::Body, tactic, are_total, budget)?,
@@ -227,8 +257,7 @@ impl CircuitLowering<Traces> for Wired<'_> {
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
-        (winner == Player::Eve || self.is_exact)
-            .then_some((winner == Player::Eve) != self.check.inner_is_universal())
+        (winner == Player::Eve || self.is_exact).then_some((winner == Player::Eve) != self.check.inner_is_universal())
     }
 
     fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Traces>, Stop> {

@@ -155,13 +155,19 @@ impl<'a, 'w> Paths<'a, 'w> {
     }
 
     /// Also tells whether his win is real.
-    pub fn game(mut self, Opponent { traces: outer, urgency, assumption, can_fail }: Opponent<'_, 'a>) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
+    pub fn game(
+        mut self,
+        Opponent { traces: outer, urgency, assumption, can_fail }: Opponent<'_, 'a>,
+    ) -> Result<(Posed, IndexVec<TraceId, Machine<'a>>, bool), Stop> {
         let [his_start, his_position, his_step] = self.parts(0..outer);
         let [start, position, step] = self.parts(outer..self.machines.len());
         let [watch_start, watch_round, _] = self.watch(&start, true)?;
         let [assumed_start, assumed] = assumption.map_or(Ok(Default::default()), |monitor| self.assume(monitor))?;
         let gates = &mut self.draft.gates;
-        let (his_start, mut his) = (Move::joined(gates, [&his_start, &assumed_start]), Move::joined(gates, [&his_position, &his_step, &assumed]));
+        let (his_start, mut his) = (
+            Move::joined(gates, [&his_start, &assumed_start]),
+            Move::joined(gates, [&his_position, &his_step, &assumed]),
+        );
         let (mut first, mut round) =
             (Move::joined(gates, [&start, &watch_start]), Move::joined(gates, [&position, &step, &watch_round]));
         round.next.append(&mut his.next);
@@ -179,7 +185,10 @@ impl<'a, 'w> Paths<'a, 'w> {
         let mut parts = [TermId::SKIP; 2];
         let shown = Step { keeps_letter: true, ..step_of(his) };
         for (part, (his, hers)) in parts.iter_mut().zip([(step_of(his_start), first), (shown, round)]) {
-            let picks = [add_pick(&mut draft.builder, &mut draft.steps, Player::Adam, urgency, his), draft.pick(Player::Eve, hers)];
+            let picks = [
+                add_pick(&mut draft.builder, &mut draft.steps, Player::Adam, urgency, his),
+                draft.pick(Player::Eve, hers),
+            ];
             *part = draft.builder.concat(&picks);
         }
         let start = draft.builder.repeat(parts[0], parts[1], Acceptance::Marked(urgency));

@@ -38,20 +38,37 @@ impl Survey<'_> {
     }
 
     /// What `explain` makes of Eve's word, if she wins.
-    pub fn find(&self, posed: &Posed, effort: Option<u64>, explain: impl FnOnce(&Word) -> InputError) -> Result<Finding, Stop> {
+    pub fn find(
+        &self,
+        posed: &Posed,
+        effort: Option<u64>,
+        explain: impl FnOnce(&Word) -> InputError,
+    ) -> Result<Finding, Stop> {
         Ok(match posed.ask(self.backend, effort, self.budget)? {
-            Some(mut solved) if solved.winner() == Player::Eve => Finding::Reachable(explain(&posed.word(&mut *solved, MOST_MOVES)?)),
+            Some(mut solved) if solved.winner() == Player::Eve => {
+                Finding::Reachable(explain(&posed.word(&mut *solved, MOST_MOVES)?))
+            }
             Some(_) => Finding::None,
             None => Finding::Unknown,
         })
     }
 
     /// A fault that some run of the model gets to. Only a thorough search is sure to know.
-    pub fn fault(&self, check: &ModelCheck<'_>, model: &Model, observed: &[Observable], is_thorough: bool) -> Result<Finding, Stop> {
+    pub fn fault(
+        &self,
+        check: &ModelCheck<'_>,
+        model: &Model,
+        observed: &[Observable],
+        is_thorough: bool,
+    ) -> Result<Finding, Stop> {
         let effort = (!is_thorough).then_some(2 * SMALL_EFFORT);
         if model.program().is_some() {
             let (posed, runs) = Runs::pose(check, None, Aim::Fault, self.budget)?;
-            return if runs.can_fault() { self.find(&posed, effort, |word| runs.explain(&posed, word, self.budget)) } else { Ok(Finding::None) };
+            return if runs.can_fault() {
+                self.find(&posed, effort, |word| runs.explain(&posed, word, self.budget))
+            } else {
+                Ok(Finding::None)
+            };
         }
         // Most faults that the form of a model allows cannot happen in any state, reachable or not.
         for is_anywhere in [true, false] {
@@ -91,7 +108,9 @@ impl Survey<'_> {
         let [stem, body] = [machine.start, round].map(|step| draft.pick(Player::Eve, step));
         let start = draft.builder.repeat(stem, body, Acceptance::Marked(Urgency::ONE));
         let posed = draft.posed(start, self.budget)?;
-        Ok(posed.ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?.is_some_and(|solved| solved.winner() == Player::Eve))
+        Ok(posed
+            .ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?
+            .is_some_and(|solved| solved.winner() == Player::Eve))
     }
 
     pub fn dead_ends(&self, model: &Model) -> Result<Finding, Stop> {

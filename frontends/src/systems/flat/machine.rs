@@ -133,7 +133,8 @@ impl Flat {
             };
             cone.variables.iter().map(free).sum::<f64>()
         };
-        let [state, kept, others] = [&cone.variables, &cone.kept_inputs, &cone.step_inputs].map(|names| names.iter().map(bits).sum::<f64>());
+        let [state, kept, others] =
+            [&cone.variables, &cone.kept_inputs, &cone.step_inputs].map(|names| names.iter().map(bits).sum::<f64>());
         let (first, later) = (kept + free(&self.initial), kept + free(&self.next));
         let surely = if self.is_total() { first.max(later) } else { 0.0 };
         Width { state: state + kept, branching: first.max(later + others), surely }
