@@ -16,7 +16,8 @@ fn the_leaks_show_and_the_fixes_hold() {
         ("hyper/pin.smv", "hyper/pin-fixed.smv", "hyper/pin.hltl"),
         ("recursive/karatsuba.rec", "recursive/karatsuba-constant.rec", "recursive/equal-time.dfa"),
     ];
-    let runs = cases.map(|(leaky, fixed, property)| [leaky, fixed].map(|model| hyper(model, property, &[])));
+    let runs =
+        cases.map(|(leaky, fixed, property)| [leaky, fixed].map(|model| hyper(model, property, &["--threads", "1"])));
     assert!(runs.iter().all(|[leaky, fixed]| (leaky.status, fixed.status) == (1, 0)));
     insta::assert_snapshot!(runs.iter().flatten().map(Run::transcript).collect::<Vec<_>>().join("\n"));
 }

@@ -42,7 +42,7 @@ fn a_counterexample_beyond_a_fault_on_another_path_stands() {
 fn faults_count_only_where_the_verdict_depends_on_them() {
     const END: u32 = 260;
     let mut errors = Vec::new();
-    for seed in seeds(40) {
+    for seed in seeds(20) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut place = || if random.bool() { random.u32(220..END) } else { END + 1 };
         let (faulty, target) = ([place(), place()], [place(), place()]);

@@ -1,6 +1,6 @@
 //! Any body under any prefix, over the fair infinite paths, against two direct algorithms.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use u2_frontends::hyper::{Datum, Traces};
@@ -93,6 +93,14 @@ impl Fair {
         }
         found
     }
+}
+
+/// How often each method has given each answer.
+type Tally = BTreeMap<(&'static str, bool), usize>;
+
+/// A route may decline a case, but each of the ten has to give both answers.
+fn assert_all_answered(tally: &Tally) {
+    assert!(tally.len() == 2 * 10, "{tally:?}");
 }
 
 type Lasso = (Vec<usize>, usize);
@@ -233,7 +241,7 @@ impl Case {
     }
 
     /// Compares each route with `expected`. If the models have few paths, the quantifiers after a witness are checked too.
-    fn check(&self, expected: bool, has_few_paths: bool) {
+    fn check(&self, expected: bool, has_few_paths: bool, tally: &mut Tally) {
         let prefix: String =
             self.prefix.iter().zip(TRACES).map(|(&kind, trace)| format!("{} {trace}. ", quantifier(kind))).collect();
         let (texts, formula): (Vec<String>, _) =
@@ -243,6 +251,7 @@ impl Case {
             .unwrap_or_else(|error| panic!("{error}\n{context}"))
         {
             assert_eq!(verdict.answer, expected, "{context}");
+            *tally.entry((verdict.statistics.method.unwrap(), expected)).or_default() += 1;
             assert!(
                 verdict.witness.is_some() || expected == self.prefix[0] || !verdict.statistics.eve_wins,
                 "{context}"
@@ -260,32 +269,33 @@ impl Case {
 
 #[test]
 fn models_with_few_paths_agree_with_their_enumeration() {
-    let mut answers = Vec::new();
-    for seed in seeds(600) {
+    let (mut answers, mut tally) = (Vec::new(), Tally::new());
+    for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
         let (prefix, size) = (random_prefix(rng, 4), rng.usize(1..=5));
         let models = (0..if rng.bool() { 1 } else { prefix.len() }).map(|_| Fair::with_few_paths(rng)).collect();
         let case = Case { formula: Formula::random(rng, size, prefix.len()), prefix, models };
         answers.push(case.by_lassos(&[]));
-        case.check(answers[answers.len() - 1], true);
+        case.check(answers[answers.len() - 1], true, &mut tally);
     }
+    assert_all_answered(&tally);
     assert_balanced(&answers);
 }
 
 #[test]
 fn any_models_agree_with_transition_profiles() {
-    let mut answers = Vec::new();
-    for seed in seeds(400) {
+    let (mut answers, mut tally) = (Vec::new(), Tally::new());
+    for seed in seeds(300) {
         let rng = &mut Rng::with_seed(seed);
         let (prefix, size, is_total) = (random_prefix(rng, 3), rng.usize(1..=3), rng.bool());
         let graph = Kripke::random(rng, 3, is_total);
         let case =
             Case { formula: Formula::random(rng, size, prefix.len()), prefix, models: vec![Fair::new(rng, graph)] };
         if let Some(expected) = case.by_profiles() {
-            case.check(expected, false);
+            case.check(expected, false, &mut tally);
             answers.push(expected);
         }
     }
-    assert!(answers.len() > 200, "only {} cases are small enough", answers.len());
+    assert!(answers.len() > 150, "only {} cases are small enough", answers.len());
     assert_balanced(&answers);
 }

@@ -18,6 +18,7 @@ mod smv;
 #[path = "../support/mod.rs"]
 mod support;
 mod temporal;
+mod wide;
 mod words;
 
 use u2::{Verdict, Verifier};

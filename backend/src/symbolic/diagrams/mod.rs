@@ -307,3 +307,44 @@ impl Diagrams {
         set
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// That two words are equal, with all of the first above the second.
+    fn equality(diagrams: &Diagrams, width: usize) -> Result<Bdd, Stop> {
+        (0..width).try_fold(diagrams.truth.clone(), |all, bit| {
+            let [first, second] = [bit, width + bit].map(|place| diagrams.variable(Variable::new(place)));
+            diagrams.and(&all, &diagrams.same(&first?, &second?)?)
+        })
+    }
+
+    #[test]
+    fn sifting_mends_a_bad_order_and_keeps_the_function() {
+        const WIDTH: usize = 28;
+        let diagrams = Diagrams::new([1; 2 * WIDTH].into_iter(), &Budget::default()).unwrap();
+        let equal = equality(&diagrams, WIDTH).unwrap();
+        assert!(diagrams.peak() < 1 << 22);
+        let mut random = fastrand::Rng::with_seed(1);
+        for flipped in 0..=WIDTH {
+            let word = random.u64(..);
+            let value = |variable: Variable| {
+                (word >> (variable.index() % WIDTH) & 1 == 1) != (variable.index() == flipped && flipped < WIDTH)
+            };
+            assert_eq!(diagrams.holds(&equal, value), flipped == WIDTH);
+        }
+    }
+
+    #[test]
+    fn an_operation_that_is_cut_short_leaves_no_wrong_result_behind() {
+        let diagrams = Diagrams::new([1; 28].into_iter(), &Budget::default()).unwrap();
+        assert!(diagrams.within(10_000, || equality(&diagrams, 14)).unwrap().is_none());
+        let equal = equality(&diagrams, 14).unwrap();
+        let second = diagrams.set(14..28).unwrap();
+        assert!(
+            diagrams.exists(&second, &equal).unwrap() == diagrams.truth
+                && diagrams.exists(&second, &diagrams.not(&equal)).unwrap() == diagrams.truth
+        );
+    }
+}
