@@ -17,8 +17,8 @@ const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 fn main() {
     let arguments = support::arguments();
     let only = arguments.iter().find_map(|argument| argument.strip_prefix("--only="));
-    let parts: [(&str, fn(&std::path::Path)); 3] =
-        [("hyper", corpora::published), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
+    let parts =
+        [("hyper", corpora::published as fn(&std::path::Path)), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
     for (part, run) in parts.into_iter().filter(|(part, _)| only.is_none_or(|only| only == *part)) {
         // A folder that has no parts is the first one.
         support::corpus(part)

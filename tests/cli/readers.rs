@@ -21,7 +21,7 @@ use u2_ir::{Budget, Stop};
 type Reader = fn(&Source, &Budget) -> Result<bool, Failure>;
 
 /// Each reader under the extension of its sample files.
-pub const READERS: [(&str, Reader); 20] = [
+pub const READERS: [(&str, Reader); 21] = [
     ("nfa", |source, budget| automaton(source, Format::Nfa, budget)),
     ("mata", |source, budget| automaton(source, Format::Mata, budget)),
     ("timbuk", |source, budget| automaton(source, Format::Timbuk, budget)),

@@ -102,6 +102,8 @@ fn ways(body: &Block) -> Ways {
     ways
 }
 
+type Runs = BTreeSet<Vec<Label>>;
+
 /// A call tree: each call's function and calls, in the order in which they are made.
 type Tree = Vec<(usize, Vec<usize>)>;
 
@@ -116,7 +118,7 @@ fn trees(functions: &[Ways], function: usize, depth: usize) -> Vec<Tree> {
 }
 
 /// The runs of a call tree; `None` if they are too many to quantify over.
-fn runs(functions: &[Ways], tree: &Tree) -> Option<BTreeSet<Vec<Label>>> {
+fn runs(functions: &[Ways], tree: &Tree) -> Option<Runs> {
     extended(functions, tree, &mut 0, BTreeSet::from([Vec::new()]))
 }
 
@@ -125,9 +127,9 @@ fn extended(
     functions: &[Ways],
     tree: &Tree,
     place: &mut usize,
-    before: BTreeSet<Vec<Label>>,
-) -> Option<BTreeSet<Vec<Label>>> {
-    let execute = |runs: BTreeSet<Vec<Label>>, statement: &Statement| {
+    before: Runs,
+) -> Option<Runs> {
+    let execute = |runs: Runs, statement: &Statement| {
         let longer = |run: Vec<Label>| {
             let p = run.last().map_or(0, |label| label & 1);
             let labels = match statement {
@@ -172,7 +174,7 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
             .collect::<String>()
             + "var p;\nfn unused() { emit q; }";
         let functions = bodies.each_ref().map(ways);
-        let decides = |runs: BTreeSet<Vec<Label>>, chosen: &[Vec<Label>]| {
+        let decides = |runs: Runs, chosen: &[Vec<Label>]| {
             quantify(&dfa.prefix, &[runs], chosen, &|traces| dfa.accepts(traces)) != dfa.prefix[0]
         };
         tried += 1;
@@ -217,7 +219,7 @@ fn verdicts_and_witnesses_agree_with_the_enumeration_of_call_trees() {
 }
 
 /// All runs of a witness's call tree, and those that it shows.
-fn replay(functions: &[Ways], witness: &Traces) -> Option<(BTreeSet<Vec<Label>>, Vec<Vec<Label>>)> {
+fn replay(functions: &[Ways], witness: &Traces) -> Option<(Runs, Vec<Vec<Label>>)> {
     let calls: Vec<_> = witness.calls.iter().filter(|call| !call.resumes).collect();
     let function = |place: usize| NAMES.iter().position(|&name| name == calls[place].function).unwrap();
     let callees = |caller: usize| {

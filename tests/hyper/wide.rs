@@ -36,7 +36,7 @@ fn a_carry_leaks_and_a_subtraction_does_not() {
             let [public, secret, out] = ["public", "secret", "out"].map(|name| steps(witness, trace, name));
             assert!(
                 (2..out.len())
-                    .all(|step| out[step] == (public[step - 2] + secret[step - 2]) % (1 << 32) ^ secret[step - 2])
+                    .all(|step| out[step] == ((public[step - 2] + secret[step - 2]) % (1 << 32)) ^ secret[step - 2])
             );
         }
         assert_eq!(steps(witness, "A", "public"), steps(witness, "B", "public"));

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use u2_ir::circuit::{Circuit, LatchId, SubsetId, Subsets, Tactic};
+use u2_ir::circuit::{Circuit, LatchId, Observed, SubsetId, Subsets, Tactic};
 use u2_ir::{Budget, FamilyId, Index, Stop};
 
 use super::diagrams::{Bdd, Variable};
@@ -39,7 +39,7 @@ impl Subsets for Construction {
         from: Option<SubsetId>,
         family: FamilyId,
         most: usize,
-    ) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop> {
+    ) -> Result<Option<Vec<Observed>>, Stop> {
         let (from, encoding, diagrams) = (self.set(from)?, &self.encoding, &self.encoding.diagrams);
         let image = Relations { encoding, known: &mut self.relations }.of(family)?.image(encoding, &from)?;
         let (mut left, mut found) = (diagrams.exists(&self.hidden, &image)?, Vec::new());

@@ -7,7 +7,7 @@ mod solving;
 use crate::{FamilyId, Grammar, IndexVec, TermId};
 pub use gates::{Bit, Gate, GateId, Gates, InputId, Label, LatchId, Origin, Replica, Rewriter};
 pub use reduce::Reduced;
-pub use solving::{Backend, Chosen, Play, Solved, SubsetId, Subsets, Tactic};
+pub use solving::{Backend, Chosen, Observed, Play, Solved, SubsetId, Subsets, Tactic};
 
 /// An objective of one layer, as an and-inverter graph. Every latch starts as false.
 ///

@@ -85,6 +85,9 @@ pub enum Chosen {
     Letter(FamilyId, Vec<bool>),
 }
 
+/// The values of the observed latches, and the states that have them.
+pub type Observed = (Vec<bool>, SubsetId);
+
 /// Sets of states, and how a family's letters move them.
 pub trait Subsets {
     /// Where the letters lead from `from`, or from the initial state: a set for each value of the observed latches.
@@ -94,7 +97,7 @@ pub trait Subsets {
         from: Option<SubsetId>,
         family: FamilyId,
         most: usize,
-    ) -> Result<Option<Vec<(Vec<bool>, SubsetId)>>, Stop>;
+    ) -> Result<Option<Vec<Observed>>, Stop>;
 
     /// Some state of the set.
     fn member(&mut self, set: SubsetId) -> Result<IndexVec<LatchId, bool>, Stop>;

@@ -42,6 +42,7 @@ pub struct Diagrams {
     store: Store,
     watch: Arc<Watch>,
     variables: usize,
+    capacity: usize,
     pub truth: Bdd,
     pub falsity: Bdd,
     blocks: RefCell<Vec<Block>>,
@@ -67,13 +68,15 @@ impl Diagrams {
         let fits = |&nodes: &u32| Vec::<u8>::new().try_reserve(RESERVED_BYTES + 32 * nodes as usize).is_ok();
         let nodes = (0..8).map(|halvings| MOST_NODES >> halvings).find(fits).filter(|_| variables <= MOST_VARIABLES);
         let watch = Arc::new(Watch { budget: budget.clone(), ..Watch::default() });
-        let store = store::new_store(nodes.ok_or(Stop::Cancelled)?, FIRST_CACHE, Arc::clone(&watch));
+        let nodes = nodes.ok_or(Stop::Cancelled)?;
+        let store = store::new_store(nodes, FIRST_CACHE, Arc::clone(&watch));
         store.with_manager_exclusive(|manager| manager.add_vars(variables));
         let (truth, falsity) = store.with_manager_shared(|manager| (Bdd::t(manager), Bdd::f(manager)));
         Ok(Self {
             store,
             watch,
             variables: variables as usize,
+            capacity: nodes as usize,
             truth,
             falsity,
             blocks: blocks.into(),
@@ -157,7 +160,8 @@ impl Diagrams {
             let before = manager.num_inner_nodes();
             // Sifting gets as much work as the operations have had.
             let effort = self.steps().saturating_sub(self.sifting_work.get());
-            if before < self.sift_at.get() && !was_halted || effort < 8 * before as u64 {
+            // A table that runs full while levels are exchanged would end the process.
+            if before < self.sift_at.get() && !was_halted || effort < 8 * before as u64 || before > self.capacity / 8 {
                 return Ok(before);
             }
             let work = sifting::sift(manager, &mut self.blocks.borrow_mut(), effort, &self.watch.budget)?;

@@ -189,16 +189,17 @@ impl<'a> ModelCheck<'a> {
         let (traces, is_first) = (self.blocks().next().map_or(0, <[_]>::len), tactic == Tactic::Guessing);
         let can_fail = |model: &&Model| !are_total && !model.is_total() || model.fairness().next().is_some();
         let pose = |monitor: &Monitor<'a>, assumption: Option<&Monitor<'a>>| {
-            let can_fail = !is_first && (assumption.is_some() || self.models.iter().take(traces).any(can_fail));
+            let can_fail = self.models.iter().take(traces).any(can_fail);
             let urgency = Urgency::new(1 + usize::from(is_first)).expect("a small urgency");
             let paths = Paths::new(self, monitor, Horizon::Infinite, budget)?;
             let (posed, machines, is_exact) = paths.game(Opponent { traces, urgency, assumption, can_fail })?;
             Ok::<_, Stop>(Wired { is_exact, ..self.wrap(monitor, posed, Cast::Paths(machines), tactic) })
         };
-        // An assumption may give Adam something to choose, and his win would no longer be real.
         let whole = pose(&self.tableau(budget)?, None)?;
-        let split = if is_first || !whole.is_exact { self.assumption(traces, backend, budget)? } else { None };
-        Ok(split.map_or(Ok(whole), |split| pose(&split.guarantee, Some(&split.assumption)))?)
+        let split =
+            self.assumption(traces, backend, budget)?.map(|split| pose(&split.guarantee, Some(&split.assumption)));
+        // An assumption may give Adam something to choose, and his win would no longer be real.
+        Ok(split.transpose()?.filter(|split| split.is_exact || !whole.is_exact).unwrap_or(whole))
     }
 
     /// For models without a reachable fault.

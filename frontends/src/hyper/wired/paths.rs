@@ -22,7 +22,7 @@ pub struct Opponent<'m, 'a> {
     pub urgency: Urgency,
     /// What his traces have to satisfy.
     pub assumption: Option<&'m Monitor<'a>>,
-    /// Whether Eve may give up, and wait for him to get stuck or be unfair.
+    /// Whether his models can get stuck or be unfair. At urgency 1, Eve may then give up and wait for that.
     pub can_fail: bool,
 }
 
@@ -52,6 +52,15 @@ pub fn duty(gates: &mut Gates, machine: &Machine<'_>, next: &mut Label) -> Move 
         duty.marks.push(gates.or(has_sworn, holds(response)));
     }
     duty
+}
+
+/// A watcher's start, with those of the `opening` bits that are about the first state alone. They come second too.
+fn hoist(gates: &mut Gates, start: &Move, watching: &Move, mut opening: Vec<Bit>) -> (Move, Vec<Bit>) {
+    let (mut first, mut rewriter) = (watching.clone(), Rewriter::default());
+    start.next.iter().chain(&first.next).for_each(|&(latch, value)| rewriter.set(gates.latch(latch).gate(), value));
+    opening.retain(|&bit| gates.support(bit).into_iter().all(|leaf| matches!(gates.gate(leaf), Gate::Latch(_))));
+    first.constraints.extend(opening.iter().map(|&bit| rewriter.rewrite(None, gates, bit, |_, leaf| leaf.into())));
+    (first, opening)
 }
 
 impl<'a, 'w> Paths<'a, 'w> {
@@ -102,12 +111,8 @@ impl<'a, 'w> Paths<'a, 'w> {
         let gates = &mut self.draft.gates;
         let Demands { step: round, opening } = self.watcher.demands(gates, &self.slots, false)?;
         let Demands { step: last, opening: only } = self.watcher.demands(gates, &self.slots, true)?;
-        let (mut first, mut rewriter) = (self.watcher.start.clone(), Rewriter::default());
-        start.next.iter().chain(&first.next).for_each(|&(latch, value)| rewriter.set(gates.latch(latch).gate(), value));
-        let is_state = |bit| gates.support(bit).into_iter().all(|leaf| matches!(gates.gate(leaf), Gate::Latch(_)));
-        let hoisted: Vec<Bit> =
-            opening.iter().copied().filter(|&bit| hoists && only.contains(&bit) && is_state(bit)).collect();
-        first.constraints.extend(hoisted.iter().map(|&bit| rewriter.rewrite(None, gates, bit, |_, leaf| leaf.into())));
+        let asked = opening.iter().copied().filter(|bit| hoists && only.contains(bit)).collect();
+        let (first, hoisted) = hoist(gates, start, &self.watcher.start, asked);
         let [round, last] = [(round, opening), (last, only)].map(|(mut step, opening)| {
             let left = opening.into_iter().filter(|bit| !hoisted.contains(bit));
             step.constraints.extend(left.map(|bit| gates.or(!self.watcher.is_fresh, bit)));
@@ -146,12 +151,14 @@ impl<'a, 'w> Paths<'a, 'w> {
     }
 
     /// What a monitor about Adam's traces asks of his start and of his rounds.
-    fn assume(&mut self, monitor: &Monitor<'a>) -> Result<[Move; 2], Stop> {
+    fn assume(&mut self, start: &Move, monitor: &Monitor<'a>) -> Result<[Move; 2], Stop> {
         let gates = &mut self.draft.gates;
         let watcher = monitor.watcher(gates, Horizon::Infinite, false, &mut self.spare)?;
         let Demands { mut step, opening } = watcher.demands(gates, &self.slots, false)?;
-        step.constraints.extend(opening.into_iter().map(|bit| gates.or(!watcher.is_fresh, bit)));
-        Ok([watcher.start, step])
+        let (first, hoisted) = hoist(gates, start, &watcher.start, opening.clone());
+        let left = opening.into_iter().filter(|bit| !hoisted.contains(bit));
+        step.constraints.extend(left.map(|bit| gates.or(!watcher.is_fresh, bit)));
+        Ok([first, step])
     }
 
     /// Also tells whether his win is real.
@@ -162,7 +169,8 @@ impl<'a, 'w> Paths<'a, 'w> {
         let [his_start, his_position, his_step] = self.parts(0..outer);
         let [start, position, step] = self.parts(outer..self.machines.len());
         let [watch_start, watch_round, _] = self.watch(&start, true)?;
-        let [assumed_start, assumed] = assumption.map_or(Ok(Default::default()), |monitor| self.assume(monitor))?;
+        let [assumed_start, assumed] =
+            assumption.map_or(Ok(Default::default()), |monitor| self.assume(&his_start, monitor))?;
         let gates = &mut self.draft.gates;
         let (his_start, mut his) = (
             Move::joined(gates, [&his_start, &assumed_start]),
@@ -171,7 +179,7 @@ impl<'a, 'w> Paths<'a, 'w> {
         let (mut first, mut round) =
             (Move::joined(gates, [&start, &watch_start]), Move::joined(gates, [&position, &step, &watch_round]));
         round.next.append(&mut his.next);
-        if can_fail {
+        if urgency == Urgency::ONE && (can_fail || !assumed.constraints.is_empty() || !assumed.marks.is_empty()) {
             let latch = gates.new_latch(self.spare);
             for part in [&mut first, &mut round] {
                 let gives_up = part.any_bits(gates, 1, &[self.spare])[0];
