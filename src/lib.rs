@@ -79,7 +79,7 @@ pub mod hyper {
     };
 }
 
-/// Pushdown games, and context-bounded games on two stacks.
+/// Pushdown games, and context-bounded games on several stacks.
 ///
 /// ```
 /// use u2::games::{ContextBounded, StackGame};

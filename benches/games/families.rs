@@ -93,3 +93,27 @@ pub fn observed(states: usize, traps: usize, seed: u64) -> String {
     }
     text
 }
+
+/// A game of the given size.
+type Family = fn(usize) -> String;
+
+/// Systems of one player with many symbols, in which the goal is out of reach.
+pub const EASY: [(&str, Family); 3] = [
+    ("push each symbol on any top, and pop it", |size| {
+        easy("q", "", size, |i| format!("- {{from: s, push: [g{i}], to: s}}\n- {{from: s, pop: g{i}, to: q}}\n"))
+    }),
+    ("a chain of states, each pushing on any top", |size| {
+        let link = |i| format!("- {{from: q{i}, push: [g{i}], to: q{}}}\n", i + 1);
+        easy(&names("q", 0..=size), "- {from: s, to: q0}\n", size, link)
+    }),
+    ("replace `m` by `m` above each symbol, and pop it", |size| {
+        let first = "- {from: s, pop: $, push: [m, $], to: p}\n- {from: p, pop: m, to: q}\n";
+        let call = |i| format!("- {{from: p, pop: m, push: [m, g{i}], to: p}}\n- {{from: q, pop: g{i}, to: q}}\n");
+        easy("p, q", first, size, call)
+    }),
+];
+
+fn easy(states: &str, first: &str, size: usize, rules: impl Fn(usize) -> String) -> String {
+    let head = format!("eve: [s, end, {states}]\ninitial: s\ngoal: [end]\nrules:\n- {{from: s, pop: z, to: end}}\n");
+    head + first + &(0..size).map(rules).collect::<String>()
+}

@@ -1,12 +1,13 @@
 //! Times the commands for games and prints Markdown tables.
 //!
-//! `cargo bench --bench games -- [CORPUS] [--only=SECTION]`. CORPUS is a folder with a `cases.tsv`
-//! of CUBA systems and Alpaga games, and an `alpaga-parity.tsv`.
+//! `cargo bench --bench games -- [CORPUS] [--only=SECTION,...]`. CORPUS is a folder with a `cases.tsv`
+//! of CUBA systems and Alpaga games, an `alpaga-parity.tsv` and a `threads.tsv`.
 //! The generated games stay in `target/tmp/games`.
 
 mod families;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
@@ -14,20 +15,30 @@ use std::path::Path;
 use support::{Measured, heading, measure, row};
 
 const TIMEOUT: u32 = 10;
-const DEKKER: &str = "cuba/examples/pldi18.bm/09_Dekker/dekker.pds";
+const ONE_GB: [&str; 2] = ["--max-memory", "1G"];
 
 fn main() {
     let only = support::arguments().iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
-    let wanted = |section: &str| only.as_deref().is_none_or(|only| only == section);
+    let wanted = |section: &str| only.as_deref().is_none_or(|only| only.split(',').any(|name| name == section));
     if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("corpus")) {
         corpus(&folder);
-        dekker(&folder);
     }
     if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("parity")) {
         parity(&folder);
     }
-    let sections: [(&str, fn()); 5] =
-        [("small", small), ("bound", by_bound), ("size", by_size), ("program", programs), ("observed", observed)];
+    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("threads")) {
+        threads::bounded(&folder);
+        threads::unbounded(&folder);
+        threads::dekker(&folder);
+    }
+    let sections: [(&str, fn()); 6] = [
+        ("easy", easy),
+        ("small", small),
+        ("bound", by_bound),
+        ("size", by_size),
+        ("program", programs),
+        ("observed", observed),
+    ];
     sections.into_iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
 }
 
@@ -75,19 +86,16 @@ fn parity(folder: &Path) {
     spread(&[], &runs);
 }
 
-fn dekker(folder: &Path) {
-    heading("Dekker by bound", &["switches", "unreachable state (s)", "tops that need 5 switches (s)", "peak (MB)"]);
-    let path = folder.join(DEKKER).display().to_string();
-    for bound in [2, 4, 5, 6, 8, 12].map(|bound: usize| bound.to_string()) {
-        let run =
-            |target| measure(["mpdg", &path, "--init", "0|0,0", "--target", target, "--switches", &bound], TIMEOUT);
-        let [state, tops] = ["128", "18|29,20"].map(run);
-        row(&[
-            bound,
-            seconds(&state),
-            seconds(&tops),
-            format!("{:.0}", state.peak_megabytes().max(tops.peak_megabytes())),
-        ]);
+fn easy() {
+    heading("Large systems that are easy", &["rules", "command", "20,000 (s)", "200,000 (s)", "ratio", "peak (MB)"]);
+    for (number, (name, family)) in families::EASY.into_iter().enumerate() {
+        let paths = [20_000, 200_000].map(|size| save(&format!("easy-{number}-{size}"), &family(size)));
+        for command in [&["pdg"][..], &["mpdg", "--switches", "2"]] {
+            let [small, large] = paths.each_ref().map(|path| measure([command, &[path], &ONE_GB].concat(), TIMEOUT));
+            assert!(small.answer() != Some(true) && large.answer() != Some(true), "{name}");
+            let (ratio, peak) = (format!("{:.1}", large.wall / small.wall), format!("{:.0}", large.peak_megabytes()));
+            row(&[name.to_owned(), format!("`{}`", command.join(" ")), seconds(&small), seconds(&large), ratio, peak]);
+        }
     }
 }
 

@@ -18,18 +18,19 @@ struct Listing {
     limit: NonZeroUsize,
 }
 
-/// Does Eve win a 2-stack game with a bound on context switches?
+/// Does Eve win a game on several stacks with a bound on context switches?
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   u2 mpdg game.yaml --switches 4
-  u2 mpdg system.pds --init '0|2,6' --target '1|6,10' --switches 6 --least")]
+  u2 mpdg system.pds --init '0|2,6' --target '1|6,10' --switches 6 --least
+  u2 mpdg system.pds --init '0|1,9,1' --target 20 --switches any")]
 pub struct Mpdg {
-    /// A stack game in YAML, or a CUBA system with two threads
+    /// A stack game in YAML, or a CUBA system with any number of threads
     game: PathBuf,
-    /// Allow at most this many context switches, whatever the file says
-    #[arg(long, value_name = "N")]
-    switches: Option<usize>,
+    /// Allow at most this many context switches, whatever the file says; `any` asks about every bound
+    #[arg(long, value_name = "N|any", value_parser = number_or_any)]
+    switches: Option<NumberOrAny>,
     /// Find the least bound, up to the given one, at which Eve wins
     #[arg(long)]
     least: bool,
@@ -53,9 +54,9 @@ struct CubaFlags {
     /// A shared state, with or without the top of each stack, or a file that holds it
     #[arg(long, value_name = "STATE[|TOP,TOP]")]
     target: Option<String>,
-    /// The thread that runs first [default: any]
-    #[arg(long, value_enum, value_name = "THREAD", ignore_case = true)]
-    start: Option<Start>,
+    /// The thread that runs first, counted from 1 [default: any]
+    #[arg(long, value_name = "THREAD|any", value_parser = number_or_any)]
+    start: Option<NumberOrAny>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -64,13 +65,13 @@ enum MpdgFormat {
     Pds,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Start {
-    #[value(name = "1")]
-    One,
-    #[value(name = "2")]
-    Two,
-    Any,
+/// `None` is `any`.
+#[derive(Clone, Copy)]
+struct NumberOrAny(Option<usize>);
+
+fn number_or_any(text: &str) -> Result<NumberOrAny, &'static str> {
+    let number = (!text.eq_ignore_ascii_case("any")).then(|| text.parse()).transpose();
+    number.map(NumberOrAny).map_err(|_| "expected a whole number or `any`")
 }
 
 impl Mpdg {
@@ -78,13 +79,11 @@ impl Mpdg {
         let mut command = commands::Mpdg::new(self.game);
         command.format =
             self.format.map(|format| if format == MpdgFormat::Pds { GameFormat::Cuba } else { GameFormat::Yaml });
-        (command.switches, command.least, command.limit) = (self.switches, self.least, self.listing.limit);
+        (command.least, command.limit) = (self.least, self.listing.limit);
+        command.switches = self.switches.and_then(|NumberOrAny(number)| number);
+        command.any_switches = self.switches.is_some() && command.switches.is_none();
         (command.init, command.target) = (self.cuba.init, self.cuba.target);
-        command.start = self.cuba.start.and_then(|start| match start {
-            Start::One => Some(1),
-            Start::Two => Some(2),
-            Start::Any => None,
-        });
+        command.start = self.cuba.start.and_then(|NumberOrAny(number)| number);
         terminal::decide(&self.common, &|options| command.run(options))
     }
 }

@@ -49,6 +49,8 @@ struct Shared {
     stop: OnceLock<Stop>,
     explored: AtomicU64,
     depth: AtomicU64,
+    /// How many bounds, from 0 up, are settled.
+    settled: AtomicU64,
 }
 
 #[derive(Debug)]
@@ -136,6 +138,18 @@ impl Budget {
     #[doc(hidden)]
     pub fn depth(&self) -> u64 {
         self.shared.depth.load(Ordering::Relaxed)
+    }
+
+    /// Records that Eve wins with no bound up to this one, of a question that asks about several.
+    #[doc(hidden)]
+    pub fn note_settled(&self, bound: usize) {
+        self.shared.settled.fetch_max(bound as u64 + 1, Ordering::Relaxed);
+    }
+
+    /// The greatest bound that has been recorded.
+    #[doc(hidden)]
+    pub fn settled(&self) -> Option<u64> {
+        self.shared.settled.load(Ordering::Relaxed).checked_sub(1)
     }
 
     /// How many positions the search has looked at so far.

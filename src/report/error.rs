@@ -34,6 +34,8 @@ pub struct Progress {
     pub positions: u64,
     /// A bounded search has found no deciding traces of up to this many steps, as a prefix or as a lasso.
     pub depth: Option<u64>,
+    /// Eve wins with no bound of up to this many context switches.
+    pub switches: Option<u64>,
     /// The memory that it holds.
     pub bytes: u64,
     /// The most that it was seen to hold.
@@ -72,6 +74,13 @@ impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (seconds, positions) = (self.elapsed.as_secs_f64(), text::thousands(self.positions));
         write!(f, "{seconds:.1} s, {positions} positions, {}", text::bytes(self.bytes))?;
+        if let Some(switches) = self.switches {
+            write!(
+                f,
+                "; the answer is no for every bound up to {}",
+                text::count(switches as usize, "switch", "switches")
+            )?;
+        }
         self.depth.map_or(Ok(()), |depth| write!(f, "; no deciding traces of up to {depth} steps"))
     }
 }

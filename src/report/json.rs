@@ -53,6 +53,8 @@ struct Progress<'a> {
     positions: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     depth: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    switches: Option<u64>,
     peak_bytes: u64,
 }
 
@@ -129,8 +131,8 @@ impl Serialize for Error {
             Failure::Stopped(Stop::Memory) => "memory",
             Failure::Stopped(_) => "cancelled",
         };
-        let super::Progress { phase, elapsed, positions, depth, peak_bytes, .. } = self.progress;
-        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, peak_bytes };
+        let super::Progress { phase, elapsed, positions, depth, switches, peak_bytes, .. } = self.progress;
+        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, switches, peak_bytes };
         GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }
             .serialize(serializer)
     }

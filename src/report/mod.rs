@@ -95,6 +95,16 @@ pub enum Facts {
         /// The least bound at which Eve wins.
         least: Option<usize>,
     },
+    /// Of `mpdg`, when it is asked about every bound.
+    #[non_exhaustive]
+    AnyBound {
+        /// Always `None`: the answer is for no bound in particular.
+        switches: Option<usize>,
+        /// The most switches in a play of the witness, if that is there and complete.
+        switches_used: Option<usize>,
+        /// The least bound at which Eve wins, if it was asked for and is within the limit on bounds.
+        least: Option<usize>,
+    },
     /// Of `pdg`, when it is asked for summaries.
     #[non_exhaustive]
     Summaries {

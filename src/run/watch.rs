@@ -77,6 +77,7 @@ impl Watched {
             elapsed: self.started.elapsed(),
             positions: self.budget.explored(),
             depth: Some(self.budget.depth()).filter(|&depth| depth > 0),
+            switches: self.budget.settled(),
             bytes,
             peak_bytes: self.peak_bytes.fetch_max(bytes, Ordering::Relaxed).max(bytes),
         }

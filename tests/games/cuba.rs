@@ -11,7 +11,7 @@ use crate::explicit::{Configuration, Game, Rule};
 use crate::support::{Folder, assert_balanced, seeds};
 use crate::{decide, decide_by};
 
-fn read(system: &str, initial: &str, target: &str, first: FirstThread) -> StackGame {
+pub fn read(system: &str, initial: &str, target: &str, first: FirstThread) -> StackGame {
     let system = CubaSystem::read(&Source::new("system.pds", system), &Budget::default()).unwrap();
     system.game(&Source::new("--init", initial), &Source::new("--target", target), first).unwrap()
 }
@@ -54,17 +54,24 @@ fn random_systems_agree_with_the_explicit_solver() {
             if stack.is_empty() { "-".to_owned() } else { stack.into_iter().rev().collect::<Vec<_>>().join(".") }
         });
         let stacks = stacks.map(|stack| [stack, vec!["$".to_owned()]].concat());
-        let (first, actives) =
-            rng.choice([(FirstThread::One, 0..1), (FirstThread::Two, 1..2), (FirstThread::Any, 0..2)]).unwrap();
+        let (first, actives) = rng
+            .choice([(FirstThread::Numbered(1), 0..1), (FirstThread::Numbered(2), 1..2), (FirstThread::Any, 0..2)])
+            .unwrap();
         let tops = (rng.usize(..4) > 0).then(|| [(); 2].map(|()| rng.choice(["0", "1", "2", "$"]).unwrap().to_owned()));
         let (goal, bound) = (rng.u8(..3).to_string(), rng.usize(..=5));
         let target =
             tops.as_ref().map_or_else(|| goal.clone(), |tops| format!("{goal}|{}", tops.join(",").replace('$', "-")));
         let initial = format!("0|{}", written.join(","));
         let start =
-            |active| Configuration { state: "0".into(), active, stacks: stacks.clone(), ..Configuration::default() };
-        let game =
-            Game { rules, starts: actives.map(start).collect(), goal: [goal].into(), tops, bound, ..Game::default() };
+            |active| Configuration { state: "0".into(), active, stacks: stacks.to_vec(), ..Configuration::default() };
+        let game = Game {
+            rules,
+            starts: actives.map(start).collect(),
+            goal: [goal].into(),
+            tops: tops.map(Vec::from),
+            bound,
+            ..Game::default()
+        };
         let parsed = read(&text, &initial, &target, first);
         game.check(&ContextBounded::new(&parsed, bound).unwrap(), &format!("{text}{initial} to {target}, {first:?}"))
     };
@@ -92,7 +99,7 @@ fn a_pop_does_not_empty_the_stack() {
 fn a_target_that_needs_two_switches_is_not_found_with_one() {
     let system = "4\nPDA 0 2\n0 0 -> 1 1\n2 1 -> 3 2\nPDA 0 1\n1 0 -> 2 1\n";
     for target in ["3", "3|2,1"] {
-        let firsts = [FirstThread::One, FirstThread::Two, FirstThread::Any];
+        let firsts = [FirstThread::Numbered(1), FirstThread::Numbered(2), FirstThread::Any];
         assert_eq!(firsts.map(|first| least(system, "0|0,0", target, first)), [Some(2), Some(3), Some(2)]);
     }
 }
@@ -101,7 +108,7 @@ fn a_target_that_needs_two_switches_is_not_found_with_one() {
 fn configurations_that_differ_in_the_active_thread_stay_apart() {
     let system = "3\nPDA 0 2\n0 0 -> 0 1\n1 0 -> 1 1\n1 1 -> 2 2\nPDA 0 1\n0 0 -> 1 1\n";
     assert_eq!(
-        [FirstThread::Any, FirstThread::One].map(|first| least(system, "0|0,0", "2|2,1", first)),
+        [FirstThread::Any, FirstThread::Numbered(1)].map(|first| least(system, "0|0,0", "2|2,1", first)),
         [Some(1), Some(2)]
     );
 }
@@ -147,7 +154,7 @@ fn bad_input() {
         (two, "--init 0|0,0 --switches 1"),
         (two, "--init 0|0,0 --target 1"),
         (two, "--init 0|0,0 --target 1 --switches 1 --format yaml"),
-        ("2\nPDA 0 1\nPDA 0 1\nPDA 0 1\n", "--init 0|0,0,0 --target 1 --switches 1"),
+        ("2\nPDA 0 1\nPDA 0 1\nPDA 0 1\n", "--init 0|0,0,0 --target 1 --switches 1 --start 4"),
         ("2\nPDA 0 1\n0 0 => 1 1\n", ""),
         ("2\n0 0 -> 1 1\n", ""),
         ("PDA 0 1\n0 0 -> 1 1\n", ""),

@@ -11,7 +11,8 @@ pub struct Game {
     pub rules: Vec<Rule>,
     pub starts: Vec<Configuration>,
     pub goal: BTreeSet<String>,
-    pub tops: Option<[String; 2]>,
+    pub tops: Option<Vec<String>>,
+    /// With `usize::MAX`, switches are not counted.
     pub bound: usize,
     pub exhaust: bool,
     pub automaton: Option<Automaton>,
@@ -24,6 +25,8 @@ pub struct Rule {
     pub pop: Option<String>,
     pub push: Vec<String>,
     pub switch: bool,
+    /// The stack that a switch names.
+    pub next: Option<usize>,
     pub label: Option<String>,
     /// The only stack that it applies to.
     pub thread: Option<usize>,
@@ -43,7 +46,7 @@ pub struct Configuration {
     pub switches: usize,
     pub active: usize,
     /// Top first.
-    pub stacks: [Vec<String>; 2],
+    pub stacks: Vec<Vec<String>>,
     pub automaton: BTreeSet<usize>,
 }
 
@@ -61,7 +64,8 @@ impl Automaton {
 impl Game {
     /// Whether Eve has won, if the play ends here.
     pub fn end(&self, at: &Configuration) -> Option<bool> {
-        let tops_match = self.tops.as_ref().is_none_or(|tops| (0..2).all(|stack| at.stacks[stack][0] == tops[stack]));
+        let tops_match =
+            self.tops.as_ref().is_none_or(|tops| (0..tops.len()).all(|stack| at.stacks[stack][0] == tops[stack]));
         let counts = self.goal.contains(&at.state) && tops_match && (!self.exhaust || at.switches == self.bound);
         counts.then(|| self.automaton.as_ref().is_none_or(|automaton| !automaton.finals.is_disjoint(&at.automaton)))
     }
@@ -73,25 +77,29 @@ impl Game {
                 && rule.thread.is_none_or(|thread| thread == at.active)
                 && (!rule.switch || at.switches < self.bound)
         };
-        let apply = |rule: &Rule| {
-            let mut next = Configuration { state: rule.to.clone(), ..at.clone() };
+        let apply = |rule: &Rule, active: usize| {
+            let mut next = Configuration { state: rule.to.clone(), active, ..at.clone() };
             next.stacks[at.active].splice(..usize::from(rule.pop.is_some()), rule.push.clone());
-            if rule.switch {
-                (next.switches, next.active) = (at.switches + 1, 1 - at.active);
-            }
+            next.switches += usize::from(rule.switch && self.bound != usize::MAX);
             if let (Some(automaton), Some(label)) = (&self.automaton, &rule.label) {
                 next.automaton = automaton.close(automaton.targets(&at.automaton, label));
             }
             next
         };
-        self.rules.iter().filter(applies).map(|rule| (rule, apply(rule))).collect()
+        let mut moves = Vec::new();
+        for rule in self.rules.iter().filter(applies) {
+            let follows =
+                |&stack: &usize| (stack != at.active) == rule.switch && rule.next.is_none_or(|next| next == stack);
+            moves.extend((0..at.stacks.len()).filter(follows).map(|stack| (rule, apply(rule, stack))));
+        }
+        moves
     }
 
     /// The winner, as far as the configurations with at most `height` symbols in all settle it.
     pub fn eve_wins(&self, height: usize) -> Option<bool> {
         let mut all = self.starts.clone();
         let mut numbers: HashMap<_, _> = all.iter().cloned().zip(0..).collect();
-        let is_too_high = |at: &Configuration| at.stacks[0].len() + at.stacks[1].len() > height;
+        let is_too_high = |at: &Configuration| at.stacks.iter().map(Vec::len).sum::<usize>() > height;
         let mut successors: Vec<Vec<usize>> = Vec::new();
         while let Some(at) = all.get(successors.len()).cloned() {
             let moves = if self.end(&at).is_some() || is_too_high(&at) { Vec::new() } else { self.moves(&at) };
@@ -124,6 +132,9 @@ impl Game {
     /// Checks that the strategy is complete, legal, free of cycles and winning.
     pub fn replay(&self, strategy: &StackStrategy<'_>) {
         assert!(!strategy.truncated);
+        if self.bound == usize::MAX {
+            return Self { bound: strategy.nodes.len(), ..self.clone() }.replay(strategy);
+        }
         let start =
             self.starts.iter().find(|start| start.active == strategy.nodes[0].active).expect("a legal first stack");
         let mut visits = HashMap::new();
@@ -150,7 +161,11 @@ impl Game {
         let moves = self.moves(at);
         let mut taken = BTreeSet::new();
         for step in &node.steps {
-            let (rule, next) = moves.iter().find(|(rule, _)| rule.line == step.line).expect("the rule applies");
+            let active = strategy.nodes[step.next].active;
+            let (rule, next) = moves
+                .iter()
+                .find(|(rule, next)| rule.line == step.line && next.active == active)
+                .expect("the rule applies");
             assert_eq!((step.switches, step.label), (rule.switch, rule.label.as_deref()));
             self.replay_from(strategy, step.next, next, visits);
             taken.insert(next);
@@ -176,8 +191,13 @@ impl Game {
         let answer = crate::decide_by(question, 0).expect("the first route is conclusive").answer;
         assert_ne!(self.eve_wins(HEIGHT), Some(!answer), "bound {}\n{text}", self.bound);
         // The last route keeps whole stacks, so it may not end unless Eve wins.
-        let routes =
-            (0..question.routes()).filter(|&route| route < QUICK_ROUTES || answer && route == question.routes() - 1);
+        // With one player, the replay comes before it.
+        let is_wanted = |&route: &usize| match question.routes() - route {
+            1 if answer => true,
+            2 if self.adam.is_empty() => true,
+            _ => route < QUICK_ROUTES,
+        };
+        let routes = (0..question.routes()).filter(is_wanted);
         for verdict in routes.filter_map(|route| crate::decide_by(question, route)) {
             assert_eq!((verdict.answer, verdict.witness.is_some()), (answer, answer), "bound {}\n{text}", self.bound);
             verdict.witness.inspect(|strategy| self.replay(strategy));

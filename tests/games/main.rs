@@ -1,6 +1,7 @@
 //! Games: each lowering against a direct algorithm, the readers, the output and the shipped models.
 
 mod bounded;
+mod cliffs;
 mod cuba;
 mod explicit;
 mod models;
@@ -11,6 +12,7 @@ mod random;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 mod yaml;
 
 use u2::{Verdict, Verifier};

@@ -62,7 +62,7 @@ fn summaries_by_subsets(game: &Game, points: &[Point]) -> Table {
     let configuration = |point: usize, top: &str| Configuration {
         state: points[point].0.clone(),
         automaton: points[point].1.clone(),
-        stacks: [vec![top.to_owned()], Vec::new()],
+        stacks: vec![vec![top.to_owned()], Vec::new()],
         ..Configuration::default()
     };
     let mut forces = BTreeSet::<(usize, &str, u32)>::new();

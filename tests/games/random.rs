@@ -21,7 +21,11 @@ pub fn game(rng: &mut Rng, recipe: &Recipe) -> (Game, String) {
     let mut game = Game {
         adam: states.iter().filter(|_| rng.usize(..3) == 0).cloned().collect(),
         goal: states.iter().rev().take(1 + usize::from(rng.usize(..8) == 0)).cloned().collect(),
-        starts: vec![Configuration { state: "q0".into(), stacks: [bottom(), bottom()], ..Configuration::default() }],
+        starts: vec![Configuration {
+            state: "q0".into(),
+            stacks: vec![bottom(), bottom()],
+            ..Configuration::default()
+        }],
         exhaust: recipe.switches && rng.usize(..3) == 0,
         ..Game::default()
     };
@@ -51,20 +55,28 @@ pub fn game(rng: &mut Rng, recipe: &Recipe) -> (Game, String) {
 }
 
 /// The YAML of a game. Its rules learn their lines.
-fn write(game: &mut Game, states: &[String]) -> String {
+pub fn write(game: &mut Game, states: &[String]) -> String {
     let list = |keep: &dyn Fn(&String) -> bool| {
         states.iter().filter(|state| keep(state)).cloned().collect::<Vec<_>>().join(", ")
     };
     let (eve, adam) = (list(&|state| !game.adam.contains(state)), list(&|state| game.adam.contains(state)));
     let (goal, exhaust) = (list(&|state| game.goal.contains(state)), game.exhaust);
-    let mut text =
-        format!("eve: [{eve}]\nadam: [{adam}]\ninitial: q0\ngoal: [{goal}]\nexhaust_switches: {exhaust}\nrules:\n");
+    let mut text = format!("eve: [{eve}]\nadam: [{adam}]\ninitial: q0\ngoal: [{goal}]\nexhaust_switches: {exhaust}\n");
+    if game.starts[0].stacks.len() > 2 || game.rules.iter().any(|rule| rule.next.is_some()) {
+        writeln!(text, "stacks: {}", game.starts[0].stacks.len()).unwrap();
+    }
+    text += "rules:\n";
     for rule in &mut game.rules {
         rule.line = Some(text.lines().count() + 1);
         let mut fields = vec![format!("from: {}", rule.from), format!("to: {}", rule.to)];
         fields.extend(rule.pop.as_ref().map(|pop| format!("pop: {pop}")));
         fields.extend(rule.label.as_ref().map(|label| format!("label: {label}")));
-        fields.push(if rule.switch { "switch: true".to_owned() } else { format!("push: [{}]", rule.push.join(", ")) });
+        let switch = rule.next.map_or_else(|| "true".to_owned(), |next| next.to_string());
+        fields.push(if rule.switch {
+            format!("switch: {switch}")
+        } else {
+            format!("push: [{}]", rule.push.join(", "))
+        });
         writeln!(text, "  - {{{}}}", fields.join(", ")).unwrap();
     }
     text

@@ -120,6 +120,9 @@ pub struct Summaries {
     /// The work after which the fixed point pauses, while someone is ready for that.
     pause_at: Option<u64>,
     paused: bool,
+    /// The work that a pause would not waste: all before this turn, and the evaluations that have ended since.
+    kept_work: u64,
+    turn_began: u64,
     /// The first `indexed` entries. Filled only when a strategy asks.
     catalogue: Catalogue<NonTerminalId, EntryId>,
     indexed: usize,
@@ -136,6 +139,13 @@ impl Summaries {
             *queued = Some(task.widest);
             self.worklist.push(Reverse(task));
         }
+    }
+
+    /// The evaluations under way start again after a pause. So a turn goes on until it has kept as much work as
+    /// it would waste, or else a choice among many calls would take a turn for each.
+    fn may_pause(&self, work: u64) -> bool {
+        self.pause_at
+            .is_some_and(|deadline| work >= deadline && self.kept_work - self.turn_began >= work - self.kept_work)
     }
 
     /// Queues an entry that has just been asked for, in the present sweep.
@@ -222,6 +232,7 @@ impl Evaluator<'_> {
         evaluation: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         self.summaries.pause_at = Some(deadline);
+        (self.summaries.turn_began, self.summaries.kept_work) = (self.beliefs.work, self.beliefs.work);
         let resumed = match std::mem::take(&mut self.summaries.paused) {
             true => self.finish_summaries(),
             false => Ok(()),
@@ -248,7 +259,9 @@ impl Evaluator<'_> {
             }
             self.summaries.view = View::Growing(task.rank);
             self.summaries.active.push((task, WidthBound::new(task.widest)));
+            let wasted = self.beliefs.work - self.summaries.kept_work;
             result = self.update(task);
+            self.summaries.kept_work = self.beliefs.work - wasted;
             if self.summaries.active.pop().is_some_and(|(_, bound)| bound.was_exceeded) {
                 self.summaries.enqueue(Task { widest: task.widest.saturating_add((task.widest / 2).max(1)), ..task });
             }
@@ -257,7 +270,7 @@ impl Evaluator<'_> {
                 if matches!(interrupt, Interrupt::Postponed) && self.summaries.active.is_empty() {
                     result = Ok(());
                 }
-            } else if self.summaries.pause_at.is_some_and(|deadline| self.beliefs.work >= deadline) {
+            } else if self.summaries.may_pause(self.beliefs.work) {
                 // To the evaluations under way, a pause is like any other stop.
                 self.summaries.paused = true;
                 result = Err(Stop::Cancelled.into());

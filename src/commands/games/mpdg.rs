@@ -1,28 +1,31 @@
-//! `u2 mpdg`: context-bounded games on two stacks, from YAML or from CUBA's systems.
+//! `u2 mpdg`: context-bounded games on several stacks, from YAML or from CUBA's systems.
 
 use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
-use u2_frontends::games::{ContextBounded, CubaSystem, FirstThread, StackGame};
+use u2_frontends::games::{ContextBounded, CubaSystem, FirstThread, MAX_SWITCHES, StackGame, StackStrategy};
 use u2_frontends::text::{InputError, Kind, Source};
+use u2_ir::Stop;
 
 use super::GameFormat;
 use crate::report::text::count;
 use crate::report::witness::stack_strategy::Columns;
 use crate::report::{Configurations, Facts, Witness};
 use crate::run::{self, Session};
-use crate::{Error, Input, Options, Report};
+use crate::{Error, Input, Options, Report, Verdict};
 
-/// Does Eve win a 2-stack game with a bound on context switches?
+/// Does Eve win a game on several stacks with a bound on context switches?
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mpdg {
-    /// A stack game in YAML, or a CUBA system with two threads.
+    /// A stack game in YAML, or a CUBA system.
     pub game: Input,
     /// Its format; by default the one that the content shows.
     pub format: Option<GameFormat>,
     /// Allow at most this many context switches, whatever the file says.
     pub switches: Option<usize>,
+    /// Ask whether Eve wins with any bound at all, in place of `switches`. Only a limit may end that search.
+    pub any_switches: bool,
     /// Find the least bound, up to the given one, at which Eve wins.
     pub least: bool,
     /// A CUBA system's initial configuration, such as `0|2,6`, or the name of a file that holds it.
@@ -46,8 +49,8 @@ impl Mpdg {
 
     /// The command with its defaults.
     pub fn new(game: impl Into<Input>) -> Self {
-        let (format, switches, least, init, target, start) = Default::default();
-        Self { game: game.into(), format, switches, least, init, target, start, limit: Self::LIMIT }
+        let (format, switches, any_switches, least, init, target, start) = Default::default();
+        Self { game: game.into(), format, switches, any_switches, least, init, target, start, limit: Self::LIMIT }
     }
 
     /// Decides it. The witness of a yes is a [`Witness::Configurations`].
@@ -58,12 +61,14 @@ impl Mpdg {
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
         let (game, format) = self.load(session)?;
         session.warn_all(game.warnings());
+        if self.any_switches {
+            return self.decide_unbounded(session, &game, format);
+        }
         let greatest = self.switches.or(game.switches()).ok_or_else(|| {
             let advice = if format == GameFormat::Yaml { ", or write `switches: N` in the file" } else { "" };
             self.misuse("no bound on context switches is given").note(format!("add `--switches N`{advice}"))
         })?;
-        let question =
-            |bound| ContextBounded::new(&game, bound).map(|question| question.strategy_limit(self.limit.get()));
+        let question = |bound| ContextBounded::new(&game, bound);
         question(greatest)?;
         // A higher bound also serves Adam, so the least one cannot be found by halving.
         let mut bound = if self.least { 0 } else { greatest };
@@ -73,16 +78,72 @@ impl Mpdg {
                 false => Facts::Bound { switches: bound },
             });
             let is_verdict = if bound == greatest { |_| true } else { |eve_wins| eve_wins };
-            let verdict = session.decide_step(&question(bound)?, is_verdict)?;
+            let verdict = self.ask(session, question(bound)?, is_verdict)?;
             if verdict.answer || bound == greatest {
                 break verdict;
             }
+            session.budget().note_settled(bound);
             bound += 1;
         };
+        Ok(report(&verdict, self.headline(format, verdict.answer, bound), format))
+    }
 
-        let columns = if format == GameFormat::Cuba { Columns::Threads } else { Columns::Game };
-        let strategy = verdict.witness.map(|strategy| Witness::Configurations(Configurations::new(&strategy, columns)));
-        Ok(Report::new(verdict.answer, self.headline(format, verdict.answer, bound)).with(strategy))
+    fn decide_unbounded(
+        &self,
+        session: &mut Session<'_>,
+        game: &StackGame,
+        format: GameFormat,
+    ) -> Result<Report, Failure> {
+        let facts = |switches_used, least| move |_| Facts::AnyBound { switches: None, switches_used, least };
+        session.facts(facts(None, None));
+        let is_verdict = if self.least { |eve_wins: bool| !eve_wins } else { |_| true };
+        let verdict = self.ask(session, ContextBounded::unbounded(game)?, is_verdict)?;
+        for bound in (0..=MAX_SWITCHES).filter(|_| self.least && verdict.answer) {
+            session.facts(facts(None, Some(bound)));
+            let within = self.ask(session, ContextBounded::new(game, bound)?, |eve_wins| eve_wins)?;
+            if within.answer {
+                session.facts(facts(switches_used(&within), Some(bound)));
+                return Ok(report(&within, self.headline(format, true, bound), format));
+            }
+            session.budget().note_settled(bound);
+        }
+        // A search for the least bound that found none has left the statistics of its last question.
+        let verdict = if self.least && verdict.answer {
+            self.ask(session, ContextBounded::unbounded(game)?, |_| false)?
+        } else {
+            verdict
+        };
+        let used = switches_used(&verdict);
+        session.facts(facts(used, None));
+        let switches = used.map_or_else(|| "enough switches".to_owned(), |used| count(used, "switch", "switches"));
+        let headline = match (format == GameFormat::Cuba, verdict.answer) {
+            (true, true) => format!("reachable: a run meets the target with {switches}"),
+            (true, false) => "not reachable: no run meets the target, with any number of switches".to_owned(),
+            (false, true) => format!("Eve wins with {switches}"),
+            (false, false) => "Adam wins with every bound".to_owned(),
+        };
+        Ok(report(&verdict, headline, format))
+    }
+
+    /// Where no route is sure to answer, a limit comes with the reason.
+    fn ask<'g>(
+        &self,
+        session: &mut Session<'_>,
+        question: ContextBounded<'g>,
+        is_verdict: fn(bool) -> bool,
+    ) -> Result<Verdict<StackStrategy<'g>>, Failure> {
+        let obstacle = question.obstacle();
+        if let Some(obstacle) = obstacle.filter(|_| session.options.emit_ir) {
+            return Err(self
+                .misuse("`--emit-ir` has no single program to write for this question")
+                .note(obstacle)
+                .into());
+        }
+        let result = session.decide_step(&question.strategy_limit(self.limit.get()), is_verdict);
+        if let (Err(Failure::Stopped(Stop::Timeout | Stop::Memory)), Some(obstacle)) = (&result, obstacle) {
+            session.warn(self.misuse("higher limits may not bring an answer").note(obstacle));
+        }
+        result
     }
 
     fn load(&self, session: &mut Session<'_>) -> Result<(StackGame, GameFormat), Failure> {
@@ -102,15 +163,9 @@ impl Mpdg {
             }
             Loaded::Game(game) => Ok((*game, GameFormat::Yaml)),
             Loaded::System(system) => {
-                system.check_threads()?;
                 let init = self.configuration(session, "--init", init.as_deref())?;
                 let target = self.configuration(session, "--target", target.as_deref())?;
-                let first = match start {
-                    Some(1) => FirstThread::One,
-                    Some(2) => FirstThread::Two,
-                    Some(other) => return Err(self.misuse(&format!("there is no thread {other}")).into()),
-                    None => FirstThread::Any,
-                };
+                let first = start.map_or(FirstThread::Any, FirstThread::Numbered);
                 Ok((system.game(&init, &target, first)?, GameFormat::Cuba))
             }
         }
@@ -145,4 +200,14 @@ impl Mpdg {
             (true, false, _) => format!("not reachable: no run meets the target within {switches}"),
         }
     }
+}
+
+fn switches_used(verdict: &Verdict<StackStrategy<'_>>) -> Option<usize> {
+    verdict.witness.as_ref().filter(|strategy| !strategy.truncated)?.nodes.iter().map(|node| node.switches).max()
+}
+
+fn report(verdict: &Verdict<StackStrategy<'_>>, headline: String, format: GameFormat) -> Report {
+    let columns = if format == GameFormat::Cuba { Columns::Threads } else { Columns::Game };
+    let strategy = verdict.witness.as_ref().map(|strategy| Configurations::new(strategy, columns));
+    Report::new(verdict.answer, headline).with(strategy.map(Witness::Configurations))
 }

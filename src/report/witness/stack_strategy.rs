@@ -21,9 +21,9 @@ const DEEPEST_INDENT: usize = 16;
 /// Whose words the columns use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Columns {
-    /// Stacks 0 and 1, and two players.
+    /// Stacks from 0, and two players.
     Game,
-    /// Threads 1 and 2, as in CUBA.
+    /// Threads from 1, as in CUBA. The run is shown as a schedule.
     Threads,
 }
 
@@ -152,6 +152,32 @@ impl Configurations {
     }
 
     pub(super) fn text(&self) -> String {
+        let rows = if self.columns == Columns::Threads { self.schedule() } else { self.tree() };
+        table(&rows) + if self.truncated { CUT_NOTE } else { "" }
+    }
+
+    /// A step shows the stack of the thread that runs, in that thread's column. The first and last rows show all.
+    fn schedule(&self) -> Vec<Vec<String>> {
+        let threads = (1..=self.stack_count).map(|thread| format!("thread {thread}"));
+        let mut rows = vec![["step", "rule", "state"].map(str::to_owned).into_iter().chain(threads).collect()];
+        let mut row = |step: String, rule: String, node: &Configuration, shows_all: bool| {
+            let cell = |(stack, text)| if shows_all || stack == node.active { text } else { "|".to_owned() };
+            rows.push(
+                [step, rule, name(&node.state)].into_iter().chain(self.stacks(node).enumerate().map(cell)).collect(),
+            );
+        };
+        let mut node = &self.nodes[0];
+        row("0".to_owned(), "start".to_owned(), node, true);
+        while let Some(step) = node.steps.first() {
+            node = &self.nodes[step.next];
+            let rule = if step.switches { format!("switch to {}", node.active + 1) } else { rule(step) };
+            row(step.next.to_string(), rule, node, false);
+        }
+        row(String::new(), if node.cut { "(cut)" } else { "target" }.to_owned(), node, true);
+        rows
+    }
+
+    fn tree(&self) -> Vec<Vec<String>> {
         let nodes = &self.nodes;
         let (mut rows, mut pending) = (vec![self.header()], vec![Pending { origin: None, depth: 0 }]);
         let mut shown = vec![false; nodes.len()];
@@ -163,25 +189,21 @@ impl Configurations {
             let depth = row.depth + usize::from(steps.len() > 1);
             pending.extend(steps.iter().rev().map(|step| Pending { origin: Some((number, step)), depth }));
         }
-        table(&rows) + if self.truncated { CUT_NOTE } else { "" }
+        rows
     }
 
     fn header(&self) -> Vec<String> {
-        let (active, stacks): (_, &[&str]) = match (self.stack_count, self.columns) {
-            (1, _) => (None, &["stack"]),
-            (_, Columns::Game) => (Some("on stack"), &["stack 0", "stack 1"]),
-            (_, Columns::Threads) => (Some("thread"), &["stack 1", "stack 2"]),
-        };
+        let stack = |number| if self.stack_count > 1 { format!("stack {number}") } else { "stack".to_owned() };
         let first = if self.is_run { "step" } else { "position" };
         let titles = [
             Some(first),
             (!self.is_run).then_some("by"),
-            active,
+            (self.stack_count > 1).then_some("on stack"),
             Some("rule"),
             self.has_labels.then_some("label"),
             Some("state"),
         ];
-        titles.into_iter().flatten().chain(stacks.iter().copied()).map(str::to_owned).collect()
+        titles.into_iter().flatten().map(str::to_owned).chain((0..self.stack_count).map(stack)).collect()
     }
 
     fn row(&self, row: &Pending<'_>, number: usize, is_new: bool) -> Vec<String> {
@@ -200,7 +222,7 @@ impl Configurations {
             cells.push(before.map_or_else(String::new, |before| before.owner.to_string()));
         }
         if self.stack_count > 1 {
-            cells.push((node.active + usize::from(self.columns == Columns::Threads)).to_string());
+            cells.push(node.active.to_string());
         }
         let step = row.origin.map(|(_, step)| step);
         cells.push(step.map_or_else(|| "start".to_owned(), rule));

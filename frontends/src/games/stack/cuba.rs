@@ -1,9 +1,12 @@
 //! CUBA's concurrent pushdown systems, and reachability in them as a game in which Eve owns every state.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use u2_ir::{Budget, IndexVec, Player};
 
 use super::game::{BOTTOM_NAME, Goal, Rule, Rules, StackGame, Start, State, Symbol};
+use super::threads::Threads;
 use crate::Failure;
 use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
 
@@ -21,7 +24,6 @@ pub struct CubaSystem {
 
 #[derive(Clone, Debug)]
 pub(super) struct Thread {
-    header: Span,
     pub rules: Vec<ThreadRule>,
 }
 
@@ -38,11 +40,9 @@ pub(super) struct ThreadRule {
 /// The thread that has the first context.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FirstThread {
-    /// The first in the file.
-    One,
-    /// The second in the file.
-    Two,
-    /// Either.
+    /// This one, counted from 1 in the order of the file.
+    Numbered(usize),
+    /// Any.
     #[default]
     Any,
 }
@@ -86,7 +86,7 @@ impl CubaSystem {
                         .error(span_of(words), "a thread opens with `PDA`, its lowest and its highest symbol")
                         .into());
                 }
-                system.threads.push(Thread { header: span_of(words), rules: Vec::new() });
+                system.threads.push(Thread { rules: Vec::new() });
                 continue;
             }
             let rule = system.rule(words)?;
@@ -138,13 +138,15 @@ impl CubaSystem {
         Ok(state)
     }
 
-    /// Fails if the system has more threads than a game has stacks.
-    pub fn check_threads(&self) -> Result<(), InputError> {
-        let Some(third) = self.threads.get(2) else { return Ok(()) };
-        let message = format!("this system has {} threads, but at most two threads are supported", self.threads.len());
-        Err(InputError::new(message)
-            .label(&self.source, third.header.clone(), "the third thread")
-            .note("each thread needs a stack of its own, and the games have two"))
+    /// For each thread, the first one with the same rules.
+    fn programs(&self) -> Vec<usize> {
+        let mut first = FxHashMap::default();
+        let program = |(number, thread): (usize, &'_ Thread)| {
+            let rules: BTreeSet<_> =
+                thread.rules.iter().map(|rule| (rule.from, rule.top, rule.to, rule.push.clone())).collect();
+            *first.entry(rules).or_insert(number)
+        };
+        self.threads.iter().enumerate().map(program).collect()
     }
 
     /// The game that Eve wins if a run leads from `initial` to `target`.
@@ -152,24 +154,22 @@ impl CubaSystem {
     /// The first line of each is a configuration, `STATE|STACK,STACK`. Of a target only the tops
     /// count, and it may be a shared state alone.
     pub fn game(&self, initial: &Source, target: &Source, first: FirstThread) -> Result<StackGame, InputError> {
-        self.check_threads()?;
         let (start, end) = (self.configuration(initial)?, self.configuration(target)?);
         let Some(stacks) = &start.stacks else {
             return Err(initial.error(start.span, "the initial configuration has no stacks").note(CONFIGURATION_FORM));
         };
-        let active: &[usize] = match first {
-            FirstThread::Two if stacks.len() == 1 => {
-                return Err(InputError::in_file(
-                    self.source.name(),
-                    "thread 2 cannot start: this system has one thread",
-                ));
+        let active = match first {
+            FirstThread::Numbered(thread) if (1..=stacks.len()).contains(&thread) => vec![thread - 1],
+            FirstThread::Numbered(thread) => {
+                let message = format!("there is no thread {thread} to start");
+                let note = format!("this system has {}, numbered from 1", stacks.len());
+                return Err(InputError::in_file(self.source.name(), message).note(note));
             }
-            FirstThread::One => &[0],
-            FirstThread::Two => &[1],
-            FirstThread::Any => &[0, 1][..stacks.len()],
+            FirstThread::Any => (0..stacks.len()).collect(),
         };
 
-        let (mut names, mut rules, mut warnings) = (Numbering::new(), Rules::default(), Vec::new());
+        let (mut names, mut rules, mut warnings) = (Numbering::new(self.programs()), Rules::default(), Vec::new());
+        let mut known = FxHashMap::default();
         for (thread, stack) in stacks.iter().enumerate() {
             for rule in &self.threads[thread].rules {
                 let Some(top) = rule.top else {
@@ -185,12 +185,28 @@ impl CubaSystem {
                 };
                 let (from, to, pop) = (names.state(rule.from), names.state(rule.to), Some(names.symbol(thread, top)));
                 let push = rule.push.iter().map(|&symbol| names.symbol(thread, symbol)).collect();
-                rules.add(Rule { from, to, pop, push, switches: false, label: None, span: Some(rule.span.clone()) });
+                let (key, span) = ((from, to, pop, &rule.push), rule.span.clone());
+                let rule = Rule {
+                    from,
+                    to,
+                    pop,
+                    push,
+                    switches: false,
+                    next_stack: None,
+                    label: None,
+                    span: Some(span.clone()),
+                };
+                let id = *known.entry(key).or_insert_with(|| rules.add(rule));
+                if names.threads.programs[thread] != thread {
+                    names.threads.spans.entry((thread, id)).or_insert(span);
+                }
             }
         }
         let start = Start { state: names.state(start.state), stacks: names.stacks(stacks), active };
         for (thread, stack) in end.stacks.iter().flatten().enumerate() {
-            if let Some(top) = stack.first().filter(|&&top| !names.ids.contains_key(&(thread, top))) {
+            if let Some(top) =
+                stack.first().filter(|&&top| !names.ids.contains_key(&(names.threads.programs[thread], top)))
+            {
                 warnings
                     .push(target.error(end.span.clone(), format!("thread {} has no stack symbol {top}", thread + 1)));
             }
@@ -198,16 +214,17 @@ impl CubaSystem {
         if names.states.get(&end.state.to_string()).is_none() {
             warnings.push(target.error(end.span.clone(), format!("the shared state {} occurs in no rule", end.state)));
         }
-        let tops = end.stacks.map(|stacks| names.stacks(&stacks).map(|stack| stack[0]));
+        let tops = end.stacks.map(|stacks| names.stacks(&stacks).iter().map(|stack| stack[0]).collect());
         let goal = names.state(end.state);
-        let Numbering { states, symbols, .. } = names;
-        states.ids().for_each(|state| rules.add(Rule::switch(state, state, None)));
+        let Numbering { states, symbols, threads, .. } = names;
+        states.ids().for_each(|state| rules.add_among(Rule::switch(state, state, None), start.stacks.len()));
         Ok(StackGame {
             source: self.source.clone(),
             owners: vec![Player::Eve; states.len()].into(),
             goal: Goal { states: states.ids().map(|state| state == goal).collect(), exhausts_switches: false, tops },
             labels: Names::default(),
             switches: None,
+            threads: Some(threads),
             states,
             symbols,
             rules,
@@ -246,12 +263,22 @@ impl CubaSystem {
 struct Numbering {
     states: Names<State>,
     symbols: IndexVec<Symbol, String>,
+    /// By program and number.
     ids: FxHashMap<(usize, u64), Symbol>,
+    threads: Threads,
 }
 
 impl Numbering {
-    fn new() -> Self {
-        Self { states: Names::default(), symbols: vec![BOTTOM_NAME.to_owned()].into(), ids: FxHashMap::default() }
+    fn new(mut programs: Vec<usize>) -> Self {
+        // A single thread gets a second stack, which is empty.
+        programs.resize(programs.len().max(2), 1);
+        let threads = Threads { programs, symbols: vec![None].into(), ..Threads::default() };
+        Self {
+            states: Names::default(),
+            symbols: vec![BOTTOM_NAME.to_owned()].into(),
+            ids: FxHashMap::default(),
+            threads,
+        }
     }
 
     fn state(&mut self, number: u64) -> State {
@@ -259,15 +286,19 @@ impl Numbering {
     }
 
     fn symbol(&mut self, thread: usize, number: u64) -> Symbol {
-        *self.ids.entry((thread, number)).or_insert_with(|| self.symbols.push(number.to_string()))
+        let program = self.threads.programs[thread];
+        *self.ids.entry((program, number)).or_insert_with(|| {
+            self.threads.symbols.push(Some(program));
+            self.symbols.push(number.to_string())
+        })
     }
 
     /// A thread that is not there has an empty stack.
-    fn stacks(&mut self, stacks: &[Vec<u64>]) -> [Vec<Symbol>; 2] {
-        [0, 1].map(|thread| {
+    fn stacks(&mut self, stacks: &[Vec<u64>]) -> Vec<Vec<Symbol>> {
+        Vec::from_iter((0..self.threads.programs.len()).map(|thread| {
             let symbols = stacks.get(thread).into_iter().flatten().map(|&number| self.symbol(thread, number));
             symbols.chain([Symbol::BOTTOM]).collect()
-        })
+        }))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The model that pushdown games, 2-stack games and CUBA's systems share.
+//! The model that pushdown games, games on several stacks and CUBA's systems share.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use u2_ir::{IndexVec, Player, index_type};
 
+use super::threads::Threads;
 use crate::text::{InputError, Names, Source, Span};
 
 index_type! {
@@ -37,7 +38,7 @@ impl Symbol {
 
 pub(super) const BOTTOM_NAME: &str = "$";
 
-/// A reachability game on one stack or two.
+/// A reachability game on one stack or more.
 #[derive(Clone, Debug)]
 pub struct StackGame {
     pub(super) source: Source,
@@ -51,16 +52,18 @@ pub struct StackGame {
     pub(super) goal: Goal,
     /// The bound on context switches that the file gives, and where.
     pub(super) switches: Option<(usize, Span)>,
+    /// Only a CUBA system has them. Eve owns every state there, and can always switch to any stack.
+    pub(super) threads: Option<Threads>,
     pub(super) warnings: Vec<InputError>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Start {
     pub state: State,
-    /// Top first, down to the bottom symbol.
-    pub stacks: [Vec<Symbol>; 2],
+    /// At least two, each top first and down to the bottom symbol.
+    pub stacks: Vec<Vec<Symbol>>,
     /// The stacks among which Eve picks the one that is active first.
-    pub active: &'static [usize],
+    pub active: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +72,7 @@ pub(super) struct Goal {
     /// A goal counts only once all switches are used.
     pub exhausts_switches: bool,
     /// A goal counts only with these symbols on top. Only for games in which Eve can always switch.
-    pub tops: Option<[Symbol; 2]>,
+    pub tops: Option<Vec<Symbol>>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,6 +85,8 @@ pub(super) struct Rule {
     pub push: SmallVec<[Symbol; 2]>,
     /// A switch neither pops nor pushes.
     pub switches: bool,
+    /// The stack that a switch makes active. `None` is the other one of two.
+    pub next_stack: Option<u32>,
     pub label: Option<Label>,
     /// Where the file gives the rule, if it does.
     pub span: Option<Span>,
@@ -89,7 +94,12 @@ pub(super) struct Rule {
 
 impl Rule {
     pub fn switch(from: State, to: State, span: Option<Span>) -> Self {
-        Self { from, to, pop: None, push: SmallVec::new(), switches: true, label: None, span }
+        Self { from, to, pop: None, push: SmallVec::new(), switches: true, next_stack: None, label: None, span }
+    }
+
+    /// The stack that is active after this switch. A switch to the active stack is no move.
+    pub fn stack_after(&self, active: usize) -> Option<usize> {
+        self.next_stack.map_or_else(|| Some(1 - active), |next| Some(next as usize).filter(|&next| next != active))
     }
 
     /// What takes the place of `top`, the new top first.
@@ -103,12 +113,52 @@ impl Rule {
 pub(super) struct Rules {
     all: IndexVec<RuleId, Rule>,
     by_head: FxHashMap<(State, Option<Symbol>), SmallVec<[RuleId; 4]>>,
+    /// The rules for any top that push, and those that keep the stack as it is.
+    pushing: FxHashMap<State, SmallVec<[RuleId; 4]>>,
+    keeping: FxHashMap<State, SmallVec<[RuleId; 4]>>,
 }
 
 impl Rules {
-    pub fn add(&mut self, rule: Rule) {
+    pub fn add(&mut self, rule: Rule) -> RuleId {
         let head = (rule.from, rule.pop);
-        self.by_head.entry(head).or_default().push(self.all.push(rule));
+        let id = self.all.push(rule);
+        self.by_head.entry(head).or_default().push(id);
+        if let (state, None) = head {
+            let by_state = if self.all[id].push.is_empty() { &mut self.keeping } else { &mut self.pushing };
+            by_state.entry(state).or_default().push(id);
+        }
+        id
+    }
+
+    /// Among more than two `stacks`, a switch that names none becomes a rule for each.
+    pub fn add_among(&mut self, rule: Rule, stacks: usize) {
+        if rule.switches && rule.next_stack.is_none() && stacks > 2 {
+            (0..).take(stacks).for_each(|next| _ = self.add(Rule { next_stack: Some(next), ..rule.clone() }));
+        } else {
+            self.add(rule);
+        }
+    }
+
+    pub fn enumerated(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        self.all.enumerated()
+    }
+
+    /// The rules of `state` with exactly this `pop`.
+    pub fn popping(&self, state: State, pop: Option<Symbol>) -> &[RuleId] {
+        self.by_head.get(&(state, pop)).map_or(&[], |rules| rules)
+    }
+
+    /// The rules that push on any top, if a state has so many that they should not be copied for each top.
+    pub fn shared(&self, state: State) -> &[RuleId] {
+        self.pushing.get(&state).filter(|rules| rules.len() > 1).map_or(&[], |rules| rules)
+    }
+
+    /// Like [`at`](Self::at), without those that are [shared](Self::shared).
+    pub fn unshared(&self, state: State, top: Symbol) -> SmallVec<[RuleId; 4]> {
+        if self.shared(state).is_empty() {
+            return self.at(state, top);
+        }
+        self.popping(state, Some(top)).iter().chain(self.keeping.get(&state).into_iter().flatten()).copied().collect()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Rule> {
@@ -147,6 +197,17 @@ impl StackGame {
     /// What the reader accepted, but took for a likely slip.
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
+    }
+
+    /// The number of stacks, for a question that switches.
+    pub(super) fn stack_count(&self) -> usize {
+        self.start.stacks.len()
+    }
+
+    /// The line of a rule, as it is taken on the `active` stack.
+    pub(super) fn line(&self, rule: RuleId, active: usize) -> Option<usize> {
+        let own = self.threads.as_ref().and_then(|threads| threads.span(active, rule));
+        own.or(self.rules[rule].span.as_ref()).map(|span| self.source.line_of(span.start))
     }
 
     /// Whether Eve owns every state.

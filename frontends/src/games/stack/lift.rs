@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use u2_ir::{Alternative, Budget, Index, IndexVec, Move, Player, PositionId, Stop, Strategy, TermId, index_type};
 
 use super::arena::{Arena, Configuration, Setting};
-use super::game::{RuleId, Symbol};
+use super::game::{RuleId, StackGame, Symbol};
 use super::strategy::{StackStrategy, Step, StrategyNode};
 
 /// Listing a node takes room in the height of its stacks. Each this many symbols count as one node more.
@@ -22,24 +22,26 @@ const MOVES_PER_NODE: usize = 50;
 #[derive(Default)]
 pub(super) struct Choices {
     alternatives: FxHashMap<TermId, Range<usize>>,
-    rules: Vec<RuleId>,
+    /// `None` leaves the rule to the next choice, which has the same owner.
+    rules: Vec<Option<RuleId>>,
     /// Adam's pick of the symbol on top, in a program that has forgotten it. Letters are numbered as symbols.
     pub uncovering: Option<TermId>,
 }
 
 impl Choices {
-    pub fn record(&mut self, choice: TermId, rules: &[RuleId]) {
-        self.alternatives.insert(choice, self.rules.len()..self.rules.len() + rules.len());
-        self.rules.extend_from_slice(rules);
+    pub fn record(&mut self, choice: TermId, rules: impl IntoIterator<Item = Option<RuleId>>) {
+        let first = self.rules.len();
+        self.rules.extend(rules);
+        self.alternatives.insert(choice, first..self.rules.len());
     }
 
     /// A pick whose letters have the numbers of their rules.
     pub fn record_pick(&mut self, pick: TermId) {
-        self.record(pick, &[]);
+        self.record(pick, []);
     }
 
     /// The moves at the next choice of a rule. The turns before it are Eve's guesses and look-ups, or uncover `top`.
-    fn moves(
+    pub fn moves(
         &self,
         strategy: &mut dyn Strategy,
         mut position: PositionId,
@@ -50,9 +52,16 @@ impl Choices {
             if let Some(range) = self.alternatives.get(&turn.choice) {
                 let rule = |alternative| match alternative {
                     Alternative::Listed(index) => self.rules[range.clone()][index],
-                    Alternative::Letter(letter) => RuleId::new(letter.index.index()),
+                    Alternative::Letter(letter) => Some(RuleId::new(letter.index.index())),
                 };
-                return Ok(turn.moves.iter().map(|made| (rule(made.alternative), made.next)).collect());
+                let mut moves = Vec::new();
+                for made in &turn.moves {
+                    match rule(made.alternative) {
+                        Some(rule) => moves.push((rule, made.next)),
+                        None => moves.extend(self.moves(strategy, made.next, top)?),
+                    }
+                }
+                return Ok(moves);
             }
             let is_true = |made: &&Move| matches!(made.alternative, Alternative::Letter(letter) if letter.index.index() == top.index());
             let made =
@@ -74,9 +83,12 @@ struct Visit {
     successors: Vec<Finished>,
 }
 
+/// The moves at a position, given the top of the active stack.
+type Moves<'w> = dyn FnMut(PositionId, Symbol) -> Result<Vec<(RuleId, PositionId)>, Stop> + 'w;
+
 struct Walk<'w, 'g> {
     arena: Arena<'g>,
-    choices: &'w Choices,
+    moves: &'w mut Moves<'w>,
     /// With no opponent and no switches to use up, a loop may also be cut if it spends switches.
     spares_switches: bool,
     path: Vec<Visit>,
@@ -97,21 +109,71 @@ pub(super) fn lift<'g>(
     if strategy.winner() == Player::Adam {
         return Ok(None);
     }
-    let Setting { game, limit, .. } = setting;
-    let (mut position, mut active) = (strategy.start()?, game.start.active[0]);
-    if game.start.active.len() > 1 {
-        let made = strategy.turn(position)?.expect("Eve picks the first stack").moves[0];
-        let Alternative::Listed(first) = made.alternative else { unreachable!("the stacks are listed") };
-        (position, active) = (made.next, game.start.active[first]);
+    let (first, position) = first_stack(setting.game, strategy)?;
+    walk(setting, first, position, &mut |position, top| choices.moves(strategy, position, top), budget).map(Some)
+}
+
+/// The stack that Eve starts on, and the position after she has picked it.
+pub(super) fn first_stack(game: &StackGame, strategy: &mut dyn Strategy) -> Result<(usize, PositionId), Stop> {
+    let position = strategy.start()?;
+    if let [only] = game.start.active[..] {
+        return Ok((only, position));
     }
+    let made = strategy.turn(position)?.expect("Eve picks the first stack").moves[0];
+    let Alternative::Listed(first) = made.alternative else { unreachable!("the stacks are listed") };
+    Ok((game.start.active[first], made.next))
+}
+
+/// No more moves than this are listed or cut out.
+pub(super) fn most_moves(setting: Setting<'_>) -> usize {
+    setting.limit.saturating_mul(MOVES_PER_NODE)
+}
+
+/// The run that takes these rules from stack `first`. It counts as cut if they end before a goal.
+pub(super) fn follow<'g>(
+    setting: Setting<'g>,
+    first: usize,
+    rules: &[RuleId],
+    budget: &Budget,
+) -> Result<StackStrategy<'g>, Stop> {
+    let game = setting.game;
+    // Among threads, a context in which nothing happens can be left out.
+    let (mut run, mut active, mut entering) = (Vec::new(), first, None);
+    for &rule in rules {
+        if game.threads.is_some() && game.rules[rule].next_stack.is_some() {
+            entering = Some(rule);
+            continue;
+        }
+        if let Some(switch) = entering.take()
+            && let Some(next) = game.rules[switch].stack_after(active)
+        {
+            active = next;
+            run.push(switch);
+        }
+        run.push(rule);
+    }
+    let mut moves = |position: PositionId, _| {
+        Ok(Vec::from_iter(run.get(position.index()).map(|&rule| (rule, PositionId::new(position.index() + 1)))))
+    };
+    walk(setting, first, PositionId::new(0), &mut moves, budget)
+}
+
+fn walk<'w, 'g>(
+    setting: Setting<'g>,
+    first: usize,
+    position: PositionId,
+    moves: &'w mut Moves<'w>,
+    budget: &Budget,
+) -> Result<StackStrategy<'g>, Stop> {
+    let Setting { game, limit, .. } = setting;
     let spares_switches = game.is_solitary() && !game.goal.exhausts_switches;
     let (path, depths, finished, shared) = Default::default();
     let mut walk =
-        Walk { arena: Arena::new(setting), choices, spares_switches, path, depths, finished, shared, symbols: 0 };
-    let start = walk.arena.start(active);
-    walk.enter(start, position, strategy)?;
+        Walk { arena: Arena::new(setting), moves, spares_switches, path, depths, finished, shared, symbols: 0 };
+    let start = walk.arena.start(first);
+    walk.enter(start, position)?;
 
-    let mut moves_left = limit.saturating_mul(MOVES_PER_NODE);
+    let mut moves_left = most_moves(setting);
     while let Some(visit) = walk.path.last() {
         budget.check()?;
         let Some(&(rule, position)) = visit.moves.get(visit.successors.len()) else {
@@ -123,12 +185,12 @@ pub(super) fn lift<'g>(
             walk.reach(known);
         } else if moves_left > 0 && walk.size() < limit {
             moves_left -= 1;
-            walk.enter(next, position, strategy)?;
+            walk.enter(next, position)?;
         } else {
             walk.leave();
         }
     }
-    Ok(Some(walk.into_strategy(if setting.bound.is_some() { 2 } else { 1 })))
+    Ok(walk.into_strategy(if setting.bound.is_some() { game.stack_count() } else { 1 }))
 }
 
 impl<'g> Walk<'_, 'g> {
@@ -137,27 +199,19 @@ impl<'g> Walk<'_, 'g> {
     }
 
     fn height(&self, configuration: Configuration) -> usize {
-        configuration.stacks.iter().map(|&stack| self.arena.stacks.height(stack)).sum()
+        self.arena.all_stacks(configuration).iter().map(|&stack| self.arena.stacks.height(stack)).sum()
     }
 
     fn loop_key(&self, configuration: Configuration) -> Configuration {
         Configuration { switches: if self.spares_switches { 0 } else { configuration.switches }, ..configuration }
     }
 
-    fn enter(
-        &mut self,
-        mut configuration: Configuration,
-        position: PositionId,
-        strategy: &mut dyn Strategy,
-    ) -> Result<(), Stop> {
+    fn enter(&mut self, mut configuration: Configuration, position: PositionId) -> Result<(), Stop> {
         let mut earlier =
             self.depths.get(&self.loop_key(configuration)).map(|&depth| (depth, self.path[depth].configuration));
         // Where Eve picks the first thread, she need not switch to it.
-        if let [start] = &self.path[..]
-            && self.arena.game.start.active.len() > 1
-            && configuration.switches > 0
-        {
-            earlier = Some((0, Configuration { active: configuration.active, ..start.configuration }));
+        if self.path.len() == 1 && self.arena.game.start.active.len() > 1 && configuration.switches > 0 {
+            earlier = Some((0, Configuration { switches: 0, ..configuration }));
         }
         if let Some((depth, earlier)) = earlier {
             configuration = earlier;
@@ -167,8 +221,8 @@ impl<'g> Walk<'_, 'g> {
             }
         }
         let is_goal = self.arena.end(configuration).is_some();
-        let (top, _) = self.arena.stacks.pop(*configuration.stack());
-        let moves = if is_goal { Vec::new() } else { self.choices.moves(strategy, position, top)? };
+        let (top, _) = self.arena.stacks.pop(configuration.stack);
+        let moves = if is_goal { Vec::new() } else { (self.moves)(position, top)? };
         self.depths.insert(self.loop_key(configuration), self.path.len());
         self.symbols += self.height(configuration);
         self.path.push(Visit { configuration, moves, successors: Vec::new() });
@@ -202,22 +256,24 @@ impl<'g> Walk<'_, 'g> {
                 pending.extend(self.finished[node].successors.iter().rev());
             }
         }
-        let step = |rule: RuleId, next: usize| {
-            let rule = &game.rules[rule];
+        let step = |id: RuleId, active: usize, next: usize| {
+            let rule = &game.rules[id];
             Step {
-                line: rule.span.as_ref().map(|span| game.source.line_of(span.start)),
+                line: game.line(id, active),
                 label: rule.label.map(|label| &game.labels[label]),
                 switches: rule.switches,
                 next,
             }
         };
         let node = |visit: &Visit| {
-            let Configuration { state, switches, active, stacks, .. } = visit.configuration;
-            let (switches, active) = (switches.into(), active.into());
+            let Configuration { state, switches, active, .. } = visit.configuration;
+            let (switches, active, stacks) =
+                (switches as usize, active as usize, self.arena.all_stacks(visit.configuration));
             let mut listed = FxHashSet::default();
             let moves = visit.moves.iter().zip(&visit.successors).filter(|&(_, &next)| listed.insert(next));
-            let steps = moves.filter_map(|(&(rule, _), &next)| Some(step(rule, numbers[next]?))).collect();
-            let cut = visit.successors.len() < visit.moves.len();
+            let steps = moves.filter_map(|(&(rule, _), &next)| Some(step(rule, active, numbers[next]?))).collect();
+            let cut =
+                visit.successors.len() < visit.moves.len().max(1) && self.arena.end(visit.configuration).is_none();
             StrategyNode { state: &game.states[state], owner: game.owners[state], switches, active, steps, cut, stacks }
         };
         let nodes: Vec<_> = order.into_iter().map(node).collect();

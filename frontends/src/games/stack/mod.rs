@@ -1,4 +1,4 @@
-//! Games on one stack or two: the model, its readers, their lowerings and Eve's strategies.
+//! Games on any number of stacks: the model, its readers, their lowerings and Eve's strategies.
 
 mod arena;
 mod bounded;
@@ -7,10 +7,14 @@ mod game;
 mod lift;
 mod picture;
 mod pushdown;
+mod replay;
+mod routes;
 mod strategy;
 mod symbol_slips;
+mod threads;
 mod trace;
 mod unfolding;
+mod window;
 mod yaml;
 
 pub use bounded::{ContextBounded, MAX_SWITCHES};

@@ -27,7 +27,9 @@ impl StackGame {
     fn caption(&self, rule: &Rule) -> String {
         let pushed = rule.push.iter().map(|&symbol| self.symbols[symbol].clone());
         let effect = match rule.pop {
-            _ if rule.switches => "switch".to_owned(),
+            _ if rule.switches => {
+                rule.next_stack.map_or_else(|| "switch".to_owned(), |next| format!("switch to {next}"))
+            }
             Some(top) => rewrite(&self.symbols[top], pushed),
             None => rewrite("*", pushed.chain(["*".to_owned()])),
         };

@@ -2,7 +2,7 @@
 
 use u2_ir::Player;
 
-use super::arena::{StackId, Stacks};
+use super::arena::{AllStacks, Stacks};
 use super::game::StackGame;
 
 /// How Eve wins: a graph of configurations without a cycle.
@@ -12,7 +12,7 @@ pub struct StackStrategy<'g> {
     pub nodes: Vec<StrategyNode<'g>>,
     /// Whether the list stopped at its limit, so that some nodes are [cut](StrategyNode::cut).
     pub truncated: bool,
-    /// One stack or two.
+    /// The number of stacks.
     pub stack_count: usize,
     pub(super) game: &'g StackGame,
     pub(super) stacks: Stacks,
@@ -27,13 +27,13 @@ pub struct StrategyNode<'g> {
     pub owner: Player,
     /// The context switches made so far.
     pub switches: usize,
-    /// The stack in use: 0 or 1.
+    /// The stack in use, counted from 0.
     pub active: usize,
     /// None at a goal.
     pub steps: Vec<Step<'g>>,
     /// Whether steps are missing because of the limit.
     pub cut: bool,
-    pub(super) stacks: [StackId; 2],
+    pub(super) stacks: AllStacks,
 }
 
 /// One move.
@@ -44,7 +44,7 @@ pub struct Step<'g> {
     pub line: Option<usize>,
     /// The label of its rule.
     pub label: Option<&'g str>,
-    /// Whether it switches to the other stack.
+    /// Whether it switches to another stack.
     pub switches: bool,
     /// The node that it leads to.
     pub next: usize,

@@ -10,32 +10,25 @@
 //! To stay finite it keeps only a *window* of each stack, and one player picks what a pop uncovers
 //! beneath the window. The true symbol is among the picks, so if the other player wins even so, that
 //! player wins the game. The windows grow from route to route, with each player picking in turn.
+//!
+//! Where Eve plays alone, fewer switches are better for her. A layer below the configuration then counts them,
+//! and the solver's subsumption drops a configuration that it has seen with fewer, whatever the bound.
 
 use std::cell::{Cell, RefCell};
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
 use u2_ir::{
     Budget, Enabled, FamilyId, Grammar, GrammarBuilder, Index, Layers, Letter, LetterIndex, Objective, Player, Program,
     Search, StateId, Stop, Strategy, TermId, Urgency,
 };
 
-use super::arena::{Arena, Configuration, Setting, StackId};
-use super::game::Symbol;
+use super::arena::{Arena, Configuration, Setting, StackId, UNBOUNDED};
+use super::game::{RuleId, Symbol};
 use super::lift::{self, Choices};
+use super::routes::Lowered;
 use super::strategy::StackStrategy;
-use crate::{Failure, Lowering, Route};
+use super::window::{Seen, WHOLE, Window};
+use crate::{Failure, Lowering};
 
-/// How many symbols above `$` each stack keeps.
-type Window = [usize; 2];
-
-/// The last window finds the wins that need deep stacks.
-const WHOLE: Window = [usize::MAX; 2];
-const ON_ONE_STACK: [Window; 7] = [[1, 0], [2, 0], [3, 0], [4, 0], [6, 0], [9, 0], WHOLE];
-/// The two windows multiply, and often only one stack has to be seen deeply.
-const ON_TWO_STACKS: [Window; 11] =
-    [[1, 1], [2, 2], [3, 3], [5, 2], [2, 5], [4, 4], [7, 2], [2, 7], [6, 6], [9, 9], WHOLE];
 /// An unfolding leaves the race at this size, before it takes the memory that the summaries need.
 const MAX_CONFIGURATIONS: usize = 1 << 20;
 
@@ -45,32 +38,23 @@ const EVE_MOVES: LetterIndex = LetterIndex::from_raw(1);
 const ADAM_MOVES: LetterIndex = LetterIndex::from_raw(2);
 const UNCOVER: LetterIndex = LetterIndex::from_raw(3);
 
-/// The routes of a question: the summaries, then two for each window but the last, which hides nothing.
-pub fn routes(setting: Setting<'_>) -> usize {
-    // With one player and one level, summaries take polynomial time.
-    if setting.game.is_solitary() && setting.bound.unwrap_or(0) <= 2 { 1 } else { 2 * windows(setting).len() }
-}
-
-fn windows(setting: Setting<'_>) -> &'static [Window] {
-    if setting.bound.is_some() { &ON_TWO_STACKS } else { &ON_ONE_STACK }
-}
-
-/// The unfoldings run one after the other.
-pub fn waits(route: Route) -> bool {
-    route.index() > 1
-}
-
-/// The lowering of a route after the first.
-pub fn lower<'g>(setting: Setting<'g>, route: Route) -> Result<Box<dyn Lowering<StackStrategy<'g>> + 'g>, Failure> {
-    let window = windows(setting)[(route.index() - 1) / 2];
-    let favoured = if route.index().is_multiple_of(2) { Player::Eve } else { Player::Adam };
-
-    let (mut grammar, layer) = (GrammarBuilder::default(), Layers::only(Urgency::ONE));
+/// `is_last_hope` lets it grow up to the limits of the whole question.
+pub fn lower(
+    setting: Setting<'_>,
+    window: Window,
+    favoured: Player,
+    is_last_hope: bool,
+) -> Result<Lowered<'_>, Failure> {
+    let game = setting.game;
+    let counted =
+        setting.bound.filter(|&bound| bound != UNBOUNDED && game.is_solitary() && !game.goal.exhausts_switches);
+    let top = Urgency::new(1 + usize::from(counted.is_some())).expect("a low urgency");
+    let (mut grammar, layer) = (GrammarBuilder::default(), Layers::only(top));
     let (begin, look_up) = (grammar.plain_family(layer), grammar.guarded_family(Player::Eve, layer));
     let (play, mut choices) = (grammar.declare("Play"), Choices::default());
     let mut cases = vec![(WON, TermId::SKIP)];
     for (letter, owner) in [(EVE_MOVES, Player::Eve), (ADAM_MOVES, Player::Adam), (UNCOVER, favoured)] {
-        let family = grammar.guarded_family(owner, layer);
+        let family = grammar.guarded_family(owner, if letter == EVE_MOVES { layer.and(Urgency::ONE) } else { layer });
         let parts = [grammar.pick(family), grammar.call(play)];
         if letter == UNCOVER {
             choices.uncovering = Some(parts[0])
@@ -82,25 +66,28 @@ pub fn lower<'g>(setting: Setting<'g>, route: Route) -> Result<Box<dyn Lowering<
     let body = grammar.dispatch(look_up, cases);
     grammar.define(play, body);
 
-    let mut seen = Seen::new(setting, window);
+    let mut seen = Seen::new(Setting { bound: counted.map(|_| UNBOUNDED).or(setting.bound), ..setting }, window);
     let beginning = |&active: &usize| {
-        let start = seen.arena.start(active);
+        let start = seen.start(active);
+        let start = seen.sorted(start);
         let parts = [grammar.letter(begin, LetterIndex::new(seen.number(start).index())), grammar.call(play)];
         grammar.concat(&parts)
     };
     let beginnings: Vec<TermId> = setting.game.start.active.iter().map(beginning).collect();
-    let start = grammar.choice(Player::Eve, Urgency::ONE, &beginnings);
+    let start = grammar.choice(Player::Eve, top, &beginnings);
     let (grammar, buried) = (grammar.finish()?, setting.game.buried_symbols());
     Ok(Box::new(Unfolding {
         setting,
         favoured,
+        top,
+        counted,
         grammar,
         start,
         choices,
         look_up,
         buried,
         seen: seen.into(),
-        room: MAX_CONFIGURATIONS.into(),
+        room: if is_last_hope { i32::MAX as usize / 2 } else { MAX_CONFIGURATIONS }.into(),
     }))
 }
 
@@ -108,6 +95,10 @@ struct Unfolding<'g> {
     setting: Setting<'g>,
     /// Who picks what lies beneath the window.
     favoured: Player,
+    /// The layer of the configurations.
+    top: Urgency,
+    /// The bound, if layer 1 counts the switches.
+    counted: Option<usize>,
     grammar: Grammar,
     start: TermId,
     choices: Choices,
@@ -119,73 +110,91 @@ struct Unfolding<'g> {
     room: Cell<usize>,
 }
 
-/// The objective's states. A stack that was cut to the window does not end in `$`.
-struct Seen<'g> {
-    arena: Arena<'g>,
-    window: Window,
-    configurations: IndexSet<Configuration, FxBuildHasher>,
-    /// Whether some play has popped all of a window.
-    has_uncovered: bool,
-}
-
-impl<'g> Seen<'g> {
-    fn new(setting: Setting<'g>, window: Window) -> Self {
-        Self { arena: Arena::new(setting), window, configurations: IndexSet::default(), has_uncovered: false }
-    }
-
-    fn number(&mut self, mut at: Configuration) -> StateId {
-        if !self.arena.can_switch(at) && self.arena.game.goal.tops.is_none() {
-            at.stacks[usize::from(1 - at.active)] = StackId::EMPTY;
-        }
-        let stacks = &mut self.arena.stacks;
-        for (stack, window) in at.stacks.iter_mut().zip(self.window) {
-            if stacks.height(*stack) > window && stacks.symbols(*stack).nth(window) != Some(Symbol::BOTTOM) {
-                let kept: SmallVec<[Symbol; 9]> = stacks.symbols(*stack).take(window).collect();
-                *stack = stacks.push(kept.into_iter(), StackId::EMPTY);
-            }
-        }
-        StateId::new(self.configurations.insert_full(at).0)
-    }
-
-    /// The letter of a look-up; `None` if Eve has lost.
-    fn turn(&self, mut at: Configuration) -> Option<LetterIndex> {
-        match (self.arena.end(at), self.arena.game.owners[at.state]) {
-            (Some(won), _) => won.then_some(WON),
-            _ if *at.stack() == StackId::EMPTY => Some(UNCOVER),
-            (None, Player::Eve) => Some(EVE_MOVES),
-            (None, Player::Adam) => (!self.arena.moves(at).is_empty()).then_some(ADAM_MOVES),
-        }
+/// The letter of a look-up; `None` if Eve has lost.
+fn turn(arena: &Arena<'_>, at: Configuration) -> Option<LetterIndex> {
+    match (arena.end(at), arena.game.owners[at.state]) {
+        (Some(won), _) => won.then_some(WON),
+        _ if at.stack == StackId::EMPTY => Some(UNCOVER),
+        (None, Player::Eve) => Some(EVE_MOVES),
+        (None, Player::Adam) => (!arena.moves(at).is_empty()).then_some(ADAM_MOVES),
     }
 }
 
 impl Unfolding<'_> {
     /// The letters of a pick have the numbers of their rules, or of the symbols that they uncover.
     fn picks(&self, state: StateId, mut each: impl FnMut(Enabled)) {
-        let seen = &mut *self.seen.borrow_mut();
-        let mut at = seen.configurations[state.index()];
-        if *at.stack() == StackId::EMPTY {
+        let (seen, game) = (&mut *self.seen.borrow_mut(), self.setting.game);
+        let at = seen.configurations[state.index()];
+        if at.stack == StackId::EMPTY {
             seen.has_uncovered = true;
-            for &symbol in &self.buried {
-                *at.stack() = seen.arena.stacks.push([symbol].into_iter(), StackId::EMPTY);
-                each((LetterIndex::new(symbol.index()), seen.number(at)));
+            let fits =
+                |&&symbol: &&Symbol| game.threads.as_ref().is_none_or(|all| all.may_hold(at.active as usize, symbol));
+            for &symbol in self.buried.iter().filter(fits) {
+                let next = seen.uncover(at, symbol);
+                each((LetterIndex::new(symbol.index()), seen.number(next)));
             }
             return;
         }
         for rule in seen.arena.moves(at) {
-            let next = seen.arena.after(at, rule);
+            if game.rules[rule].next_stack.is_some_and(|stack| seen.repeats_twin(at, stack as usize)) {
+                continue;
+            }
+            let next = seen.after(at, rule);
+            let next = if game.rules[rule].switches { seen.sorted(next) } else { next };
             each((LetterIndex::new(rule.index()), seen.number(next)));
         }
+    }
+
+    /// The first thread and the rules of Eve's run, where her switches name places among sorted threads.
+    fn unsorted_run(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<(usize, Vec<RuleId>), Stop> {
+        let (game, mut arena, mut run) = (self.setting.game, Arena::new(self.setting), Vec::new());
+        let (first, mut position) = lift::first_stack(game, strategy)?;
+        let (mut real, mut shown) = (arena.start(first), self.seen.borrow_mut().start(first));
+        while arena.end(real).is_none() && run.len() <= lift::most_moves(self.setting) {
+            budget.check()?;
+            let (top, _) = arena.stacks.pop(real.stack);
+            let mut rule;
+            (rule, position) = self.choices.moves(strategy, position, top)?[0];
+            let seen = &mut *self.seen.borrow_mut();
+            if shown.stack == StackId::EMPTY {
+                shown = seen.uncover(shown, top);
+            }
+            if let Some(place) = game.rules[rule].next_stack {
+                let thread = Some(seen.order(shown)[place as usize] as u32);
+                let mut moves = game.rules.popping(real.state, None).iter().copied();
+                rule = moves.find(|&rule| game.rules[rule].next_stack == thread).expect("any thread may be next");
+            }
+            (real, shown) = (arena.after(real, rule), seen.after(shown, rule));
+            run.push(rule);
+        }
+        Ok((first, run))
     }
 }
 
 impl Objective for Unfolding<'_> {
+    fn layers(&self) -> Urgency {
+        self.top
+    }
+
     fn initial(&self, _layer: Urgency) -> StateId {
         StateId::new(0)
     }
 
     /// The only plain letters begin the play, in the state of their own number.
-    fn step(&self, _layer: Urgency, _state: StateId, letter: Letter) -> Result<Option<StateId>, Stop> {
-        Ok(Some(StateId::new(letter.index.index())))
+    fn step(&self, layer: Urgency, state: StateId, letter: Letter) -> Result<Option<StateId>, Stop> {
+        let Some(bound) = self.counted.filter(|_| layer < self.top) else {
+            return Ok(Some(StateId::new(letter.index.index())));
+        };
+        let used = state.index() + usize::from(self.setting.game.rules[RuleId::new(letter.index.index())].switches);
+        Ok((used <= bound).then(|| StateId::new(used)))
+    }
+
+    fn is_ordered(&self) -> bool {
+        self.counted.is_some()
+    }
+
+    fn below(&self, lower: StateId, higher: StateId) -> bool {
+        lower == higher || self.is_ordered() && lower > higher
     }
 
     fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
@@ -196,7 +205,7 @@ impl Objective for Unfolding<'_> {
             return Err(Stop::Cancelled);
         } else if family == self.look_up {
             let seen = self.seen.borrow();
-            letters.extend(seen.turn(seen.configurations[state.index()]).map(|letter| (letter, state)));
+            letters.extend(turn(&seen.arena, seen.configurations[state.index()]).map(|letter| (letter, state)));
         } else {
             self.picks(state, |letter| letters.push(letter));
         }
@@ -205,7 +214,7 @@ impl Objective for Unfolding<'_> {
 
     fn accepts(&self, states: &[StateId]) -> bool {
         let seen = self.seen.borrow();
-        seen.arena.end(seen.configurations[states[0].index()]) == Some(true)
+        seen.arena.end(seen.configurations[states[self.top.get() - 1].index()]) == Some(true)
     }
 
     fn letter_name(&self, letter: Letter) -> String {
@@ -226,6 +235,10 @@ impl<'g> Lowering<StackStrategy<'g>> for Unfolding<'g> {
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<StackStrategy<'g>>, Stop> {
         self.room.set(usize::MAX);
+        if strategy.winner() == Player::Eve && self.seen.borrow().sorts_threads() {
+            let (first, run) = self.unsorted_run(strategy, budget)?;
+            return lift::follow(self.setting, first, &run, budget).map(Some);
+        }
         lift::lift(self.setting, &self.choices, strategy, budget)
     }
 

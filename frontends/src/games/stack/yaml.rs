@@ -11,6 +11,9 @@ use crate::games::slips;
 use crate::games::yaml::{self, Shape, Value};
 use crate::text::{InputError, Names, Source, Span};
 
+/// Each configuration lists all stacks, and one short line could ask for any number.
+const MAX_STACKS: usize = 1000;
+
 const STATE: Shape = Shape::Scalar("the name of a state");
 const STATES: Shape = Shape::List("a list of states, such as `[p, q]`", &STATE);
 const SYMBOL: Shape = Shape::Scalar("the name of a stack symbol");
@@ -22,7 +25,7 @@ const RULE: Shape = Shape::Record(
         ("to", STATE),
         ("pop", SYMBOL),
         ("push", Shape::List("a list of stack symbols, such as `[y, x]`", &SYMBOL)),
-        ("switch", FLAG),
+        ("switch", Shape::Scalar("`true`, `false` or the number of a stack")),
         ("label", Shape::Scalar("the name of a label")),
     ],
 );
@@ -33,6 +36,7 @@ const GAME: Shape = Shape::Record(
         ("adam", STATES),
         ("initial", STATE),
         ("goal", STATES),
+        ("stacks", Shape::Scalar("a number")),
         ("switches", Shape::Scalar("a number")),
         ("exhaust_switches", FLAG),
         ("rules", Shape::List("a list of rules", &RULE)),
@@ -40,7 +44,7 @@ const GAME: Shape = Shape::Record(
 );
 
 impl StackGame {
-    /// Reads a pushdown game or a 2-stack game.
+    /// Reads a pushdown game or a game on several stacks.
     pub fn read_yaml(source: &Source, budget: &Budget) -> Result<Self, Failure> {
         let document = yaml::read(source, GAME, budget)?;
         let required = |key| document.require(key, "this game", source);
@@ -50,19 +54,22 @@ impl StackGame {
         for goal in required("goal")?.items() {
             goals[reader.state(goal)?] = true;
         }
+        let declared = document.get("stacks").map(|value| stack_count(value, source)).transpose()?;
+        let stacks = declared.unwrap_or(2);
         let mut rules = Rules::default();
         for rule in required("rules")?.items() {
             budget.check()?;
-            rules.add(reader.rule(rule)?);
+            rules.add_among(reader.rule(rule, declared)?, stacks);
         }
         let mut warnings = reader.uses.warnings(&reader.symbols, source);
         let steps = rules.iter().map(|rule| [rule.from, rule.to]);
         warnings.extend(slips::isolated_ends(&document, &reader.states, steps, |_| false, source));
         Ok(Self {
             source: source.clone(),
-            start: Start { state: initial, stacks: [vec![Symbol::BOTTOM], vec![Symbol::BOTTOM]], active: &[0] },
+            start: Start { state: initial, stacks: vec![vec![Symbol::BOTTOM]; stacks], active: vec![0] },
             goal: Goal { states: goals, exhausts_switches: document.flag("exhaust_switches", source)?, tops: None },
             switches: document.get("switches").map(|value| bound(value, source)).transpose()?,
+            threads: None,
             warnings,
             symbols: reader.symbols.iter().map(str::to_owned).collect(),
             states: reader.states,
@@ -71,6 +78,27 @@ impl StackGame {
             rules,
         })
     }
+}
+
+fn is_number(value: &Value<'_>) -> bool {
+    !value.text().is_empty() && value.text().bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn stack_count(value: &Value<'_>, source: &Source) -> Result<usize, InputError> {
+    let count = value.text().parse().ok().filter(|count| is_number(value) && (2..=MAX_STACKS).contains(count));
+    count.ok_or_else(|| value.error(source, format!("`stacks` is a whole number from 2 to {MAX_STACKS}")))
+}
+
+/// The stack that a switch names. A game that does not give `stacks` has none to name, as `switch: 1` may mean `true`.
+fn named_stack(value: &Value<'_>, stacks: Option<usize>, source: &Source) -> Result<u32, InputError> {
+    let Some(stacks) = stacks else {
+        let error = value.error(source, "this switch names a stack, but the game does not say how many it has");
+        return Err(error.note("write `switch: true`, or add `stacks: N` to the game"));
+    };
+    value.text().parse().ok().filter(|&stack| (stack as usize) < stacks).ok_or_else(|| {
+        let error = value.error(source, format!("there is no stack {}", value.text()));
+        error.note(format!("the game has {stacks} stacks, numbered from 0"))
+    })
 }
 
 fn bound(value: &Value<'_>, source: &Source) -> Result<(usize, Span), InputError> {
@@ -118,16 +146,18 @@ impl<'s> Reader<'s> {
         })
     }
 
-    fn rule(&mut self, rule: &Value<'_>) -> Result<Rule, InputError> {
+    fn rule(&mut self, rule: &Value<'_>, stacks: Option<usize>) -> Result<Rule, InputError> {
         let state = |key| self.state(rule.require(key, "this rule", self.source)?);
         let (from, to, span) = (state("from")?, state("to")?, Some(rule.span.clone()));
         let label = rule.get("label").map(|label| self.labels.intern(label.text()));
-        if rule.flag("switch", self.source)? {
+        let named = rule.get("switch").filter(|value| is_number(value));
+        let next_stack = named.map(|value| named_stack(value, stacks, self.source)).transpose()?;
+        if next_stack.is_some() || rule.flag("switch", self.source)? {
             return match rule.get("pop").or(rule.list("push").first()) {
                 Some(symbol) => Err(symbol
                     .error(self.source, "a switch can neither pop nor push")
                     .note("write two rules, with a state between them")),
-                None => Ok(Rule { label, ..Rule::switch(from, to, span) }),
+                None => Ok(Rule { label, next_stack, ..Rule::switch(from, to, span) }),
             };
         }
         self.check_bottom(rule.get("pop"), rule.list("push"))?;
@@ -145,7 +175,7 @@ impl<'s> Reader<'s> {
             }
             push.push(symbol);
         }
-        Ok(Rule { from, to, pop, push, switches: false, label, span })
+        Ok(Rule { from, to, pop, push, switches: false, next_stack: None, label, span })
     }
 
     fn check_bottom(&self, pop: Option<&Value<'_>>, push: &[Value<'_>]) -> Result<(), InputError> {

@@ -63,7 +63,7 @@ impl<'g> Controls<'g> {
         let mut controls =
             Self { game, bound, all: IndexVec::default(), ids: FxHashMap::default(), under, entries: Vec::new() };
         let mut reached = Reached::default();
-        for &first in game.start.active {
+        for &first in &game.start.active {
             controls.search(first, &mut reached, budget)?;
         }
         let mut hopeful: Set<Control> = reached.winning.iter().copied().collect();
@@ -87,17 +87,18 @@ impl<'g> Controls<'g> {
     fn search(&self, first: usize, reached: &mut Reached, budget: &Budget) -> Result<(), Stop> {
         let start = &self.game.start;
         let Outcome::Goes(initial) = self.first_control(first) else { return Ok(()) };
-        let mut buried: [Set<Symbol>; 2] = start.stacks.each_ref().map(|stack| stack[1..].iter().copied().collect());
-        let mut left_with: [Set<Symbol>; 2] = start.stacks.each_ref().map(|stack| stack[..1].iter().copied().collect());
+        let mut buried: [Set<Symbol>; 2] = [0, 1].map(|stack| start.stacks[stack][1..].iter().copied().collect());
+        let mut left_with: [Set<Symbol>; 2] = [0, 1].map(|stack| start.stacks[stack][..1].iter().copied().collect());
         let mut entries: Set<Control> = [initial].into_iter().collect();
         while let Some(&Control { active, .. }) = entries.first() {
             let mut next = reached.heads.len();
             let tops = std::mem::take(&mut left_with[active]);
             for entry in std::mem::take(&mut entries) {
-                budget.check()?;
+                budget.spend(1 + tops.len() as u64)?;
                 reached.heads.extend(tops.iter().map(|&top| (entry, top)));
             }
             let (buried, mut returns) = (&mut buried[active], Set::<Control>::default());
+            let mut has_pushed = FxHashSet::default();
             while let Some(&(control, top)) = reached.heads.get_index(next) {
                 budget.check()?;
                 next += 1;
@@ -105,7 +106,17 @@ impl<'g> Controls<'g> {
                     reached.winning.push(control);
                     continue;
                 }
-                for rule in self.game.rules.at(control.state, top) {
+                // With a further top, shared rules do nothing new but bury it.
+                let mut shared = self.game.rules.shared(control.state);
+                if !shared.is_empty() && !has_pushed.insert(control) {
+                    shared = &[];
+                    if buried.insert(top) {
+                        budget.spend(returns.len() as u64)?;
+                        reached.heads.extend(returns.iter().map(|&returned| (returned, top)));
+                    }
+                }
+                for rule in self.game.rules.unshared(control.state, top).into_iter().chain(shared.iter().copied()) {
+                    budget.check()?;
                     let rule = &self.game.rules[rule];
                     let to = match self.control_after(control, top, rule) {
                         Outcome::Goes(to) => to,
@@ -123,10 +134,14 @@ impl<'g> Controls<'g> {
                             left_with[active].insert(top);
                         }
                         Some(new_top) => drop(reached.heads.insert((to, new_top))),
-                        None if returns.insert(to) => reached.heads.extend(buried.iter().map(|&below| (to, below))),
+                        None if returns.insert(to) => {
+                            budget.spend(buried.len() as u64)?;
+                            reached.heads.extend(buried.iter().map(|&below| (to, below)));
+                        }
                         None => {}
                     }
                     for below in word.filter(|&below| buried.insert(below)) {
+                        budget.spend(returns.len() as u64)?;
                         reached.heads.extend(returns.iter().map(|&returned| (returned, below)));
                     }
                 }
@@ -146,7 +161,7 @@ impl<'g> Controls<'g> {
     /// Where the tops count, Eve can always switch, so she may as well use up the bound. Her last
     /// switch checks the top that it leaves behind, and the last context checks the other.
     pub fn is_target(&self, control: Control, top: Symbol) -> bool {
-        let tops_match = self.game.goal.tops.is_some_and(|tops| tops[control.active] == top);
+        let tops_match = self.game.goal.tops.as_ref().is_some_and(|tops| tops[control.active] == top);
         tops_match && control.context == self.bound && self.game.goal.states[control.state]
     }
 
@@ -176,7 +191,7 @@ impl<'g> Controls<'g> {
 
     fn control_after(&self, from: Control, top: Symbol, rule: &Rule) -> Outcome<Control> {
         match rule.switches {
-            true if from.context == self.bound => Outcome::NoMove,
+            true if from.context == self.bound || rule.stack_after(from.active).is_none() => Outcome::NoMove,
             true => {
                 self.enter_context(Control { context: from.context + 1, active: 1 - from.active, state: rule.to }, top)
             }
@@ -185,7 +200,7 @@ impl<'g> Controls<'g> {
     }
 
     fn enter_context(&self, control: Control, other_top: Symbol) -> Outcome<Control> {
-        let misses_top = self.game.goal.tops.is_some_and(|tops| tops[1 - control.active] != other_top);
+        let misses_top = self.game.goal.tops.as_ref().is_some_and(|tops| tops[1 - control.active] != other_top);
         if misses_top && control.context == self.bound { Outcome::Lost } else { self.enter(control) }
     }
 

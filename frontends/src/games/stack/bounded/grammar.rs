@@ -10,6 +10,7 @@
 //!                move . N[γ,s,u−1]         for a switch
 //!                move . N[w,1,h] . N[γ,0,h]   for the first switch, with w the other initial stack
 //!                move                      for a rule that leads to a goal
+//!                Any . N[γ,s,u]            for many rules that push on any top, among which Any picks
 //! ```
 //! Here s is the parity of the contexts that use the stack.
 
@@ -44,6 +45,7 @@ struct Builder<'g> {
     choices: Choices,
     slots: FxHashMap<Slot, NonTerminalId>,
     undefined: Vec<(Slot, NonTerminalId)>,
+    shared_turns: FxHashMap<ControlId, TermId>,
     letters: FxHashMap<Edge, TermId>,
     look_ups: FxHashMap<(Urgency, usize), FamilyId>,
     /// The families of moves, by the lowest and the highest layer that they change.
@@ -51,9 +53,18 @@ struct Builder<'g> {
 }
 
 pub fn lower<'g>(controls: Controls<'g>, budget: &Budget) -> Result<Lowered<'g>, Failure> {
-    let (grammar, choices, slots, undefined, letters, look_ups, moves) = Default::default();
-    let mut builder =
-        Builder { grammar, objective: Contexts::new(controls)?, choices, slots, undefined, letters, look_ups, moves };
+    let (grammar, choices, slots, undefined, shared_turns, letters, look_ups, moves) = Default::default();
+    let mut builder = Builder {
+        grammar,
+        objective: Contexts::new(controls)?,
+        choices,
+        slots,
+        undefined,
+        shared_turns,
+        letters,
+        look_ups,
+        moves,
+    };
     let start = builder.start();
     while let Some((slot, non_terminal)) = builder.undefined.pop() {
         budget.check()?;
@@ -114,9 +125,39 @@ impl Builder<'_> {
         if controls.is_target(control, slot.symbol) {
             return self.letter(Edge { from: Some(from), to: None });
         }
-        let owner = game.owners[control.state];
+        let (rules, shares) =
+            (game.rules.unshared(control.state, slot.symbol), !game.rules.shared(control.state).is_empty());
+        let shared = shares.then(|| {
+            let parts = [self.shared_turn(from, slot), self.call(slot)];
+            self.grammar.concat(&parts)
+        });
+        self.choice(from, slot, &rules, true, shared)
+    }
+
+    /// The choice among a control's shared rules, up to where the top is uncovered again.
+    fn shared_turn(&mut self, from: ControlId, slot: Slot) -> TermId {
+        if let Some(&call) = self.shared_turns.get(&from) {
+            return call;
+        }
+        let controls = &self.objective.controls;
+        let rules = controls.game.rules.shared(controls.all[from].state);
+        let (non_terminal, body) = (self.grammar.declare("Any"), self.choice(from, slot, rules, false, None));
+        self.grammar.define(non_terminal, body);
+        *self.shared_turns.entry(from).or_insert(self.grammar.call(non_terminal))
+    }
+
+    fn choice(
+        &mut self,
+        from: ControlId,
+        slot: Slot,
+        rules: &[RuleId],
+        keeps_top: bool,
+        shared: Option<TermId>,
+    ) -> TermId {
+        let controls = &self.objective.controls;
+        let (game, owner) = (controls.game, controls.game.owners[controls.all[from].state]);
         let mut moves = SmallVec::<[(RuleId, Option<ControlId>); 4]>::new();
-        for rule in game.rules.at(control.state, slot.symbol) {
+        for &rule in rules {
             match controls.after(from, slot.symbol, &game.rules[rule]) {
                 Outcome::Lost if owner == Player::Adam => return TermId::ERR,
                 Outcome::Lost | Outcome::NoMove => {}
@@ -124,20 +165,22 @@ impl Builder<'_> {
                 Outcome::Goes(to) => moves.push((rule, Some(to))),
             }
         }
+        let take = |(rule, to)| (Some(rule), self.take(&game.rules[rule], from, to, slot, keeps_top));
         let (rules, alternatives): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
-            moves.into_iter().map(|(rule, to)| (rule, self.take(&game.rules[rule], from, to, slot))).unzip();
+            moves.into_iter().map(take).chain(shared.map(|shared| (None, shared))).unzip();
         let choice = self.grammar.choice(owner, slot.level, &alternatives);
-        self.choices.record(choice, &rules);
+        self.choices.record(choice, rules);
         choice
     }
 
-    fn take(&mut self, rule: &Rule, from: ControlId, to: Option<ControlId>, slot: Slot) -> TermId {
+    fn take(&mut self, rule: &Rule, from: ControlId, to: Option<ControlId>, slot: Slot, keeps_top: bool) -> TermId {
         let (game, control) = (self.objective.controls.game, self.objective.controls.all[from]);
         let mut parts = SmallVec::<[TermId; 4]>::from_slice(&[self.letter(Edge { from: Some(from), to })]);
         match to {
             None => {}
             Some(_) if !rule.switches => {
-                parts.extend(rule.replacement(slot.symbol).map(|symbol| self.call(Slot { symbol, ..slot })));
+                let word = rule.replacement(slot.symbol).take(if keeps_top { usize::MAX } else { rule.push.len() });
+                parts.extend(word.map(|symbol| self.call(Slot { symbol, ..slot })));
             }
             Some(_) if control.context == 0 => {
                 let other = &game.start.stacks[1 - control.active];

@@ -1,4 +1,4 @@
-//! Context-bounded games on two stacks.
+//! Context-bounded games, and their conclusive lowering for two stacks.
 //!
 //! A stack is a word of non-terminals, one for each symbol, and a play rewrites the leftmost. The
 //! most urgent level holds the first three contexts and each lower level two more. When a context
@@ -15,14 +15,15 @@ mod controls;
 mod grammar;
 mod objective;
 
-use u2_ir::{Budget, Index, Player, Program, Stop, Strategy};
+use u2_ir::{Budget, Player, Program, Stop, Strategy};
 
 use self::controls::Controls;
 use self::grammar::Lowered;
-use super::arena::Setting;
+use super::arena::{Setting, UNBOUNDED};
 use super::game::StackGame;
+use super::lift;
+use super::routes;
 use super::strategy::StackStrategy;
-use super::{lift, unfolding};
 use crate::games::DEFAULT_STRATEGY_LIMIT;
 use crate::text::InputError;
 use crate::{Failure, Lowering, Question, Route};
@@ -34,7 +35,7 @@ pub(super) fn too_many_switches(bound: &str) -> InputError {
     InputError::new(format!("a bound of {bound} is past the limit of {MAX_SWITCHES} switches"))
 }
 
-/// Does Eve win a 2-stack game with at most so many context switches?
+/// Does Eve win a game on several stacks with at most so many context switches?
 #[derive(Clone, Copy, Debug)]
 pub struct ContextBounded<'g>(Setting<'g>);
 
@@ -45,6 +46,30 @@ impl<'g> ContextBounded<'g> {
             return Err(too_many_switches(&switches.to_string()));
         }
         Ok(Self(Setting { game, bound: Some(switches), trace: None, limit: DEFAULT_STRATEGY_LIMIT }))
+    }
+
+    /// Does Eve win with some bound? That is undecidable, so only a limit may end the search.
+    #[doc(hidden)]
+    pub fn unbounded(game: &'g StackGame) -> Result<Self, InputError> {
+        let refusal = |message| InputError::in_file(game.source.name(), message).note("give `--switches` a number");
+        if game.goal.exhausts_switches {
+            return Err(refusal("`exhaust_switches` needs a bound to use up"));
+        }
+        if let Some(rule) = game.rules.iter().find(|rule| rule.switches && game.owners[rule.from] == Player::Adam) {
+            let error = game
+                .source
+                .error(rule.span.clone().unwrap_or_default(), "Adam can switch, so the bound matters to both players");
+            return Err(
+                error.note("`--switches any` is for games in which only Eve switches; try `--switches N --least`")
+            );
+        }
+        Ok(Self(Setting { game, bound: Some(UNBOUNDED), trace: None, limit: DEFAULT_STRATEGY_LIMIT }))
+    }
+
+    /// Why no route is sure to answer, if none is.
+    #[doc(hidden)]
+    pub fn obstacle(&self) -> Option<&'static str> {
+        routes::obstacle(self.0)
     }
 
     /// Lists about this many positions of the strategy at most.
@@ -58,20 +83,26 @@ impl<'g> Question for ContextBounded<'g> {
     type Witness = StackStrategy<'g>;
 
     fn routes(&self) -> usize {
-        unfolding::routes(self.0)
+        routes::plans(self.0).len()
     }
 
     fn waits(&self, route: Route) -> bool {
-        unfolding::waits(route)
+        routes::waits(self.0, route)
+    }
+
+    fn handicap(&self, route: Route) -> u64 {
+        routes::handicap(self.0, route)
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
-        if route.index() > 0 {
-            return unfolding::lower(self.0, route);
-        }
-        let controls = Controls::explore(self.0.game, self.0.bound.unwrap_or(0), budget)?;
-        Ok(Box::new(BoundedLowering { setting: self.0, lowered: grammar::lower(controls, budget)? }))
+        routes::lower(self.0, route, budget)
     }
+}
+
+/// The lowering with summaries, for two stacks.
+pub(super) fn lower<'g>(setting: Setting<'g>, budget: &Budget) -> Result<routes::Lowered<'g>, Failure> {
+    let controls = Controls::explore(setting.game, setting.bound.unwrap_or(0), budget)?;
+    Ok(Box::new(BoundedLowering { setting, lowered: grammar::lower(controls, budget)? }))
 }
 
 struct BoundedLowering<'g> {

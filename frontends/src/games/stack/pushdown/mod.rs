@@ -7,14 +7,14 @@ mod grammar;
 mod objective;
 mod summaries;
 
-use u2_ir::{Budget, Index, Player, Program, Stop, Strategy};
+use u2_ir::{Budget, Player, Program, Stop, Strategy};
 
 use self::grammar::{Lowered, Scope};
 pub use self::summaries::{Place, Summaries, Summary};
 use super::arena::Setting;
 use super::game::StackGame;
 use super::strategy::StackStrategy;
-use super::{lift, trace, unfolding};
+use super::{lift, routes, trace};
 use crate::automata::Nfa;
 use crate::games::DEFAULT_STRATEGY_LIMIT;
 use crate::text::InputError;
@@ -32,7 +32,7 @@ impl<'g> Pushdown<'g> {
         match switch.or(to_use_up.map(|(_, span)| span)) {
             Some(span) => Err(game
                 .source
-                .error(span, "a pushdown game has one stack, but this game switches between two")
+                .error(span, "a pushdown game has one stack, but this game switches between several")
                 .note("use `u2 mpdg` for it")),
             None => Ok(Self(Setting { game, bound: None, trace: None, limit: DEFAULT_STRATEGY_LIMIT })),
         }
@@ -72,19 +72,21 @@ impl<'g> Question for Pushdown<'g> {
     type Witness = StackStrategy<'g>;
 
     fn routes(&self) -> usize {
-        unfolding::routes(self.0)
+        routes::plans(self.0).len()
     }
 
     fn waits(&self, route: Route) -> bool {
-        unfolding::waits(route)
+        routes::waits(self.0, route)
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Self::Witness> + '_>, Failure> {
-        if route.index() > 0 {
-            return unfolding::lower(self.0, route);
-        }
-        Ok(Box::new(grammar::lower(self.0, Scope::Winner, budget)?))
+        routes::lower(self.0, route, budget)
     }
+}
+
+/// The lowering with summaries.
+pub(super) fn lower<'g>(setting: Setting<'g>, budget: &Budget) -> Result<routes::Lowered<'g>, Failure> {
+    Ok(Box::new(grammar::lower(setting, Scope::Winner, budget)?))
 }
 
 impl<'g> Lowering<StackStrategy<'g>> for Lowered<'g> {

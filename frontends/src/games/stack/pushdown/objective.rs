@@ -1,20 +1,31 @@
 //! The objective of a pushdown game: the moves form a path to a goal, and the trace automaton accepts their labels.
 
+use rustc_hash::FxHashSet;
 use u2_ir::{Enabled, FamilyId, Index, IndexVec, Letter, LetterIndex, Objective, StateId, Stop, Urgency};
 
 use super::grammar::Scope;
 use crate::games::stack::arena::Setting;
-use crate::games::stack::game::{Label, Observed, StackGame, State};
+use crate::games::stack::game::{Label, Observed, StackGame, State, Symbol};
 use crate::games::stack::trace::Monitor;
 
 /// The letter of a look-up once the play has ended.
 pub const AT_GOAL: LetterIndex = LetterIndex::from_raw(0);
+/// The letter of a look-up in a state that it does not tell apart.
+pub const ELSEWHERE: LetterIndex = LetterIndex::from_raw(1);
 /// Stands for every goal with an accepted trace, unless summaries need to tell them apart.
 const WON: StateId = StateId::from_raw(0);
 
 /// The letter of a look-up in a state that is no goal.
 pub fn look_up(state: State) -> LetterIndex {
-    LetterIndex::new(1 + state.index())
+    LetterIndex::new(2 + state.index())
+}
+
+/// The states that a family of look-ups tells apart.
+pub enum Sight {
+    All,
+    /// Those with a rule that pops this symbol.
+    Under(Symbol),
+    Without(FxHashSet<State>),
 }
 
 /// What the objective sees of a rule.
@@ -29,13 +40,21 @@ pub struct Path<'g> {
     pub game: &'g StackGame,
     pub monitor: Monitor<'g>,
     pub edges: IndexVec<LetterIndex, Edge>,
+    pub sights: IndexVec<FamilyId, Sight>,
     scope: Scope,
     moves: FamilyId,
 }
 
 impl<'g> Path<'g> {
     pub fn new(Setting { game, trace, .. }: Setting<'g>, scope: Scope, moves: FamilyId) -> Self {
-        Self { game, monitor: Monitor::new(game, trace), edges: IndexVec::default(), scope, moves }
+        Self {
+            game,
+            monitor: Monitor::new(game, trace),
+            edges: IndexVec::default(),
+            sights: IndexVec::default(),
+            scope,
+            moves,
+        }
     }
 
     /// The objective's state for a state of the game and one of the monitor.
@@ -75,9 +94,14 @@ impl Objective for Path<'_> {
         (!is_lost).then(|| self.encode(edge.to, observed)).transpose()
     }
 
-    fn enabled(&self, state: StateId, _family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
+    fn enabled(&self, state: StateId, family: FamilyId, letters: &mut Vec<Enabled>) -> Result<(), Stop> {
         let playing = self.decode(state).filter(|&(state, _)| !self.game.goal.states[state]);
-        letters.push((playing.map_or(AT_GOAL, |(state, _)| look_up(state)), state));
+        let letter = |(state, _)| match self.sights.get(family.index()) {
+            Some(&Sight::Under(top)) if self.game.rules.popping(state, Some(top)).is_empty() => ELSEWHERE,
+            Some(Sight::Without(states)) if states.contains(&state) => ELSEWHERE,
+            _ => look_up(state),
+        };
+        letters.push((playing.map_or(AT_GOAL, letter), state));
         Ok(())
     }
 
@@ -92,10 +116,11 @@ impl Objective for Path<'_> {
     fn letter_name(&self, letter: Letter) -> String {
         let StackGame { states, labels, .. } = self.game;
         if letter.family != self.moves {
-            return format!(
-                "at_{}",
-                letter.index.index().checked_sub(1).map_or("goal", |state| &states[State::new(state)])
-            );
+            return match letter.index {
+                AT_GOAL => "at_goal".to_owned(),
+                ELSEWHERE => "elsewhere".to_owned(),
+                index => format!("at_{}", &states[State::new(index.index() - 2)]),
+            };
         }
         let Edge { from, label, to } = self.edges[letter.index];
         format!("{}_{}_{}", &states[from], label.map_or("to", |label| &labels[label]), &states[to])

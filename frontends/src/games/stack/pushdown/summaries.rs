@@ -1,10 +1,10 @@
 //! Procedure summaries: the solver's table entries, in the user's names.
 
-use u2_ir::{Budget, Player, Program, Stop, Strategy};
+use u2_ir::{Budget, IndexVec, Player, Program, Stop, Strategy};
 
 use super::grammar::{self, Lowered, Scope};
 use crate::games::stack::arena::Setting;
-use crate::games::stack::game::{Observed, State};
+use crate::games::stack::game::{Observed, State, Symbol};
 use crate::{Failure, Lowering, Question, Route};
 
 /// Does Eve win a game on one stack? The witness is each summary in which she can enforce anything.
@@ -60,12 +60,15 @@ impl<'g> Lowering<Vec<Summary<'g>>> for Lowered<'g> {
             automaton: path.monitor.names(observed),
         };
         let (monitor_states, mut summaries) = (path.monitor.explore(budget)?, Vec::new());
+        let mut popped: IndexVec<State, Vec<Symbol>> = vec![Vec::new(); game.states.len()].into();
+        game.rules.heads().for_each(|(state, top)| popped[state].extend(top));
         for state in game.states.ids().filter(|&state| !game.goal.states[state]) {
-            for (top, non_terminal) in self.non_terminals.enumerated() {
+            let has_any_top = !game.rules.popping(state, None).is_empty();
+            let mut tops = if has_any_top { game.symbols.ids().collect() } else { std::mem::take(&mut popped[state]) };
+            tops.sort_unstable();
+            for top in tops {
                 budget.check()?;
-                let Some(non_terminal) = non_terminal.filter(|_| !game.rules.at(state, top).is_empty()) else {
-                    continue;
-                };
+                let Some(non_terminal) = self.non_terminals[top] else { continue };
                 for &observed in &monitor_states {
                     let sets = strategy.summary(non_terminal, path.encode(state, observed)?)?;
                     let mut sets: Vec<Vec<_>> =
