@@ -1,6 +1,7 @@
 //! A call that ends without a result.
 
 use std::fmt;
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use u2_frontends::Failure;
@@ -33,9 +34,9 @@ pub struct Progress {
     /// How many positions the search has looked at.
     pub positions: u64,
     /// A bounded search has found no deciding traces of up to this many steps, as a prefix or as a lasso.
-    pub depth: Option<u64>,
+    pub depth: Option<NonZeroU32>,
     /// Eve wins with no bound of up to this many context switches.
-    pub switches: Option<u64>,
+    pub switches: Option<u16>,
     /// The memory that it holds.
     pub bytes: u64,
     /// The most that it was seen to hold.
@@ -78,7 +79,7 @@ impl fmt::Display for Progress {
             write!(
                 f,
                 "; the answer is no for every bound up to {}",
-                text::count(switches as usize, "switch", "switches")
+                text::count(switches.into(), "switch", "switches")
             )?;
         }
         self.depth.map_or(Ok(()), |depth| write!(f, "; no deciding traces of up to {depth} steps"))

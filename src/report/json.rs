@@ -1,5 +1,6 @@
 //! The JSON objects of reports and errors. Fields may be added, but none may go or change.
 
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
@@ -52,9 +53,9 @@ struct Progress<'a> {
     seconds: f64,
     positions: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    depth: Option<u64>,
+    depth: Option<NonZeroU32>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    switches: Option<u64>,
+    switches: Option<u16>,
     peak_bytes: u64,
 }
 

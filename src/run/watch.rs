@@ -3,6 +3,7 @@
 //! At a limit it raises the budget's signal, which the solver and the frontends poll. Code that cannot poll, such as
 //! a library's parser or a blocked read, gets a short grace; then the observer is told what is known so far.
 
+use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -76,8 +77,8 @@ impl Watched {
             phase: self.state().phase,
             elapsed: self.started.elapsed(),
             positions: self.budget.explored(),
-            depth: Some(self.budget.depth()).filter(|&depth| depth > 0),
-            switches: self.budget.settled(),
+            depth: NonZeroU32::new(self.budget.depth().try_into().unwrap_or(u32::MAX)),
+            switches: self.budget.settled().map(|bound| bound.try_into().unwrap_or(u16::MAX)),
             bytes,
             peak_bytes: self.peak_bytes.fetch_max(bytes, Ordering::Relaxed).max(bytes),
         }
