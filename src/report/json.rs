@@ -1,5 +1,6 @@
 //! The JSON objects of reports and errors. Fields may be added, but none may go or change.
 
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
@@ -52,7 +53,9 @@ struct Progress<'a> {
     seconds: f64,
     positions: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    depth: Option<std::num::NonZeroU32>,
+    depth: Option<NonZeroU32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    switches: Option<u16>,
     peak_bytes: u64,
 }
 
@@ -129,8 +132,8 @@ impl Serialize for Error {
             Failure::Stopped(Stop::Memory) => "memory",
             Failure::Stopped(_) => "cancelled",
         };
-        let super::Progress { phase, elapsed, positions, depth, peak_bytes, .. } = self.progress;
-        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, peak_bytes };
+        let super::Progress { phase, elapsed, positions, depth, switches, peak_bytes, .. } = self.progress;
+        let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, switches, peak_bytes };
         GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }
             .serialize(serializer)
     }

@@ -112,13 +112,17 @@ fn the_shared_flags_work_on_every_deciding_command() {
 }
 
 #[test]
-fn every_model_has_a_picture() {
+fn every_model_that_can_be_listed_has_a_picture() {
     let folder = Folder::with(&[]);
     for model in files_in("models").iter().filter(|model| {
         model.extension().is_some_and(|found| !["tsv", "cfg", "hltl", "mch", "v"].map(AsRef::as_ref).contains(&found))
     }) {
         let run = folder.u2(&["draw", model.to_str().unwrap(), "-o", "model.dot"]);
-        assert!(run.status == 0 && folder.read("model.dot").contains(" -> "), "{}: {}", model.display(), run.stderr);
+        let is_drawn = match model.file_stem().unwrap().to_str().unwrap() {
+            "pin" | "pin-fixed" => run.status == 2 && run.stderr.contains("2000 states for a picture"),
+            _ => run.status == 0 && folder.read("model.dot").contains(" -> "),
+        };
+        assert!(is_drawn, "{}: {}", model.display(), run.stderr);
     }
 }
 

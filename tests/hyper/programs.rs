@@ -123,12 +123,7 @@ fn runs(functions: &[Ways], tree: &Tree) -> Option<Runs> {
 }
 
 /// These runs after the call in this place of the tree. The place moves past its subtree.
-fn extended(
-    functions: &[Ways],
-    tree: &Tree,
-    place: &mut usize,
-    before: Runs,
-) -> Option<Runs> {
+fn extended(functions: &[Ways], tree: &Tree, place: &mut usize, before: Runs) -> Option<Runs> {
     let execute = |runs: Runs, statement: &Statement| {
         let longer = |run: Vec<Label>| {
             let p = run.last().map_or(0, |label| label & 1);

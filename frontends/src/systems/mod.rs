@@ -43,6 +43,8 @@ const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict i
 
 /// No more states than this are drawn.
 const MOST_STATES_DRAWN: usize = 2000;
+/// With more bits to choose in one step, that limit is passed before the step has been listed.
+const MOST_BITS_LISTED: f64 = 20.0;
 
 /// A Kripke structure, an SMV model, an explicit-state system, a Boolean program, a circuit or a recursive program.
 #[derive(Debug)]
@@ -391,7 +393,17 @@ impl Model {
         } else if self.vocabulary.pins.is_some() {
             return aiger::picture(&self.source, budget);
         }
-        let mut system = self.system(&Vec::from_iter(self.vocabulary.names.ids()), budget);
+        let (name, all) = (self.source.name(), Vec::from_iter(self.vocabulary.names.ids()));
+        let too_many = || {
+            InputError::in_file(
+                name,
+                format!("`{name}` has more than the limit of {MOST_STATES_DRAWN} states for a picture"),
+            )
+        };
+        if self.width(&all).is_some_and(|width| width.surely > MOST_BITS_LISTED) {
+            return Err(too_many().into());
+        }
+        let mut system = self.system(&all, budget);
         let mut states: IndexSet<RunState> = system.successors(None)?.into_iter().collect();
         let initial_count = states.len();
         if let Body::Explicit(explicit) = &self.body {
@@ -400,12 +412,7 @@ impl Model {
         let (mut picture, mut nodes, mut edges) = (Picture::sideways(), Vec::new(), Vec::new());
         while let Some(&state) = states.get_index(nodes.len()) {
             if states.len() > MOST_STATES_DRAWN {
-                let name = self.source.name();
-                return Err(InputError::in_file(
-                    name,
-                    format!("`{name}` has more than the limit of {MOST_STATES_DRAWN} states for a picture"),
-                )
-                .into());
+                return Err(too_many().into());
             }
             edges.extend(
                 system.successors(Some(state))?.into_iter().map(|next| (nodes.len(), states.insert_full(next).0)),
