@@ -163,6 +163,12 @@ fn limits_hold_inside_an_operation_and_tell_the_depth() {
 }
 
 #[test]
+fn a_table_of_a_wide_model_is_refused_at_once() {
+    let run = hyper(&pipeline("-"), "forall A. G out[A] = public[A]", &["--emit-ir", "ir.u2"]);
+    assert!(run.status == 2 && run.stderr.contains("leave out `--emit-ir`"), "{run:?}");
+}
+
+#[test]
 fn what_no_prefix_decides_has_a_lasso() {
     let model = "MODULE main VAR n : 0..2; ASSIGN init(n) := 0; next(n) := {n, min(n + 1, 2)};";
     for (formula, answer) in [("forall A. F n[A] = 2", false), ("exists A. G n[A] < 2", true)] {

@@ -7,6 +7,7 @@ use super::wired::Finding;
 use super::{Meaning, ModelCheck, Traces};
 use crate::logic::{Monitor, TraceId};
 use crate::systems::{UNFIT, Width};
+use crate::text::InputError;
 use crate::{Failure, LAST_RESORT, Lowered, Lowering, Question, Route};
 
 /// About 10 ms of work.
@@ -159,6 +160,11 @@ impl Question for ModelCheck<'_> {
 
     /// A route that needs the backend falls back on the plain one.
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
+        if self.is_hopeless() {
+            let message =
+                format!("a step of this model has more than the limit of 2^{HOPELESS_STEP} outcomes for a table");
+            return Err(InputError::new(message).note("leave out `--emit-ir`").into());
+        }
         self.game(self.routes.methods[route.index()], None, None, budget)
     }
 
