@@ -26,14 +26,19 @@ struct Sifter<'s, 'id> {
     work: u64,
 }
 
-/// Moves the largest blocks to their best places, until about `effort` nodes have been handled. Returns that number.
+/// Moves the largest blocks to their best places, until about `effort` nodes have been handled without gaining a tenth.
+/// Returns how many have been handled.
 pub fn sift(manager: &mut Manager<'_>, blocks: &mut [Block], effort: u64, budget: &Budget) -> Result<u64, Stop> {
     reorder(manager, |manager, exchange| {
         let mut sifter = Sifter { manager, exchange, blocks, budget, nodes: manager.num_inner_nodes(), work: 0 };
         let mut by_size: Vec<(usize, Block)> = sifter.blocks.iter().map(|&block| (sifter.size(block), block)).collect();
         by_size.sort_by_key(|&(size, _)| Reverse(size));
+        let (mut allowed, mut before) = (effort, sifter.nodes);
         for (size, block) in by_size {
-            if sifter.work > effort || size <= block.length as usize {
+            if 10 * sifter.nodes < 9 * before {
+                (allowed, before) = (sifter.work + effort, sifter.nodes);
+            }
+            if sifter.work > allowed || size <= block.length as usize {
                 break;
             }
             sifter.place(block)?;
