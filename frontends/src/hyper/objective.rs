@@ -5,6 +5,7 @@
 //! and that of layer 1 also that the tableau accepts.
 
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
@@ -28,10 +29,12 @@ const WON: StateId = StateId::from_raw(0);
 /// The same for Adam.
 const LOST: StateId = StateId::from_raw(1);
 const FIRST_OPEN: usize = 2;
+/// What listing a letter costs, in the solver's steps.
+const LETTER_COST: u64 = 6;
 /// The letter of a run that has no step, or whose layer is decided.
 const IDLE: LetterIndex = LetterIndex::from_raw(0);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Run {
     /// `None` before the first step.
     At(Option<RunState>),
@@ -40,10 +43,29 @@ enum Run {
 }
 
 /// A layer that is not decided. Above layer 1 the residual is unused.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 struct Open {
-    runs: SmallVec<[Run; 2]>,
+    runs: SmallVec<[Run; 3]>,
     residual: Residual,
+}
+
+// Every letter copies and hashes one of these, and the derived code for that is slow.
+impl Clone for Open {
+    fn clone(&self) -> Self {
+        Self { runs: SmallVec::from_slice(&self.runs), residual: self.residual }
+    }
+}
+
+impl Hash for Open {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u32(self.residual.raw());
+        for run in &self.runs {
+            hasher.write_u32(match *run {
+                Run::At(state) => state.map_or(u32::MAX, RunState::raw),
+                Run::Among(group) => !group.raw(),
+            });
+        }
+    }
 }
 
 pub struct Game<'a> {
@@ -172,7 +194,7 @@ impl<'a> Game<'a> {
             return Ok(());
         };
         let moved = |run, residual| {
-            let mut runs = open.runs.clone();
+            let mut runs = SmallVec::from_slice(&open.runs);
             runs[place] = run;
             Open { runs, residual }
         };
@@ -307,7 +329,7 @@ impl Objective for Game<'_> {
         self.with_tables(|tables| {
             let before = letters.len();
             self.steps(tables, state, self.plan.roles[family], letters)?;
-            Ok(tables.explorer.budget.spend((letters.len() - before) as u64)?)
+            Ok(tables.explorer.budget.spend(LETTER_COST * (letters.len() - before) as u64)?)
         })
     }
 

@@ -17,8 +17,8 @@ const WIDE_STEP: f64 = 16.0;
 const HOPELESS_STEP: f64 = 20.0;
 /// A model with more bits of state may be too large to list.
 const LARGE_STATE: f64 = 24.0;
-/// With no more than this, any route will do.
-const TINY_STATE: f64 = 6.0;
+/// With no more than this in all traces, any route will do.
+const TINY_STATE: f64 = 12.0;
 
 /// A way to lower the question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,31 +124,32 @@ impl Question for ModelCheck<'_> {
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        let (is_wide, is_large) = (self.routes.branching > WIDE_STEP, self.is_large());
-        let is_symbolic = self.routes.methods.contains(&Method::Thorough);
-        let assumes = self.routes.methods.contains(&Method::Assuming) && self.routes.widest.state > TINY_STATE;
+        let (is_symbolic, is_large) = (self.routes.methods.contains(&Method::Thorough), self.is_large());
+        let is_wide = self.routes.branching > WIDE_STEP && (is_large || !is_symbolic);
+        let is_tiny = self.routes.widest.state * self.models.len() as f64 <= TINY_STATE;
+        let assumes = self.routes.methods.contains(&Method::Assuming) && !is_tiny;
         // In moments: for a wide step, for a narrow one of a large model, and otherwise.
         let moments = match self.routes.methods[route.index()] {
             Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => {
                 return LAST_RESORT;
             }
             // These have to guess how an assumption fails, which costs far more than to follow it.
-            Method::Plain | Method::Quotient | Method::Profiles if assumes => [60; 3],
+            Method::Plain | Method::Quotient | Method::Profiles if assumes => [500; 3],
             // It still has the first turn alone, but then the circuit gets a thread to itself.
             Method::Plain if !is_wide => return u64::from(is_symbolic),
-            Method::Plain => [10; 3],
+            Method::Plain => [20; 3],
             Method::Quotient if is_symbolic => [100, 100, 30],
-            Method::Quotient => [30, 1, 1],
+            Method::Quotient => [if is_large { 30 } else { 0 }, 1, 1],
             Method::Profiles => [30, 2, 2],
-            Method::Assuming => [30, 0, u64::from(!assumes)],
+            Method::Assuming => [100, 0, u64::from(!assumes)],
             Method::Thorough => [0; 3],
             Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
-            Method::Circuit(Tactic::Interleaved) => [0, 3, 3],
+            Method::Circuit(Tactic::Interleaved) => [u64::from(!is_large), 3, 3],
             Method::Circuit(Tactic::Bounded) => [2, 5, 100],
             Method::Circuit(Tactic::Inductive) => [5, 10, 200],
-            Method::Circuit(Tactic::Guessing) => [1, 5, 10],
+            Method::Circuit(Tactic::Guessing) => [2, 5, 10],
             Method::Circuit(_) if is_symbolic => [1, 3, 50],
-            Method::Circuit(_) => [200; 3],
+            Method::Circuit(_) => [50; 3],
             Method::Observations => [5, 10, 30],
         };
         MOMENT * moments[if is_wide { 0 } else { 2 - usize::from(is_large) }]

@@ -158,10 +158,10 @@ impl Diagrams {
         let live = self.store.with_manager_exclusive(|manager| {
             manager.gc();
             let before = manager.num_inner_nodes();
-            // Sifting gets as much work as the operations have had.
-            let effort = self.steps().saturating_sub(self.sifting_work.get());
+            // Sifting gets as much work as the operations have had, and at least enough to try a few blocks.
+            let effort = self.steps().saturating_sub(self.sifting_work.get()).max(6 * before as u64);
             // A table that runs full while levels are exchanged would end the process.
-            if before < self.sift_at.get() && !was_halted || effort < 8 * before as u64 || before > self.capacity / 8 {
+            if before < self.sift_at.get() && !was_halted || before > self.capacity / 8 {
                 return Ok(before);
             }
             let work = sifting::sift(manager, &mut self.blocks.borrow_mut(), effort, &self.watch.budget)?;
@@ -169,7 +169,7 @@ impl Diagrams {
             // Work that has halved the diagrams has paid for itself.
             self.sifting_work.set(self.sifting_work.get() + if 2 * after < before { 0 } else { work });
             let is_promising = work > effort && 10 * after < 9 * before;
-            self.sift_at.set(if is_promising { after } else { 2 * after }.max(FIRST_SIFTING));
+            self.sift_at.set(if is_promising { after } else { 3 * after / 2 }.max(FIRST_SIFTING));
             Ok(after)
         })?;
         self.watch.nodes.store(live, Relaxed);

@@ -1,7 +1,7 @@
 //! The traces of finite-state models with the body, as one circuit.
 
-use u2_ir::circuit::{Bit, Gate, Gates, Label, Rewriter, Step};
-use u2_ir::{Acceptance, Budget, FamilyId, IndexVec, Player, Stop, TermId, Urgency};
+use u2_ir::circuit::{Bit, Gate, Gates, Label, Replica, Rewriter, Step};
+use u2_ir::{Acceptance, Budget, FamilyId, Index, IndexVec, Player, Stop, TermId, Urgency};
 
 use super::draft::{Draft, Posed, add_pick, step_of};
 use super::{Aim, Labels};
@@ -89,7 +89,9 @@ impl<'a, 'w> Paths<'a, 'w> {
             machines.push(machine);
             duties.push(duty);
         }
-        let mut next = labels.spare();
+        // In a game, whether the body can hold hangs on the outer traces, so its latches come after them.
+        let replica = Replica::new(if check.blocks().count() > 1 { check.models.len() + 1 } else { 0 });
+        let mut next = Label { replica, ..labels.spare() };
         let watcher = monitor.watcher(&mut draft.gates, horizon, check.negates_automaton(), &mut next)?;
         Ok(Self { draft, machines, duties, slots, watcher, horizon, spare: next, budget })
     }
