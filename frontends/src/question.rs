@@ -38,6 +38,12 @@ pub trait Question: Sync {
         0
     }
 
+    /// How many times its work counts, when it takes turns with other routes.
+    #[doc(hidden)]
+    fn pace(&self, _route: Route) -> u64 {
+        1
+    }
+
     /// Whether a route starts only once the one before it has ended without an answer, as a finer
     /// abstraction follows a coarser one. Neither may be the first route of a part.
     fn waits(&self, _route: Route) -> bool {

@@ -139,7 +139,8 @@ impl<'q, Q: Question> Race<'q, Q> {
         for (place, (spent, runner)) in order.into_iter().enumerate() {
             let place = place.checked_sub(self.question.parts());
             let lane = place.and_then(|place| place.checked_rem(other_lanes)).map_or(0, |lane| lane + 1);
-            seats[runner] = (runner >= first).then_some(Seat { lane, spent });
+            let pace = self.question.pace(Route::new(self.runners[runner].start)).max(1);
+            seats[runner] = (runner >= first).then_some(Seat { lane, spent, pace });
         }
         seats
     }

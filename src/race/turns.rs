@@ -49,6 +49,8 @@ enum Phase {
 pub struct Seat {
     pub lane: usize,
     pub spent: u64,
+    /// How many times its further work counts.
+    pub pace: u64,
 }
 
 impl State {
@@ -107,7 +109,8 @@ impl Turns {
     fn wait_patiently(&self, runner: RunnerId, spent: impl FnOnce(u64) -> u64, patience: Duration) {
         let mut state = self.state();
         if let Some(Some(seat)) = state.seats.get_mut(runner.raw() as usize) {
-            seat.spent = spent(seat.spent);
+            let told = spent(seat.spent);
+            seat.spent = told + told.saturating_sub(seat.spent) * (seat.pace - 1);
         }
         state.turns_taken += 1;
         if !state.may_run(runner) {

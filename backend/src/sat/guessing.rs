@@ -143,17 +143,16 @@ impl Guesser {
         )))
     }
 
-    /// Rules out each guess with the same cycle start against which the same letters of Eve's make a winning lasso.
+    /// Rules out each guess against which the same letters of Eve's make a winning lasso.
     fn learn(&mut self, circuit: &Circuit, duel: Duel, his: &[LatchId], loop_start: usize, answer: &Play) {
         let Some(cycle) = answer.loop_start.filter(|_| self.gates.ids().len() < MOST_GATES) else { return };
         let (gates, mut state, mut head) = (&mut self.gates, initial(circuit), initial(circuit));
-        let (mut wins, mut marks) =
-            (vec![self.closure.starts[loop_start]], vec![Bit::FALSE; circuit.steps[duel.hers].marks.len()]);
+        let (mut wins, mut marks) = (Vec::new(), vec![Bit::FALSE; circuit.steps[duel.hers].marks.len()]);
         let letters = answer
             .moves
             .iter()
             .filter_map(|chosen| if let Chosen::Letter(_, letter) = chosen { Some(letter) } else { None });
-        let mut place = 0;
+        let (mut place, mut reads_on) = (0, false);
         for (made, letter) in letters.enumerate() {
             let (family, (his_state, his_letter)): (FamilyId, _) =
                 (if made == 0 { duel.her_start } else { duel.hers }, &self.rounds[place]);
@@ -164,6 +163,7 @@ impl Guesser {
             let own = circuit.steps[family].letter.iter().copied().zip(letter.iter().map(|&value| value.into()));
             let shown = circuit.steps[duel.his].letter.iter().copied().zip(his_letter.iter().copied());
             let step = frame(gates, circuit, &circuit.steps[family], &state, own.chain(shown));
+            reads_on |= made > self.rounds.len() && step.enabled.iter().any(|&bit| bit != Bit::TRUE);
             wins.extend(step.enabled);
             marks
                 .iter_mut()
@@ -179,6 +179,8 @@ impl Guesser {
                 .filter(|latch| his.binary_search(latch).is_err())
                 .map(|latch| gates.same(state[latch], head[latch])),
         );
+        // Where his cycle begins matters only if she still depends on him after his last round.
+        wins.extend(reads_on.then_some(self.closure.starts[loop_start]));
         let wins = gates.conjuncts(&[wins, marks].concat());
         self.cnf.add_clause(gates, wins.into_iter().map(|bit| !bit));
     }

@@ -46,6 +46,8 @@ pub struct Routes {
     widest: Width,
     /// The bits of choice in a step of all traces.
     branching: f64,
+    /// Whether the body assumes something of the first trace that is neither safety nor co-safety.
+    assumes_liveness: bool,
 }
 
 impl ModelCheck<'_> {
@@ -60,10 +62,9 @@ impl ModelCheck<'_> {
         let is_game = blocks == 2 && self.meaning.is_infinite();
         let has_traces = self.meaning.is_infinite() || self.models.iter().all(|model| model.is_total());
         let is_observed = widths.iter().any(Option::is_some) && has_traces && !(are_wired && self.is_one_sided());
-        let assumes = are_wired
-            && is_game
-            && self.meaning == Meaning::Infinite
-            && self.property.split(&self.models, !self.inner_is_universal(), 1, budget)?.is_some();
+        let may_assume = are_wired && is_game && self.meaning == Meaning::Infinite;
+        let split = may_assume.then(|| self.property.split(&self.models, !self.inner_is_universal(), 1, budget));
+        let split = split.transpose()?.flatten();
         let candidates = [
             (Method::Plain, true),
             (Method::Quotient, !is_program),
@@ -71,7 +72,7 @@ impl ModelCheck<'_> {
             (Method::Circuit(Tactic::Interleaved), are_wired && (self.is_one_sided() || is_game)),
             (Method::Thorough, are_wired && self.is_one_sided()),
             (Method::Circuit(Tactic::Sequential), are_wired && !is_program && (self.is_one_sided() || is_game)),
-            (Method::Assuming, assumes),
+            (Method::Assuming, split.is_some()),
             (Method::Observations, is_observed && !is_program),
             (Method::Circuit(Tactic::Bounded), are_wired && !is_program && self.is_one_sided()),
             (Method::Circuit(Tactic::Inductive), are_wired && !is_program && self.is_one_sided()),
@@ -87,6 +88,7 @@ impl ModelCheck<'_> {
         Ok(Routes {
             methods: candidates.into_iter().filter_map(|(method, fits)| fits.then_some(method)).collect(),
             widest,
+            assumes_liveness: split.is_some_and(|split| split.assumption.has_choices()),
             branching: widths.map(|width| width.branching).sum(),
         })
     }
@@ -127,7 +129,7 @@ impl Question for ModelCheck<'_> {
         let (is_symbolic, is_large) = (self.routes.methods.contains(&Method::Thorough), self.is_large());
         let is_wide = self.routes.branching > WIDE_STEP && (is_large || !is_symbolic);
         let is_tiny = self.routes.widest.state * self.models.len() as f64 <= TINY_STATE;
-        let assumes = self.routes.methods.contains(&Method::Assuming) && !is_tiny;
+        let assumes = self.routes.assumes_liveness && !is_tiny;
         // In moments: for a wide step, for a narrow one of a large model, and otherwise.
         let moments = match self.routes.methods[route.index()] {
             Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => {
@@ -141,7 +143,8 @@ impl Question for ModelCheck<'_> {
             Method::Quotient if is_symbolic => [100, 100, 30],
             Method::Quotient => [if is_large { 30 } else { 0 }, 1, 1],
             Method::Profiles => [30, 2, 2],
-            Method::Assuming => [100, 0, u64::from(!assumes)],
+            Method::Assuming if assumes => [100, 0, 0],
+            Method::Assuming => [100, 20, 20],
             Method::Thorough => [0; 3],
             Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
             Method::Circuit(Tactic::Interleaved) => [u64::from(!is_large), 3, 3],
@@ -153,6 +156,12 @@ impl Question for ModelCheck<'_> {
             Method::Observations => [5, 10, 30],
         };
         MOMENT * moments[if is_wide { 0 } else { 2 - usize::from(is_large) }]
+    }
+
+    fn pace(&self, route: Route) -> u64 {
+        let is_listing = !matches!(self.routes.methods[route.index()], Method::Circuit(_) | Method::Thorough);
+        let can_guess = self.routes.methods.contains(&Method::Circuit(Tactic::Guessing));
+        if is_listing && can_guess && self.handicap(route) >= 5 * MOMENT { 6 } else { 1 }
     }
 
     fn waits(&self, route: Route) -> bool {

@@ -77,6 +77,8 @@ pub struct Evaluator<'c> {
     singles: Memory<Value>,
     sets: Memory<Values>,
     depth: usize,
+    /// The operators that have been evaluated since this was last reset.
+    pub work: u64,
 }
 
 /// For each shared expression and frame, the last result with its [stamp](Evaluator::stamp).
@@ -86,7 +88,7 @@ impl<'c> Evaluator<'c> {
     pub fn new(code: &'c Code, name_count: usize) -> Self {
         let (frames, (bits, changes, losses, singles, sets, depth)) =
             ([(); 2].map(|()| vec![None; name_count].into()), Default::default());
-        Self { code, frames, bits, changes, losses, singles, sets, depth }
+        Self { code, frames, bits, changes, losses, singles, sets, depth, work: 0 }
     }
 
     #[inline]
@@ -145,6 +147,7 @@ impl<'c> Evaluator<'c> {
             Op::Variable(variable) => self.get(frame, variable).ok_or(NoValue::Unknown(Need::whole(frame, variable))),
             _ => {
                 self.depth += 1;
+                self.work += 1;
                 let result = if self.depth.is_multiple_of(16) {
                     with_stack(|| self.compound(id, frame))
                 } else {

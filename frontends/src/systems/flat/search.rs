@@ -96,7 +96,7 @@ impl<'m> Search<'m> {
 
     pub(super) fn spend(&mut self) -> Result<(), Failure> {
         self.fuel = self.fuel.checked_sub(1).ok_or_else(|| InputError::new("the search was cut short"))?;
-        Ok(self.budget.spend(20 + self.cone.variables.len() as u64)?)
+        Ok(self.budget.spend(20 + std::mem::take(&mut self.evaluator.work))?)
     }
 
     /// Goes on after `start`, unless that fails, and then takes back all that was set.
@@ -108,7 +108,10 @@ impl<'m> Search<'m> {
     ) -> Flow {
         let known = self.trail.len();
         self.spend()?;
-        let flow = if start(self, &mut branch) { with_stack(|| self.extend(branch, sink)) } else { GO_ON };
+        // A sweep that the budget has cut short looks like a failure, so it is asked again.
+        let has_started = start(self, &mut branch);
+        self.budget.check()?;
+        let flow = if has_started { with_stack(|| self.extend(branch, sink)) } else { GO_ON };
         for Need { frame, variable, bit } in self.trail.drain(known..) {
             match bit {
                 Some(bit) => self.evaluator.set_bit(variable, bit, None),
@@ -129,7 +132,8 @@ impl<'m> Search<'m> {
                 }
                 None => self.required.get(&variable).copied(),
             };
-            only.is_none_or(|value| self.pick(Frame::Chosen, variable, value, branch))
+            let goes_on = self.budget.spend(1 + std::mem::take(&mut self.evaluator.work)).is_ok();
+            goes_on && only.is_none_or(|value| self.pick(Frame::Chosen, variable, value, branch))
         })
     }
 
