@@ -143,6 +143,8 @@ impl<'m> Search<'m> {
 
     fn extend(&mut self, mut branch: Branch, sink: Sink<'_>) -> Flow {
         loop {
+            // Variables without a choice are set here one by one, and each can cost a pass over a large circuit.
+            self.budget.spend(std::mem::take(&mut self.evaluator.work))?;
             let progress = if branch.goals.is_empty() { Progress::Done } else { self.propagate(&mut branch)? };
             let decision = match progress {
                 Progress::Conflict => return GO_ON,
