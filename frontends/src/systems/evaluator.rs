@@ -11,6 +11,9 @@ use crate::expressions::word::WordType;
 /// A range in an expression may have this many values.
 pub const WIDEST_RANGE: i64 = 1 << 24;
 
+/// So many operators count as one unit of work, which gives listing about its share of a core in a race.
+const OPERATORS_PER_UNIT: u64 = 32;
+
 /// A variable that has no value yet.
 #[derive(Clone, Copy, Debug)]
 pub struct Need {
@@ -77,8 +80,8 @@ pub struct Evaluator<'c> {
     singles: Memory<Value>,
     sets: Memory<Values>,
     depth: usize,
-    /// The operators that have been evaluated since this was last reset.
-    pub work: u64,
+    /// The operators that have been evaluated and not yet reported.
+    work: u64,
 }
 
 /// For each shared expression and frame, the last result with its [stamp](Evaluator::stamp).
@@ -89,6 +92,14 @@ impl<'c> Evaluator<'c> {
         let (frames, (bits, changes, losses, singles, sets, depth)) =
             ([(); 2].map(|()| vec![None; name_count].into()), Default::default());
         Self { code, frames, bits, changes, losses, singles, sets, depth, work: 0 }
+    }
+
+    /// The work since the last call, in the units of a budget.
+    #[inline]
+    pub fn take_work(&mut self) -> u64 {
+        let units = self.work / OPERATORS_PER_UNIT;
+        self.work %= OPERATORS_PER_UNIT;
+        units
     }
 
     #[inline]

@@ -96,7 +96,7 @@ impl<'m> Search<'m> {
 
     pub(super) fn spend(&mut self) -> Result<(), Failure> {
         self.fuel = self.fuel.checked_sub(1).ok_or_else(|| InputError::new("the search was cut short"))?;
-        Ok(self.budget.spend(20 + std::mem::take(&mut self.evaluator.work))?)
+        Ok(self.budget.spend(20 + self.evaluator.take_work())?)
     }
 
     /// Goes on after `start`, unless that fails, and then takes back all that was set.
@@ -132,7 +132,7 @@ impl<'m> Search<'m> {
                 }
                 None => self.required.get(&variable).copied(),
             };
-            let goes_on = self.budget.spend(1 + std::mem::take(&mut self.evaluator.work)).is_ok();
+            let goes_on = self.budget.spend(1 + self.evaluator.take_work()).is_ok();
             goes_on && only.is_none_or(|value| self.pick(Frame::Chosen, variable, value, branch))
         })
     }
@@ -144,7 +144,7 @@ impl<'m> Search<'m> {
     fn extend(&mut self, mut branch: Branch, sink: Sink<'_>) -> Flow {
         loop {
             // Variables without a choice are set here one by one, and each can cost a pass over a large circuit.
-            self.budget.spend(std::mem::take(&mut self.evaluator.work))?;
+            self.budget.spend(self.evaluator.take_work())?;
             let progress = if branch.goals.is_empty() { Progress::Done } else { self.propagate(&mut branch)? };
             let decision = match progress {
                 Progress::Conflict => return GO_ON,
