@@ -141,6 +141,7 @@ fn known(evaluator: &Evaluator<'_>, frame: Frame, variables: &[Observable]) -> A
 
 impl<'m> Search<'m> {
     pub fn observe(&mut self, name: Observable) -> Result<Value, Failure> {
+        self.budget.spend(self.evaluator.take_work())?;
         let (flat, meaning) = (self.flat, self.flat.names[name].1);
         match self.evaluator.values(meaning, Frame::Current).as_deref() {
             Ok(&[value]) => Ok(value),
