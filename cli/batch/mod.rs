@@ -16,6 +16,7 @@ use crate::flags::Limits;
 use crate::status::Status;
 use crate::terminal::{self, output};
 use list::{Job, Log};
+pub use workers::Launcher;
 use workers::Workers;
 
 /// Run a list of commands, and print a line of JSON for each
@@ -51,11 +52,11 @@ struct Tally {
 }
 
 impl Batch {
-    pub fn run(self) -> Status {
-        self.run_all().unwrap_or_else(|error| terminal::refuse(&error))
+    pub fn run(self, itself: Launcher<'_>) -> Status {
+        self.run_all(itself).unwrap_or_else(|error| terminal::refuse(&error))
     }
 
-    fn run_all(&self) -> Result<Status, InputError> {
+    fn run_all(&self, itself: Launcher<'_>) -> Result<Status, InputError> {
         let mut jobs = list::read(&Source::read(&self.list)?);
         let mut log = self.output.as_deref().map(|path| Log::open(path, self.resume)).transpose()?;
         let (total, mut tally) = (jobs.len(), Tally::default());
@@ -64,7 +65,7 @@ impl Batch {
         });
 
         let folder = self.list.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let workers = Workers::new(folder, self.default_flags());
+        let workers = Workers::new(itself, folder, self.default_flags());
         workers.run(&jobs, self.jobs.get(), |job, status, report| {
             let mut result =
                 json!({"schema": SCHEMA, "line": job.line, "arguments": job.text, "status": status, "answer": null});

@@ -19,7 +19,11 @@ const SIGNAL_DELAY: Duration = Duration::from_secs(1);
 /// A command's exit status, unless a signal ended it, and its JSON object.
 type Outcome = (Option<i32>, Map<String, Value>);
 
+/// Makes another process of the command `u2`, which has no arguments of its own yet.
+pub type Launcher<'a> = &'a (dyn Fn() -> io::Result<Command> + Sync);
+
 pub struct Workers<'a> {
+    itself: Launcher<'a>,
     folder: &'a Path,
     default_flags: Vec<String>,
     shared: Arc<Mutex<Running>>,
@@ -46,7 +50,7 @@ fn lock(shared: &Mutex<Running>) -> MutexGuard<'_, Running> {
 }
 
 impl<'a> Workers<'a> {
-    pub fn new(folder: &'a Path, default_flags: Vec<String>) -> Self {
+    pub fn new(itself: Launcher<'a>, folder: &'a Path, default_flags: Vec<String>) -> Self {
         let shared = Arc::<Mutex<Running>>::default();
         let handler = Arc::clone(&shared);
         signals::on_termination(move |signal| {
@@ -54,7 +58,7 @@ impl<'a> Workers<'a> {
             running.signal = Some(signal);
             running.stop();
         });
-        Self { folder, default_flags, shared }
+        Self { itself, folder, default_flags, shared }
     }
 
     /// The signal that stopped the batch.
@@ -101,7 +105,7 @@ impl<'a> Workers<'a> {
         let Some([name, arguments @ ..]) = job.arguments.as_deref() else {
             return Ok(Some(failure("a quote is not closed", Some(Status::BadInput as i32))));
         };
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = (self.itself)()?;
         // Of two equal flags the later one counts, so the line's own limits win.
         command.arg(name).args(&self.default_flags).args(arguments).current_dir(self.folder);
         let mut running = lock(&self.shared);

@@ -41,13 +41,13 @@ pub struct Hyper {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
+pub enum Format {
     Model(ModelFormat),
     Automaton,
     Formula(Dialect),
 }
 
-fn format(text: &str) -> Result<Format, &'static str> {
+pub fn format(text: &str) -> Result<Format, &'static str> {
     Ok(match text.to_ascii_lowercase().as_str() {
         "kripke" => Format::Model(ModelFormat::Kripke),
         "smv" => Format::Model(ModelFormat::Smv),
@@ -64,19 +64,24 @@ fn format(text: &str) -> Result<Format, &'static str> {
     })
 }
 
+/// Of two formats of one kind, the first counts.
+pub fn set_formats(command: &mut commands::Hyper, formats: &[Format]) {
+    for &format in formats.iter().rev() {
+        match format {
+            Format::Model(format) => command.model_format = Some(format),
+            Format::Automaton => command.automaton = true,
+            Format::Formula(dialect) => command.dialect = Some(dialect),
+        }
+    }
+}
+
 impl Hyper {
     pub fn run(mut self) -> Status {
         let property = self.files.pop_if(|_| self.formula.is_none() && !self.specs);
         let mut command = commands::Hyper::new(self.files);
         (command.property, command.formula) = (property.map(Into::into), self.formula);
         (command.specs, command.finite, command.limit) = (self.specs, self.finite, self.limit);
-        for format in self.format.into_iter().rev() {
-            match format {
-                Format::Model(format) => command.model_format = Some(format),
-                Format::Automaton => command.automaton = true,
-                Format::Formula(dialect) => command.dialect = Some(dialect),
-            }
-        }
+        set_formats(&mut command, &self.format);
         terminal::decide(&self.common, &|options| command.run(options))
     }
 }

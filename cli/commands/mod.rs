@@ -3,14 +3,16 @@
 mod automata;
 mod draw;
 mod games;
-mod hyper;
+pub mod hyper;
 mod install;
 mod terms;
+
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use u2::{Error, InputError};
 
-use crate::batch;
+use crate::batch::{self, Launcher};
 use crate::status::Status;
 use crate::terminal::output;
 
@@ -33,16 +35,17 @@ struct Cli {
     command: Command,
 }
 
-pub fn run() -> Status {
-    let error = match Cli::try_parse() {
-        Ok(cli) => return cli.command.run(),
+/// `arguments` begin with the command's own name.
+pub fn run(arguments: &[OsString], itself: Launcher<'_>) -> Status {
+    let error = match Cli::try_parse_from(arguments) {
+        Ok(cli) => return cli.command.run(itself),
         Err(error) => error,
     };
     let _ = error.print();
     if !error.use_stderr() {
         return Status::Yes;
     }
-    if std::env::args_os().any(|argument| argument == "--json") {
+    if arguments.iter().any(|argument| argument == "--json") {
         let text = error.to_string();
         let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
         let message = message.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -80,7 +83,7 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Status {
+    fn run(self, itself: Launcher<'_>) -> Status {
         match self {
             // Automata
             Self::Incl(command) => command.run(),
@@ -103,7 +106,7 @@ impl Command {
 
             // For every kind of problem
             Self::Draw(command) => command.run(),
-            Self::Batch(command) => command.run(),
+            Self::Batch(command) => command.run(itself),
             Self::Completions(command) => command.run(Cli::command()),
             Self::Man(command) => command.run(Cli::command()),
         }
