@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 /// Why a computation ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,24 @@ struct Shared {
     depth: AtomicU64,
     /// How many bounds, from 0 up, are settled.
     settled: AtomicU64,
+    /// Where nobody watches the clock, those who poll do.
+    deadline: Option<Instant>,
+}
+
+impl Shared {
+    #[inline]
+    fn keep_deadline(&self) {
+        if self.deadline.is_some() {
+            self.look_at_clock();
+        }
+    }
+
+    #[cold]
+    fn look_at_clock(&self) {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop.get_or_init(|| Stop::Timeout);
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -69,7 +88,8 @@ pub trait Pacer: fmt::Debug + Send + Sync + RefUnwindSafe {
 
 impl Racing {
     #[cold]
-    fn refuel(&self) -> Result<(), Stop> {
+    fn refuel(&self, shared: &Shared) -> Result<(), Stop> {
+        shared.keep_deadline();
         self.fuel.store(0, Ordering::Relaxed);
         self.pacer.iter().try_for_each(|pacer| pacer.pause())?;
         self.fuel.store(TURN_FUEL, Ordering::Relaxed);
@@ -78,6 +98,12 @@ impl Racing {
 }
 
 impl Budget {
+    /// A budget that raises its own signal after the deadline: at the next poll, or in a race after the present turn.
+    #[doc(hidden)]
+    pub fn until(deadline: Option<Instant>) -> Self {
+        Self { shared: Arc::new(Shared { deadline, ..Shared::default() }), race: None }
+    }
+
     /// Fails once the signal is raised.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
@@ -91,8 +117,10 @@ impl Budget {
         if let Some(race) = &self.race {
             match race.fuel.load(Ordering::Relaxed).checked_sub(work) {
                 Some(left) => race.fuel.store(left, Ordering::Relaxed),
-                None => race.refuel()?,
+                None => race.refuel(&self.shared)?,
             }
+        } else {
+            self.shared.keep_deadline();
         }
         match self.shared.stop.get().or_else(|| self.race.as_ref()?.stop.get()) {
             Some(&stop) => Err(stop),
@@ -118,6 +146,7 @@ impl Budget {
     #[doc(hidden)]
     pub fn start_turn(&self) -> Result<(), Stop> {
         self.race.iter().for_each(|race| race.fuel.store(TURN_FUEL, Ordering::Relaxed));
+        self.shared.keep_deadline();
         self.check()
     }
 

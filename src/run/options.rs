@@ -80,6 +80,9 @@ pub struct Options<'a> {
     pub draw: Option<PictureFormat>,
     /// Is told what happens while the call runs.
     pub observer: &'a dyn Observer,
+    /// Start no thread to watch the call. Only the timeout holds then, in code that polls, and memory is not measured.
+    #[doc(hidden)]
+    pub unwatched: bool,
 }
 
 impl Default for Options<'_> {
@@ -94,6 +97,7 @@ impl Default for Options<'_> {
             emit_ir: false,
             draw: None,
             observer: &Nobody,
+            unwatched: false,
         }
     }
 }

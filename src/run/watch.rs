@@ -23,8 +23,8 @@ pub struct Watched {
     pub problem: &'static str,
     pub budget: Budget,
     pub started: Instant,
-    /// The memory that is not the call's.
-    baseline: u64,
+    /// The memory that is not the call's, if memory is measured.
+    baseline: Option<u64>,
     peak_bytes: AtomicU64,
     finished: AtomicBool,
     state: Mutex<State>,
@@ -39,19 +39,28 @@ pub struct State {
 
 /// Runs `call` under the limits. The watch has ended when this returns.
 pub fn watched<T>(problem: &'static str, options: &Options<'_>, call: impl FnOnce(&Arc<Watched>) -> T) -> T {
+    let started = Instant::now();
+    let deadline = options.timeout.filter(|_| options.unwatched).and_then(|timeout| started.checked_add(timeout));
     let watched = Arc::new(Watched {
         problem,
-        budget: Budget::default(),
-        started: Instant::now(),
-        baseline: if options.owns_process { 0 } else { memory::resident() },
+        budget: Budget::until(deadline),
+        started,
+        baseline: (!options.unwatched).then(|| if options.owns_process { 0 } else { memory::resident() }),
         peak_bytes: AtomicU64::new(0),
         finished: AtomicBool::new(false),
         state: Mutex::new(State { phase: "reading", warnings: Vec::new(), verdict: None }),
     });
+    if options.unwatched {
+        return call(&watched);
+    }
     std::thread::scope(|scope| {
         let watch = scope.spawn(|| watched.watch(options));
-        let _end = EndOfWatch(&watched, watch.thread());
-        call(&watched)
+        let end = EndOfWatch(&watched, watch.thread());
+        let result = call(&watched);
+        drop(end);
+        // The scope would wait for the watch's work only, and not for its thread.
+        watch.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        result
     })
 }
 
@@ -72,7 +81,7 @@ impl Watched {
 
     /// Looks at the memory, too.
     pub fn progress(&self) -> Progress {
-        let bytes = memory::resident().saturating_sub(self.baseline);
+        let bytes = self.baseline.map_or(0, |baseline| memory::resident().saturating_sub(baseline));
         Progress {
             phase: self.state().phase,
             elapsed: self.started.elapsed(),
@@ -112,7 +121,7 @@ impl Watched {
         if !self.rest(POLL) {
             return;
         }
-        let default = || Options::default_memory_limit().saturating_sub(self.baseline);
+        let default = || Options::default_memory_limit().saturating_sub(self.baseline.unwrap_or(0));
         let max_memory = options.max_memory.unwrap_or_else(default);
         let mut stopped_at = None;
         loop {
