@@ -1,0 +1,103 @@
+"""What the functions return."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+
+
+class _Copy:
+    """Stands for a native report in a result that was pickled."""
+
+    def __init__(self, report: _native.Report | _Copy) -> None:
+        self._answer, self._text, self._json, self._svg = report.answer(), report.text(), report.json(), report.svg()
+
+    def answer(self) -> bool:
+        return self._answer
+
+    def text(self) -> str:
+        return self._text
+
+    def json(self) -> str:
+        return self._json
+
+    def svg(self) -> str | None:
+        return self._svg
+
+
+class Result:
+    """A verdict. Its truth value is the answer, it prints as the command does, and a notebook shows its picture.
+
+    Each field of the command's JSON is an attribute, including those that only some commands have.
+
+    Attributes:
+        problem: The function's name.
+        answer: Yes or no.
+        witness: The evidence as dicts and lists, or None.
+        ir: What kind of urgency program gave the answer.
+        seconds: The time of each phase.
+        warnings: What was also issued as `InputWarning`.
+    """
+
+    __slots__ = ("_parsed", "_report")
+
+    if TYPE_CHECKING:
+        problem: str
+        witness: Any
+        ir: dict[str, Any] | None
+        seconds: dict[str, float]
+        warnings: list[dict[str, Any]]
+
+    def __init__(self, report: _native.Report | _Copy) -> None:
+        self._report = report
+        self._parsed: dict[str, Any] | None = None
+
+    @property
+    def answer(self) -> bool:
+        """Yes or no."""
+        return self._report.answer()
+
+    def json(self) -> str:
+        """The line that the command prints with ``--json``."""
+        return self._report.json().rstrip("\n")
+
+    def _fields(self) -> dict[str, Any]:
+        if self._parsed is None:
+            self._parsed = json.loads(self._report.json())
+        return self._parsed
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._fields():
+            raise AttributeError(f"this result has no field {name!r}")
+        return self._fields()[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._fields()})
+
+    def __bool__(self) -> bool:
+        return self._report.answer()
+
+    def __str__(self) -> str:
+        return self._report.text().removesuffix("\n")
+
+    def __repr__(self) -> str:
+        headline = self._report.text().partition("\n")[0]
+        return f"<u2.Result {headline if len(headline) <= 200 else headline[:200] + '...'}>"
+
+    def _repr_svg_(self) -> str | None:
+        """The picture of the witness, or None if there is none or it is too large."""
+        return self._report.svg()
+
+    def __reduce__(self) -> tuple[type[Result], tuple[_Copy]]:
+        return Result, (_Copy(self._report),)
+
+
+class Picture(str):
+    """The text of an SVG or DOT file. A notebook shows SVG as the picture."""
+
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str | None:
+        return str(self) if self.startswith("<") else None
