@@ -1,11 +1,11 @@
 //! The arguments of `incl`, `equiv` and `sim`.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
 
 use clap::Args;
-use u2::InputError;
 use u2::automata::Format;
 use u2::commands::{self, Automata};
+use u2::{Input, InputError};
 
 use crate::flags::Common;
 use crate::status::Status;
@@ -13,7 +13,7 @@ use crate::terminal;
 
 /// Is every word of A also a word of B? A may be a context-free grammar
 #[derive(Args)]
-#[command(after_help = "Example:\n  u2 incl spec.nfa implementation.nfa --shortest")]
+#[command(after_help = "Example:\n  u2 incl spec.nfa implementation.nfa --shortest\n  u2 incl --regex '[0-9]+' '\\w*'")]
 pub struct Incl {
     #[command(flatten)]
     inputs: Inputs,
@@ -54,17 +54,20 @@ pub struct Sim {
 struct Inputs {
     /// The left automaton
     #[arg(value_name = "A")]
-    left: PathBuf,
+    left: OsString,
     /// The right automaton
     #[arg(value_name = "B")]
-    right: PathBuf,
+    right: OsString,
+    /// A and B are regular expressions themselves, in the syntax of Rust's regex crate, and match whole strings
+    #[arg(long, conflicts_with = "format")]
+    regex: bool,
     /// Make these letters silent steps on both sides; in .aut files, these actions. May be repeated
     #[arg(long, value_name = "LETTER[,LETTER...]", allow_hyphen_values = true)]
     hide: Vec<String>,
     /// Read both as Büchi automata, on infinite words. HOA files imply it
     #[arg(long)]
     infinite: bool,
-    /// The format of both files, or of each: auto, nfa, mata, timbuk, ba, aut, hoa, or cfg on the left of `incl`
+    /// The format of both files, or of each: auto, nfa, mata, timbuk, ba, aut, hoa, re, dot, jff, or cfg on the left of `incl`
     #[arg(long, value_name = "FORMAT[,FORMAT]", value_parser = formats, default_value = "auto")]
     format: Formats,
 }
@@ -84,6 +87,15 @@ fn formats(text: &str) -> Result<Formats, InputError> {
 }
 
 impl Inputs {
+    fn both(&self) -> Result<[Input; 2], InputError> {
+        let input = |argument: &OsString| match (self.regex, argument.to_str()) {
+            (false, _) => Ok(Input::File(argument.into())),
+            (true, Some(expression)) => Ok(Input::Regex(expression.to_owned())),
+            (true, None) => Err(InputError::new(format!("the expression `{}` is not UTF-8", argument.display()))),
+        };
+        Ok([input(&self.left)?, input(&self.right)?])
+    }
+
     fn configure(&self, automata: &mut Automata) {
         (automata.formats, automata.hide) = ([self.format.left, self.format.right], self.hide.clone());
         automata.infinite = self.infinite;
@@ -96,20 +108,24 @@ impl Inputs {
 
 impl Incl {
     pub fn run(self) -> Status {
-        let mut command = commands::Incl::new(&self.inputs.left, &self.inputs.right);
-        self.inputs.configure(&mut command.automata);
-        (command.grammar, command.shortest) = (self.inputs.format.left_is_grammar, self.shortest);
-        terminal::decide(&self.common, &|options| command.run(options))
+        terminal::decide(&self.common, &|options| {
+            let [left, right] = self.inputs.both()?;
+            let mut command = commands::Incl::new(left, right);
+            self.inputs.configure(&mut command.automata);
+            (command.grammar, command.shortest) = (self.inputs.format.left_is_grammar, self.shortest);
+            command.run(options)
+        })
     }
 }
 
 impl Equiv {
     pub fn run(self) -> Status {
-        let mut command = commands::Equiv::new(&self.inputs.left, &self.inputs.right);
-        self.inputs.configure(&mut command.automata);
-        command.shortest = self.shortest;
         terminal::decide(&self.common, &|options| {
             self.inputs.refuse_grammar()?;
+            let [left, right] = self.inputs.both()?;
+            let mut command = commands::Equiv::new(left, right);
+            self.inputs.configure(&mut command.automata);
+            command.shortest = self.shortest;
             command.run(options)
         })
     }
@@ -117,11 +133,12 @@ impl Equiv {
 
 impl Sim {
     pub fn run(self) -> Status {
-        let mut command = commands::Sim::new(&self.inputs.left, &self.inputs.right);
-        self.inputs.configure(&mut command.automata);
-        command.limit = self.limit;
         terminal::decide(&self.common, &|options| {
             self.inputs.refuse_grammar()?;
+            let [left, right] = self.inputs.both()?;
+            let mut command = commands::Sim::new(left, right);
+            self.inputs.configure(&mut command.automata);
+            command.limit = self.limit;
             command.run(options)
         })
     }

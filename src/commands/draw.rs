@@ -6,6 +6,7 @@ use u2_frontends::terms::{ObjectiveChoice, Position, UrgencyProgram, Winner};
 use u2_frontends::text::{InputError, Kind, Source};
 use u2_frontends::{Failure, games, hyper};
 
+use super::automata;
 use crate::report::{Document, text};
 use crate::run::{self, Session};
 use crate::{Error, Input, Options};
@@ -42,8 +43,13 @@ impl Draw {
     pub fn run(&self, options: &Options<'_>) -> Result<Document, Error> {
         let mut text = String::new();
         let warnings = run::produce("draw", options, &mut |session| {
-            let source = session.read(&self.input)?;
-            let picture = self.picture(session, &source)?;
+            let picture = match &self.input {
+                Input::Regex(_) | Input::Automaton(_) => automata::load(session, &self.input, None)?.picture(),
+                input => {
+                    let source = session.read(input)?;
+                    self.picture(session, &source)?
+                }
+            };
             session.phase("drawing");
             text = picture.render(self.format)?;
             Ok(())

@@ -8,6 +8,7 @@
 //! for one player, and for the other: a verdict stands only if it is the same either way. A route that has met
 //! no fault has shown just that, so the outcome does not depend on which route is first.
 
+mod brief;
 mod solution;
 mod turns;
 
@@ -21,6 +22,7 @@ use u2_frontends::{Failure, Lowering, Question, Route};
 use u2_ir::{Budget, Index, IndexVec, Player, Stop};
 
 use crate::{Statistics, Verdict, Verifier};
+pub use brief::quick_witnesses;
 use solution::Solution;
 use turns::{Referee, RunnerId, Seat, TURN, Turns};
 

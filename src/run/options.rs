@@ -6,10 +6,11 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use u2_frontends::automata::Nfa;
 use u2_frontends::picture::PictureFormat;
 use u2_frontends::text::{InputError, Source, inert};
 
-use crate::report::{Error, Progress, Report};
+use crate::report::{Error, Progress, Report, text};
 
 /// A file for a command to read. A string or a path names a file, and a [`Source`] is a file's content.
 #[derive(Clone, Debug)]
@@ -19,6 +20,10 @@ pub enum Input {
     File(PathBuf),
     /// Text that is already in memory.
     Text(Source),
+    /// A regular expression itself, in the place of an automaton.
+    Regex(String),
+    /// An automaton that was built or read before.
+    Automaton(Box<Nfa>),
 }
 
 impl Input {
@@ -32,6 +37,8 @@ impl Input {
             _ if self.is_stdin() => "<stdin>".to_owned(),
             Self::File(path) => inert(&path.display().to_string()).into_owned(),
             Self::Text(source) => inert(source.name()).into_owned(),
+            Self::Regex(expression) => format!("`{}`", text::shortened(&inert(expression))),
+            Self::Automaton(_) => "the automaton".to_owned(),
         }
     }
 }
@@ -39,6 +46,12 @@ impl Input {
 impl From<Source> for Input {
     fn from(source: Source) -> Self {
         Self::Text(source)
+    }
+}
+
+impl From<Nfa> for Input {
+    fn from(automaton: Nfa) -> Self {
+        Self::Automaton(Box::new(automaton))
     }
 }
 

@@ -76,6 +76,10 @@ impl<'a> Session<'a> {
         match input {
             Input::File(path) => Source::read(path),
             Input::Text(source) => Ok(source.clone()),
+            Input::Regex(_) => Err(InputError::new("a regular expression stands only in the place of an automaton")),
+            Input::Automaton(_) => {
+                Err(InputError::new("an automaton was given where another kind of input is expected"))
+            }
         }
     }
 

@@ -4,6 +4,8 @@ mod buchi;
 mod buchi_direct;
 mod commands;
 mod direct;
+mod drawn;
+mod expressions;
 mod formats;
 mod hoa;
 mod lowerings;

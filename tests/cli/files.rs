@@ -19,11 +19,15 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 =
         |mark: &str, order: fn(u16) -> [u8; 2]| format!("{mark}{text}").encode_utf16().flat_map(order).collect();
     let tabbed: String = text.lines().map(|line| format!("{}\n", line.replacen(": ", ":\t", 1))).collect();
+    let with_remark = match text.strip_suffix("</structure>\n") {
+        Some(xml) => [xml.as_bytes(), b"<!-- Gr\xf6\xdfe --></structure>"].concat(),
+        None => [b"# Gr\xf6\xdfe\n", text.as_bytes()].concat(),
+    };
     vec![
         ("byte-order mark", format!("\u{feff}{text}").into()),
         ("UTF-16", utf16("\u{feff}", u16::to_le_bytes)),
         ("UTF-16, high byte first, unmarked", utf16("", u16::to_be_bytes)),
-        ("Latin-1", [b"# Gr\xf6\xdfe\n", text.as_bytes()].concat()),
+        ("Latin-1", with_remark),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("tabs", tabbed.into()),
         ("trailing blanks and blank lines", format!("\n{}", text.replace('\n', " \t\n\n")).into()),
@@ -32,7 +36,7 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-/// The files lose their extensions too, so each is recognised by its content.
+/// The files lose their extensions too, so each is recognised by its content. That leaves out regular expressions.
 #[test]
 fn every_variant_of_every_model_gives_the_same_answer() {
     let mut tried = std::collections::HashSet::new();
@@ -45,7 +49,10 @@ fn every_variant_of_every_model_gives_the_same_answer() {
             .count()
             > 0;
         for (place, word) in command.iter_mut().enumerate().filter(|_| is_new) {
-            if let Ok(text) = std::fs::read_to_string(root().join("models").join(&word)) {
+            let path = root().join("models").join(&word);
+            if word.ends_with(".re") {
+                *word = path.display().to_string();
+            } else if let Ok(text) = std::fs::read_to_string(path) {
                 *word = format!("file{place}");
                 files.push((word.clone(), variants(&text)));
             }

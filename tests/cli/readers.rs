@@ -21,13 +21,16 @@ use u2_ir::{Budget, Stop};
 type Reader = fn(&Source, &Budget) -> Result<bool, Failure>;
 
 /// Each reader under the extension of its sample files.
-pub const READERS: [(&str, Reader); 21] = [
+pub const READERS: [(&str, Reader); 24] = [
     ("nfa", |source, budget| automaton(source, Format::Nfa, budget)),
     ("mata", |source, budget| automaton(source, Format::Mata, budget)),
     ("timbuk", |source, budget| automaton(source, Format::Timbuk, budget)),
     ("ba", |source, budget| automaton(source, Format::Ba, budget)),
     ("aut", |source, budget| automaton(source, Format::Aut, budget)),
     ("hoa", |source, budget| automaton(source, Format::Hoa, budget)),
+    ("re", |source, budget| automaton(source, Format::Regex, budget)),
+    ("dot", |source, budget| automaton(source, Format::Dot, budget)),
+    ("jff", |source, budget| automaton(source, Format::Jflap, budget)),
     ("cfg", |source, budget| {
         let (cfg, mut nfa) = (Cfg::read(source, budget)?, Nfa::new());
         nfa.add_initial("q").add_final("q").add_transition("q", "work", "q");
@@ -105,6 +108,7 @@ fn decide(question: &impl Question, budget: &Budget) -> Result<bool, Failure> {
 fn automaton(source: &Source, format: Format, budget: &Budget) -> Result<bool, Failure> {
     let (nfa, recognised) = (Nfa::read(source, Some(format), budget), Nfa::read(source, None, budget));
     let nfa = nfa.or(recognised)?;
+    nfa.picture();
     if nfa.is_infinite() {
         assert!(decide(&BuchiInclusion::new(&nfa, &nfa, budget)?, budget)?, "an automaton includes itself");
         assert!(decide(&FairSimulation::new(&nfa, &nfa, budget)?, budget)?, "an automaton simulates itself");

@@ -56,6 +56,12 @@ pub enum Operand<'a> {
 /// An argument is a letter, or else a list with commas. If either side is an Aldebaran file, it also names an
 /// action with any arguments and inside any multi-action.
 pub fn hide_and_check(mut left: Operand<'_>, right: &mut Nfa, arguments: &[String]) -> Vec<InputError> {
+    for letter in arguments.iter().flat_map(|argument| argument.split(',').map(str::trim).chain([&**argument])) {
+        right.single_out(letter);
+        if let Operand::Automaton(left) = &mut left {
+            left.single_out(letter);
+        }
+    }
     let (mut letters, mut warnings, as_actions): (Vec<&str>, _, _) = match &left {
         Operand::Automaton(nfa) => (nfa.named_letters().collect(), nfa.warnings.clone(), nfa.has_actions),
         Operand::Grammar(cfg) => (cfg.letters().collect(), cfg.warnings.clone(), false),

@@ -4,26 +4,31 @@
 //! after her whole word for inclusion and after each of her steps for simulation.
 
 mod actions;
+mod alignment;
 mod buchi;
+mod characters;
 mod columns;
 mod context_free;
 mod dominated;
 mod formats;
 mod graph;
 mod inclusion;
+mod machines;
 mod minterms;
 mod nfa;
 mod oriented;
 mod pair;
+mod picture;
 mod right_run;
 mod silent;
 mod simulation;
 
 pub use actions::{Operand, hide_and_check};
 pub use buchi::{Answer, BuchiInclusion, FairSimulation, FairWitness, Lasso};
+pub use characters::Legibility;
 pub use context_free::{Cfg, Derived, GrammarInclusion};
 pub use formats::Format;
-pub(crate) use formats::{is_hoa, read_objective};
+pub(crate) use formats::{is_drawn, is_expression, is_hoa, read_objective};
 pub use inclusion::{Counterexample, Inclusion};
 pub use nfa::Nfa;
 pub(crate) use nfa::{State, Symbol};

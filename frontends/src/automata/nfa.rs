@@ -2,9 +2,9 @@
 
 use u2_ir::{Budget, IndexVec, Stop, index_type};
 
+use super::characters::Sets;
 use super::formats::{self, Format, Formulas};
 use crate::Failure;
-use crate::picture::{Node, NodeId, Picture};
 use crate::text::{InputError, Names, Source};
 
 index_type! {
@@ -32,6 +32,10 @@ pub struct Nfa {
     pub(crate) silent: Vec<Edge>,
     /// What the symbols mean, if they are formulas over bits.
     pub(crate) formulas: Option<Formulas>,
+    /// What the symbols mean, if they are sets of characters.
+    pub(crate) sets: Option<Sets>,
+    /// The initial states of a Moore machine, with their outputs.
+    pub(crate) first_outputs: Vec<(State, String)>,
     /// Whether the letters are mCRL2's multi-actions.
     pub(crate) has_actions: bool,
     /// The one symbol without arguments of a Timbuk file.
@@ -50,6 +54,11 @@ impl Nfa {
     /// Reads an automaton in `format`, or else in the format that the content shows.
     pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Self, Failure> {
         formats::read(source, format, budget)
+    }
+
+    /// The automaton of a regular expression in the syntax of the `regex` crate, which matches whole strings.
+    pub fn from_regex(expression: &str, budget: &Budget) -> Result<Self, Failure> {
+        formats::read_expression("<regex>", expression, budget)
     }
 
     /// Makes a state initial.
@@ -82,7 +91,8 @@ impl Nfa {
 
     /// Makes the transitions of a letter silent. Returns whether the automaton has that letter.
     pub fn hide(&mut self, letter: &str) -> bool {
-        let symbol = self.symbols.get(letter).filter(|_| self.formulas.is_none());
+        self.single_out(letter);
+        let symbol = self.symbols.get(letter).filter(|_| self.formulas.is_none() && self.set_named(letter).is_none());
         symbol.map(|symbol| self.silent.append(&mut self.edges[symbol])).is_some()
     }
 
@@ -122,15 +132,34 @@ impl Nfa {
 
     #[inline]
     pub(crate) fn add_edge(&mut self, source: &str, label: &str, target: &str) -> Symbol {
-        let edge = (self.states.intern(source), self.states.intern(target));
+        let (source, target) = (self.states.intern(source), self.states.intern(target));
+        self.connect(source, label, target)
+    }
+
+    #[inline]
+    pub(crate) fn connect(&mut self, source: State, label: &str, target: State) -> Symbol {
         let symbol = self.symbols.intern(label);
-        self.edges.grow_to(symbol, Vec::new).push(edge);
+        self.edges.grow_to(symbol, Vec::new).push((source, target));
         symbol
     }
 
-    /// The letters, unless they are formulas.
+    /// Adds a state, with a number after its name if that is taken.
+    pub(crate) fn add_fresh_state(&mut self, name: &str) -> State {
+        let numbered = (self.states.len()..).map(|number| format!("{name} ({number})"));
+        let free = std::iter::once(name.to_owned()).chain(numbered).find(|name| self.states.get(name).is_none());
+        self.states.intern(&free.expect("there are more numbers than states"))
+    }
+
+    /// Sets what messages call it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn named(self, name: String) -> Self {
+        Self { name, ..self }
+    }
+
+    /// The letters, unless they are formulas or sets.
     pub(crate) fn named_letters(&self) -> impl Iterator<Item = &str> {
-        self.letters().filter(|_| self.formulas.is_none())
+        self.letters().filter(|letter| self.formulas.is_none() && self.set_named(letter).is_none())
     }
 
     /// Gives each named letter a new name, or else makes it silent.
@@ -140,7 +169,7 @@ impl Nfa {
         }
         let (symbols, edges) = (std::mem::take(&mut self.symbols), std::mem::take(&mut self.edges));
         for (letter, mut edges) in symbols.iter().zip(edges) {
-            match rename(letter) {
+            match self.set_named(letter).map_or_else(|| rename(letter), |_| Some(letter.to_owned())) {
                 Some(name) => self.edges.grow_to(self.symbols.intern(&name), Vec::new).append(&mut edges),
                 None => self.silent.append(&mut edges),
             }
@@ -185,23 +214,5 @@ impl Nfa {
             }
         }
         Ok(closed)
-    }
-
-    #[doc(hidden)]
-    pub fn picture(&self) -> Picture {
-        let mut picture = Picture::sideways();
-        let is_final = self.is_final();
-        let mut is_initial: IndexVec<State, bool> = vec![false; self.states.len()].into();
-        self.initial.iter().for_each(|&state| is_initial[state] = true);
-        let node = |state| {
-            let (initial, accepting) = (is_initial[state], is_final[state]);
-            picture.node(Node { label: self.states[state].to_owned(), initial, accepting, ..Node::default() })
-        };
-        let nodes: IndexVec<State, NodeId> = self.states.ids().map(node).collect();
-        let labelled = self.edges.enumerated().map(|(symbol, edges)| (&self.symbols[symbol], edges));
-        for (label, edges) in labelled.chain([("ε", &self.silent)]) {
-            edges.iter().for_each(|&(source, target)| picture.edge(nodes[source], nodes[target], label));
-        }
-        picture
     }
 }

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use u2_ir::{Budget, Index, IndexVec, index_type};
 
+use super::alignment::align;
 use super::graph::Graph;
 use super::nfa::Edge;
 use super::oriented::{Direction, Oriented, Scope};
 use super::{Nfa, Symbol, actions, dominated, minterms};
 use crate::Failure;
-use crate::text::InputError;
 
 index_type! {
     /// A letter of both automata. It stands for all letters that have the same transitions in both.
@@ -29,7 +29,9 @@ pub enum Side {
 }
 
 impl Side {
-    pub(super) fn other(self) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn other(self) -> Self {
         if self == Self::Left { Self::Right } else { Self::Left }
     }
 }
@@ -66,14 +68,9 @@ impl<'a> Pair<'a> {
 
     fn of(mut automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
         automata.iter().try_for_each(|nfa| nfa.check_finite())?;
-        if automata.iter().any(|nfa| nfa.has_actions) {
-            spell_alike(&mut automata);
-        }
+        align(&mut automata, budget)?;
         let mut minterms = None;
-        if let Some(bits) = automata.iter().find(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
-            if let Some(named) = automata.iter().find(|nfa| nfa.formulas.is_none() && !nfa.symbols.is_empty()) {
-                return Err(mixed_alphabets(&bits.name, &named.name).into());
-            }
+        if automata.iter().any(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
             let shared = |minterm: minterms::Minterm| {
                 let edges = |side: usize| {
                     minterm.symbols[side].iter().flat_map(|&symbol| &automata[side].edges[symbol]).copied().collect()
@@ -91,7 +88,12 @@ impl<'a> Pair<'a> {
         letters.for_each(|letter| _ = left.edges.grow_to(left.symbols.intern(letter), Vec::new));
         let classes = OnceLock::from((0..left.symbols.len()).collect::<IndexVec<_, _>>());
         let mut right = Cow::Borrowed(right);
-        if right.has_actions && left.letters().any(|letter| letter.contains('|')) {
+        if right.reads_strings() {
+            let edges =
+                |letter| right.symbols_reading(letter).flat_map(|symbol| &right.edges[symbol]).copied().collect();
+            let edges = left.letters().map(edges).collect();
+            right = Cow::Owned(Nfa { edges, symbols: left.symbols.clone(), sets: None, ..right.into_owned() });
+        } else if right.has_actions && left.letters().any(|letter| letter.contains('|')) {
             // The left side may spell one multi-action in several ways, and each gets all its transitions.
             let right = right.to_mut();
             right.rename_letters(|letter| Some(actions::sorted(letter).into_owned()));
@@ -220,21 +222,3 @@ impl PartialEq for Edges<'_> {
 }
 
 impl Eq for Edges<'_> {}
-
-/// Gives all orders of a multi-action the spelling that comes first.
-pub fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
-    let mut first: FxHashMap<String, String> = FxHashMap::default();
-    for nfa in automata {
-        let mut spelling = |letter: &str| {
-            first.entry(actions::sorted(letter).into_owned()).or_insert_with(|| letter.to_owned()).clone()
-        };
-        if nfa.named_letters().any(|letter| letter.contains('|') && spelling(letter) != letter) {
-            nfa.to_mut().rename_letters(|letter| Some(spelling(letter)));
-        }
-    }
-}
-
-pub fn mixed_alphabets(bits: &str, named: &str) -> InputError {
-    InputError::in_file(bits, format!("`{bits}` reads valuations of bits, but `{named}` has named letters"))
-        .note("no name stands for a valuation, so the two cannot be compared; give both as `@NFA-bits`, or neither")
-}

@@ -6,6 +6,7 @@ use super::{Outline, Picture};
 
 pub fn render(picture: &Picture) -> String {
     let mut text = format!("digraph {{\n  rankdir={};\n", if picture.sideways { "LR" } else { "TB" });
+    picture.attributes.iter().for_each(|attribute| text += &format!("  {attribute};\n"));
     for (id, node) in picture.nodes.enumerated() {
         let id = id.index();
         let shape = if node.outline == Outline::Round { "ellipse" } else { "box" };
@@ -21,7 +22,10 @@ pub fn render(picture: &Picture) -> String {
         }
     }
     for (&(from, to), labels) in &picture.edges {
-        text += &format!("  n{} -> n{} [label={}];\n", from.index(), to.index(), quoted(&super::edge_label(labels)));
+        let letters =
+            picture.exact.get(&(from, to)).map_or(String::new(), |letters| format!(", letters=\"{letters}\""));
+        let label = quoted(&super::edge_label(labels));
+        text += &format!("  n{} -> n{} [label={label}{letters}];\n", from.index(), to.index());
     }
     text + "}\n"
 }

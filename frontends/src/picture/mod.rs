@@ -19,8 +19,12 @@ index_type! {
 pub struct Picture {
     /// Whether the graph grows to the right, as automata do, and not downwards, as trees do.
     pub sideways: bool,
+    /// Attributes of the graph that only u2 reads, such as `alphabet=bits`.
+    pub(crate) attributes: Vec<&'static str>,
     nodes: IndexVec<NodeId, Node>,
     edges: indexmap::IndexMap<(NodeId, NodeId), Vec<String>>,
+    /// The attribute `letters` of some edges.
+    exact: rustc_hash::FxHashMap<(NodeId, NodeId), String>,
 }
 
 /// One node of a picture.
@@ -75,6 +79,22 @@ impl Picture {
             labels.push(label);
         }
     }
+
+    /// Adds parallel edges, and returns the labels that they show.
+    pub(crate) fn edge_with<'l>(
+        &mut self,
+        from: NodeId,
+        to: NodeId,
+        labels: impl Iterator<Item = &'l str>,
+    ) -> &[String] {
+        labels.for_each(|label| self.edge(from, to, label));
+        self.edges.entry((from, to)).or_default()
+    }
+
+    /// Gives an edge the attribute `letters`, which must need no escape in DOT.
+    pub(crate) fn spell_out(&mut self, from: NodeId, to: NodeId, letters: String) {
+        self.exact.insert((from, to), letters);
+    }
 }
 
 /// The kinds of picture file.
@@ -111,13 +131,15 @@ impl Picture {
     }
 }
 
+/// The most bytes in a line with several labels.
+pub(crate) const SHORT_LABEL: usize = 24;
+
 /// The labels of parallel edges: on one line if they are short, else one below the other.
-fn edge_label(labels: &[String]) -> String {
-    const SHORT: usize = 24;
+pub(crate) fn edge_label(labels: &[String]) -> String {
     let one_line = labels.join(", ");
-    if one_line.len() <= SHORT {
+    if one_line.len() <= SHORT_LABEL {
         one_line
-    } else if labels.iter().all(|label| label.len() <= SHORT / 6) {
+    } else if labels.iter().all(|label| label.len() <= SHORT_LABEL / 6) {
         labels.chunks(6).map(|chunk| chunk.join(", ")).collect::<Vec<_>>().join(",\n")
     } else {
         labels.join("\n")
@@ -125,7 +147,7 @@ fn edge_label(labels: &[String]) -> String {
 }
 
 /// XML has no way to write most control characters, so they are spelled out.
-fn printable(label: &str) -> String {
+pub(crate) fn printable(label: &str) -> String {
     let unwritable = |c: char| crate::text::is_active(c) && c != '\n' || matches!(c, '\u{fffe}' | '\u{ffff}');
     label.chars().map(|c| if unwritable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }

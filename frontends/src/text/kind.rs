@@ -32,13 +32,21 @@ impl Kind {
     pub fn of(source: &Source) -> Option<Self> {
         if source.binary().is_some() {
             return Some(Self::Circuit);
-        } else if is_mchyper(source.text()) {
+        } else if crate::automata::is_expression(source) {
+            return Some(Self::Automaton);
+        }
+        Self::of_text(source.text()).or_else(|| Self::by_extension(&source.extension()?))
+    }
+
+    /// The kind that the content alone suggests.
+    pub(crate) fn of_text(text: &str) -> Option<Self> {
+        if is_mchyper(text) {
             return Some(Self::Formula);
-        } else if crate::automata::is_hoa(source.text()) {
+        } else if crate::automata::is_hoa(text) || crate::automata::is_drawn(text) {
             // AutoHyper's explicit systems have a `--BODY--` too.
             return Some(Self::Automaton);
         }
-        let lines: Vec<String> = after_block_comments(source.text())
+        let lines: Vec<String> = after_block_comments(text)
             .lines()
             .map(|line| line.trim_start())
             .filter(|line| {
@@ -50,7 +58,7 @@ impl Kind {
             .filter(|line| !line.is_empty())
             .take(LINES_SEEN)
             .collect();
-        Self::by_content(&lines).or_else(|| Self::by_extension(&source.extension()?))
+        Self::by_content(&lines)
     }
 
     fn by_content(lines: &[String]) -> Option<Self> {
@@ -114,7 +122,7 @@ impl Kind {
 
     fn by_extension(extension: &str) -> Option<Self> {
         Some(match extension {
-            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" | "hoa" => Self::Automaton,
+            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" | "hoa" | "dot" | "gv" | "jff" => Self::Automaton,
             "cfg" => Self::Grammar,
             "kripke" => Self::Kripke,
             "smv" => Self::Smv,

@@ -1,6 +1,7 @@
 //! The commands on automata, and how they read their two files.
 
 mod infinite;
+mod legible;
 mod simulation;
 mod words;
 
@@ -34,14 +35,23 @@ impl Automata {
     }
 
     fn load(&self, session: &mut Session<'_>) -> Result<(Nfa, Nfa), Failure> {
-        let mut left = load(session, &self.inputs[0], self.formats[0])?;
+        let mut left = self.load_side(session, 0)?;
         let right = self.load_right(session, Operand::Automaton(&mut left))?;
         Ok((left, right))
     }
 
+    fn load_side(&self, session: &mut Session<'_>, side: usize) -> Result<Nfa, Failure> {
+        let nfa = load(session, &self.inputs[side], self.formats[side])?;
+        Ok(if matches!(self.inputs[side], Input::Automaton(_)) {
+            nfa.named(["left", "right"][side].to_owned())
+        } else {
+            nfa
+        })
+    }
+
     /// Also settles the meaning, and hides the letters on both sides.
     fn load_right(&self, session: &mut Session<'_>, mut left: Operand<'_>) -> Result<Nfa, Failure> {
-        let mut right = load(session, &self.inputs[1], self.formats[1])?;
+        let mut right = self.load_side(session, 1)?;
         let mut meaning = "finite";
         match &mut left {
             Operand::Automaton(left) if self.is_infinite(left, &right) => {
@@ -68,11 +78,18 @@ impl Automata {
     }
 
     fn names(&self) -> [String; 2] {
-        self.inputs.each_ref().map(Input::name)
+        [(0, "left"), (1, "right")].map(|(side, word)| match &self.inputs[side] {
+            Input::Automaton(_) => format!("the {word} automaton"),
+            input => input.name(),
+        })
     }
 }
 
 pub fn load(session: &mut Session<'_>, input: &Input, format: Option<Format>) -> Result<Nfa, Failure> {
     let budget = session.budget();
-    session.load(input, "an automaton", &[Kind::Automaton], |source| Nfa::read(source, format, budget))
+    match input {
+        Input::Regex(expression) => Nfa::from_regex(expression, budget),
+        Input::Automaton(nfa) => Ok(Nfa::clone(nfa)),
+        _ => session.load(input, "an automaton", &[Kind::Automaton], |source| Nfa::read(source, format, budget)),
+    }
 }

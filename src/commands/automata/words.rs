@@ -4,8 +4,9 @@ use u2_frontends::Failure;
 use u2_frontends::automata::{Cfg, Counterexample, Derived, GrammarInclusion, Inclusion, Nfa, Operand, Side};
 use u2_frontends::text::{InputError, Kind};
 
+use super::legible::most_legible;
 use super::{Automata, infinite};
-use crate::report::witness::word::spelled;
+use crate::report::witness::word;
 use crate::report::{Witness, Word};
 use crate::run::{self, Session};
 use crate::{Error, Input, Options, Report};
@@ -37,6 +38,11 @@ enum Left {
     Grammar(Cfg),
 }
 
+/// Words are shown as strings if one side is a regular expression.
+fn spelling(automata: &[&Nfa]) -> fn(&[String]) -> String {
+    if automata.iter().any(|nfa| nfa.reads_strings()) { word::as_string } else { word::spelled }
+}
+
 impl Incl {
     /// The command with its defaults.
     pub fn new(left: impl Into<Input>, right: impl Into<Input>) -> Self {
@@ -50,13 +56,7 @@ impl Incl {
 
     fn decide(&self, session: &mut Session<'_>) -> Result<Report, Failure> {
         let (automata, budget) = (&self.automata, session.budget());
-        let (format, kinds) = (automata.formats[0], [Kind::Automaton, Kind::Grammar]);
-        let mut left = session.load(&automata.inputs[0], "an automaton or a grammar", &kinds, |source| {
-            if self.grammar || format.is_none() && Kind::of(source) == Some(Kind::Grammar) {
-                return Cfg::read(source, budget).map(Left::Grammar);
-            }
-            Nfa::read(source, format, budget).map(|nfa| Left::Automaton(Box::new(nfa)))
-        })?;
+        let mut left = self.load_left(session)?;
         match &mut left {
             Left::Automaton(left) => {
                 let right = automata.load_right(session, Operand::Automaton(left))?;
@@ -65,16 +65,31 @@ impl Incl {
                 }
                 let question = Inclusion::new(left, &right, budget)?;
                 let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
-                let word = verdict.witness.map(|found| Word { letters: found.word, only_in: None, truncated: false });
-                Ok(self.report(verdict.answer, word, "accepted"))
+                let found =
+                    verdict.witness.map(|found| most_legible(found, [left, &right], false, self.shortest, budget));
+                let word = found.map(|found| Word { letters: found.word, only_in: None, truncated: false });
+                Ok(self.report(verdict.answer, word, "accepted", spelling(&[left, &right])))
             }
             Left::Grammar(left) => {
                 let right = automata.load_right(session, Operand::Grammar(left))?;
                 let (answer, derived) = self.decide_grammar(session, left, &right)?;
                 let word = derived.map(|found| Word { letters: found.word, only_in: None, truncated: found.truncated });
-                Ok(self.report(answer, word, "derived"))
+                Ok(self.report(answer, word, "derived", spelling(&[&right])))
             }
         }
+    }
+
+    fn load_left(&self, session: &mut Session<'_>) -> Result<Left, Failure> {
+        let (input, format, budget) = (&self.automata.inputs[0], self.automata.formats[0], session.budget());
+        if !self.grammar && matches!(input, Input::Regex(_) | Input::Automaton(_)) {
+            return self.automata.load_side(session, 0).map(|nfa| Left::Automaton(Box::new(nfa)));
+        }
+        session.load(input, "an automaton or a grammar", &[Kind::Automaton, Kind::Grammar], |source| {
+            if self.grammar || format.is_none() && Kind::of(source) == Some(Kind::Grammar) {
+                return Cfg::read(source, budget).map(Left::Grammar);
+            }
+            Nfa::read(source, format, budget).map(|nfa| Left::Automaton(Box::new(nfa)))
+        })
     }
 
     /// For a shortest word, bisects on a bound for the length.
@@ -100,7 +115,7 @@ impl Incl {
         Ok((verdict.answer, best))
     }
 
-    fn report(&self, answer: bool, word: Option<Word>, verb: &str) -> Report {
+    fn report(&self, answer: bool, word: Option<Word>, verb: &str, spelled: fn(&[String]) -> String) -> Report {
         const SHOWN: usize = 40;
         let [left, right] = self.automata.names();
         let headline = match &word {
@@ -139,30 +154,34 @@ impl Equiv {
         }
         let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
         let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
-        let mut found = verdict.witness.map(|Counterexample { word, only_in, .. }| (word, only_in));
-        if let Some((word, side)) = found.clone().filter(|(word, _)| self.shortest && !word.is_empty()) {
-            let (other, sides) =
-                if side == Side::Left { (Side::Right, [&right, &left]) } else { (Side::Left, [&left, &right]) };
+        let mut found = verdict.witness;
+        if let Some(first) = found.clone().filter(|first| self.shortest && !first.word.is_empty()) {
+            let sides = if first.only_in == Side::Left { [&right, &left] } else { [&left, &right] };
             let question = Inclusion::new(sides[0], sides[1], session.budget())?.shortest();
             found = match session.refine(&question)? {
                 Some(rival)
-                    if rival.answer || rival.witness.as_ref().is_some_and(|rival| rival.word.len() >= word.len()) =>
+                    if rival.answer
+                        || rival.witness.as_ref().is_some_and(|rival| rival.word.len() >= first.word.len()) =>
                 {
                     found
                 }
-                rival => rival.and_then(|rival| Some((rival.witness?.word, other))),
+                rival => rival.and_then(|rival| rival.witness).map(|mut shorter| {
+                    shorter.only_in = first.only_in.other();
+                    shorter
+                }),
             };
         }
-        let [left, right] = self.automata.names();
+        let found = found.map(|found| most_legible(found, [&left, &right], true, self.shortest, session.budget()));
+        let (spelled, [left, right]) = (spelling(&[&left, &right]), self.automata.names());
         let headline = match &found {
             _ if verdict.answer => format!("equivalent: {left} and {right} accept the same words"),
             None => format!("not equivalent: some word is accepted by only one of {left} and {right}"),
-            Some((word, side)) => {
-                let file = if *side == Side::Left { left } else { right };
+            Some(Counterexample { word, only_in, .. }) => {
+                let file = if *only_in == Side::Left { left } else { right };
                 format!("not equivalent: {} is accepted by {file} only", spelled(word))
             }
         };
-        let word = found.map(|(letters, side)| Word { letters, only_in: Some(side), truncated: false });
+        let word = found.map(|found| Word { letters: found.word, only_in: Some(found.only_in), truncated: false });
         Ok(Report::new(verdict.answer, headline).with(word.map(Witness::Word)))
     }
 }

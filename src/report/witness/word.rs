@@ -1,8 +1,8 @@
 //! A word that tells two languages apart: as text, as JSON and as a picture.
 
 use serde::{Serialize, Serializer};
-use u2_frontends::automata::Side;
-use u2_frontends::picture::{Node, Picture};
+use u2_frontends::automata::{Nfa, Side};
+use u2_frontends::picture::Picture;
 
 use crate::report::text;
 
@@ -55,15 +55,16 @@ pub fn spelled(word: &[String]) -> String {
     }
 }
 
+/// A word of characters, in double quotes and with Rust's escapes.
+pub fn as_string(word: &[String]) -> String {
+    format!("{:?}", word.concat())
+}
+
 pub fn picture(word: &[String]) -> Picture {
-    let mut picture = Picture::sideways();
-    let node = |read: usize| Node {
-        label: read.to_string(),
-        initial: read == 0,
-        accepting: read == word.len(),
-        ..Node::default()
-    };
-    let nodes: Vec<_> = (0..=word.len()).map(|read| picture.node(node(read))).collect();
-    nodes.windows(2).zip(word).for_each(|(ends, letter)| picture.edge(ends[0], ends[1], letter));
-    picture
+    let mut line = Nfa::new();
+    line.add_initial("0");
+    word.iter()
+        .zip(0_usize..)
+        .for_each(|(letter, read)| _ = line.add_transition(&read.to_string(), letter, &(read + 1).to_string()));
+    line.add_final(&word.len().to_string()).picture()
 }

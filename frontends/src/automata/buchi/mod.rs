@@ -18,7 +18,7 @@ use std::sync::{Mutex, OnceLock};
 
 use u2_ir::{Budget, Index, IndexVec, StateId, Stop};
 
-use super::pair::{mixed_alphabets, spell_alike};
+use super::alignment::align;
 use super::{Nfa, Side, State};
 use crate::Failure;
 use crate::text::InputError;
@@ -85,22 +85,18 @@ impl<T> Shared<T> {
 
 impl<'a> Operands<'a> {
     fn new(automata: [&'a Nfa; 2], budget: &Budget) -> Result<Self, Failure> {
-        if let Some(nfa) = automata.iter().find(|nfa| !nfa.silent.is_empty()) {
+        if let Some(nfa) = automata.iter().find(|nfa| nfa.reads_strings()) {
+            let message = format!("`{}` is a regular expression, but the words here are infinite", nfa.name);
+            return Err(InputError::in_file(&nfa.name, message).into());
+        } else if let Some(nfa) = automata.iter().find(|nfa| !nfa.silent.is_empty()) {
             let message = format!("`{}` has silent steps, which u2 does not read on infinite words", nfa.name);
             let note = "a run could take them for ever, and tools differ on what that means; give them a letter";
             return Err(InputError::in_file(&nfa.name, message).note(note).into());
         }
-        let with_letters =
-            |is_bits| automata.into_iter().find(|nfa| nfa.formulas.is_some() == is_bits && !nfa.symbols.is_empty());
-        let labels = match (with_letters(true), with_letters(false)) {
-            (Some(bits), Some(named)) => return Err(mixed_alphabets(&bits.name, &named.name).into()),
-            (Some(_), None) => Some(Labels::new(automata, budget)?),
-            (None, _) => None,
-        };
         let mut automata = automata.map(Cow::Borrowed);
-        if automata.iter().any(|nfa| nfa.has_actions) {
-            spell_alike(&mut automata);
-        }
+        align(&mut automata, budget)?;
+        let reads_bits = automata.iter().any(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty());
+        let labels = reads_bits.then(|| Labels::new([&automata[0], &automata[1]], budget)).transpose()?;
         Ok(Self { automata, labels, is_bit_by_bit: false, contests: Default::default() })
     }
 

@@ -11,8 +11,10 @@ use u2_ir::{
 };
 
 use super::Nfa;
+use super::alignment::mixed_alphabets;
+use super::characters::{no_character, only_character};
 use super::oriented::{Direction, Scope};
-use super::pair::{Pair, Side, mixed_alphabets};
+use super::pair::{Pair, Side};
 use super::right_run::RightRun;
 use crate::{Failure, Lowering, Question, Route};
 pub use cfg::Cfg;
@@ -45,6 +47,10 @@ impl<'a> GrammarInclusion<'a> {
         nfa.check_finite()?;
         if nfa.formulas.is_some() {
             return Err(mixed_alphabets(&nfa.name, &cfg.name).into());
+        } else if let Some(letter) =
+            cfg.letters().find(|letter| nfa.reads_strings() && only_character(letter).is_none())
+        {
+            return Err(no_character(letter, &cfg.name, &nfa.name).into());
         }
         Ok(Self { cfg, pair: Pair::with_letters(cfg.letters(), nfa), longest: None })
     }

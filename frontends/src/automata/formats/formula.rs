@@ -73,7 +73,53 @@ fn intern(variables: &mut Names<Variable>, name: &str) -> Variable {
     if name.starts_with('"') { variables.intern(&unquote(name)) } else { variables.intern(name) }
 }
 
+/// A formula's text, with how tightly its outermost operator binds.
+type Spelled = (String, u8);
+
+impl Formulas {
+    /// Each symbol's formula in Mata's syntax, with the aliases written out.
+    pub fn texts(&self) -> IndexVec<Symbol, String> {
+        let mut aliases = IndexVec::default();
+        self.of_alias.iter().for_each(|alias| _ = aliases.push(alias.spelled(&self.variables, &aliases)));
+        self.of_symbol.iter().map(|formula| formula.spelled(&self.variables, &aliases).0).collect()
+    }
+}
+
 impl Formula {
+    pub fn of_text(text: &str, variables: &mut Names<Variable>) -> Result<Self, InputError> {
+        let source = Source::new("formula", text);
+        Self::parse(&source, 0..source.text().len(), variables)
+    }
+
+    /// Whether `label` is, but for its layout, the formula that has this [text](Formulas::texts).
+    pub fn is_spelled(text: &str, label: &str) -> bool {
+        let mut variables = Names::default();
+        Self::of_text(label, &mut variables).is_ok_and(|read| read.spelled(&variables, &IndexVec::default()).0 == text)
+    }
+
+    /// Aliases can double a text again and again, so one that grows too long becomes `?`, which no reader takes.
+    fn spelled(&self, variables: &Names<Variable>, aliases: &IndexVec<Alias, Spelled>) -> Spelled {
+        const LONGEST: usize = 1 << 16;
+        let within = |(text, own): Spelled, least: u8| if own < least { format!("({text})") } else { text };
+        let spelled = self.fold(|operation| {
+            let spelled: Spelled = match operation {
+                Operation::Constant(value) => (format!("\\{value}"), 2),
+                Operation::Variable(variable) => match &variables[variable] {
+                    name if Token::lexer(name).eq([Ok(Token::Name(name))]) && !name.starts_with('"') => {
+                        (name.to_owned(), 2)
+                    }
+                    name => (format!("\"{}\"", name.replace('"', "\\\"")), 2),
+                },
+                Operation::Alias(alias) => aliases[alias].clone(),
+                Operation::Not(operand) => (format!("!{}", within(operand, 2)), 2),
+                Operation::And(left, right) => (within(left, 1) + " & " + &within(right, 1), 1),
+                Operation::Or(left, right) => (left.0 + " | " + &right.0, 0),
+            };
+            if spelled.0.len() > LONGEST { Err(()) } else { Ok(spelled) }
+        });
+        spelled.unwrap_or(("?".to_owned(), 2))
+    }
+
     pub fn parse(source: &Source, span: Span, variables: &mut Names<Variable>) -> Result<Self, InputError> {
         let mut lexer = Token::lexer(&source.text()[..span.end]);
         lexer.bump(span.start);

@@ -1,11 +1,14 @@
 //! The file formats of automata, and telling them apart.
 
 mod aldebaran;
+mod dot;
 mod formula;
 mod hoa;
+mod jflap;
 mod mata;
 mod own;
 mod rabit;
+mod regex;
 mod slips;
 mod timbuk;
 
@@ -15,11 +18,13 @@ use u2_ir::Budget;
 
 use super::Nfa;
 use crate::Failure;
-use crate::text::{InputError, Source, Span};
+use crate::text::{InputError, Kind, Source, Span};
+pub use dot::own_letters;
 pub use formula::{Alias, Formula, Formulas, Operation, Variable};
 pub use hoa::is_hoa;
 pub use own::read_objective;
 pub use rabit::finite_reading;
+pub use regex::read_expression;
 pub use slips::{is_deliberate, looks_empty, ordinary_letter, ordinary_letter_message};
 
 /// A file format for automata.
@@ -38,6 +43,12 @@ pub enum Format {
     Aut,
     /// The Hanoi Omega-Automata format, for infinite words only.
     Hoa,
+    /// One regular expression, in the syntax of the `regex` crate.
+    Regex,
+    /// Graphviz's language, with an automaton or a Mealy or Moore machine.
+    Dot,
+    /// JFLAP's `.jff`.
+    Jflap,
 }
 
 impl FromStr for Format {
@@ -51,9 +62,12 @@ impl FromStr for Format {
             "ba" => Self::Ba,
             "aut" => Self::Aut,
             "hoa" => Self::Hoa,
+            "re" | "regex" => Self::Regex,
+            "dot" | "gv" => Self::Dot,
+            "jff" | "jflap" => Self::Jflap,
             _ => {
                 return Err(InputError::new(format!(
-                    "`{name}` is none of the formats nfa, mata, timbuk, ba, aut and hoa"
+                    "`{name}` is none of the formats nfa, mata, timbuk, ba, aut, hoa, re, dot and jff"
                 )));
             }
         })
@@ -61,6 +75,10 @@ impl FromStr for Format {
 }
 
 pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
+    // An expression may be empty, or look like a comment.
+    if format.map_or_else(|| is_expression(source), |format| format == Format::Regex) {
+        return regex::read(source, budget);
+    }
     let Some((_, first)) =
         content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)))
     else {
@@ -73,9 +91,24 @@ pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<
         Format::Ba => rabit::read(source, budget),
         Format::Aut => aldebaran::read(source, budget),
         Format::Hoa => hoa::read(source, budget),
+        Format::Regex => regex::read(source, budget),
+        Format::Dot => dot::read(source, budget),
+        Format::Jflap => jflap::read(source, budget),
     }?;
     nfa.name = source.name().to_owned();
     Ok(nfa)
+}
+
+/// Any line could be an expression, so the extension decides, unless several lines show another format.
+pub fn is_expression(source: &Source) -> bool {
+    let may_be_other = || trimmed_lines(source).nth(1).is_some() && !source.text().trim_start().starts_with("(?");
+    matches!(source.extension().as_deref(), Some("re" | "regex"))
+        && !(may_be_other() && Kind::of_text(source.text()).is_some())
+}
+
+/// Whether the text is DOT or JFLAP's XML.
+pub fn is_drawn(text: &str) -> bool {
+    dot::is_dot(text) || jflap::is_xml(text)
 }
 
 fn recognise(source: &Source, first: &str) -> Format {
@@ -86,6 +119,10 @@ fn recognise(source: &Source, first: &str) -> Format {
     };
     if is_hoa(source.text()) {
         Format::Hoa
+    } else if dot::is_dot(source.text()) && !lines().any(is_key) {
+        Format::Dot
+    } else if jflap::is_xml(source.text()) {
+        Format::Jflap
     } else if first.starts_with('@') && !lines().any(is_key) {
         Format::Mata
     } else if after_keyword(first, "des").is_some_and(|rest| rest.starts_with('(')) {

@@ -163,6 +163,11 @@ pub fn no_initial_state(source: &Source, span: Span) -> InputError {
     source.error(span, "this automaton has no initial state").note(ACCEPTS_NOTHING)
 }
 
+/// The refusal in the formats where a missing initial state is never meant.
+pub fn missing_start(source: &Source, span: Span, advice: &str) -> InputError {
+    source.error(span, "this automaton has no initial state").note(advice)
+}
+
 /// Whether people or other tools write the empty word like this.
 pub fn looks_empty(letter: &str) -> bool {
     let core = letter.trim_matches(|c| "\\<>@$'".contains(c));

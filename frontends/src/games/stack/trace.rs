@@ -30,9 +30,11 @@ impl<'g> Monitor<'g> {
         let (targets, is_final, subsets, steps) = Default::default();
         let mut monitor = Self { game, automaton, targets, is_final, subsets, steps };
         if let Some(automaton) = automaton {
-            let labelled = automaton.edges.enumerated();
-            let labelled = labelled
-                .filter_map(|(letter, edges)| Some((Some(game.labels.get(&automaton.symbols[letter])?), edges)));
+            let labelled = game.labels.ids().flat_map(|label| {
+                automaton
+                    .symbols_reading(&game.labels[label])
+                    .map(move |symbol| (Some(label), &automaton.edges[symbol]))
+            });
             for (label, edges) in labelled.chain([(None, &automaton.silent)]) {
                 edges
                     .iter()
@@ -103,7 +105,7 @@ impl<'g> Monitor<'g> {
 
 /// Points at labels that the automaton lacks, which are often misspelt.
 pub fn warnings(game: &StackGame, automaton: &Nfa) -> Vec<InputError> {
-    let unknown = game.labels.ids().filter(|&label| automaton.symbols.get(&game.labels[label]).is_none());
+    let unknown = game.labels.ids().filter(|&label| automaton.symbols_reading(&game.labels[label]).next().is_none());
     let warning = |label: Label| {
         let (name, rule) = (&game.labels[label], game.rules.iter().find(|rule| rule.label == Some(label))?);
         let message =

@@ -1,0 +1,72 @@
+//! What is checked on an expression as it is written, while its parts still have their places.
+
+use regex_syntax::ast::{self, Ast, LiteralKind, RepetitionKind, RepetitionRange};
+
+use super::Expression;
+use crate::text::InputError;
+
+/// How many characters, classes and assertions all counted repetitions together may add.
+const MOST_COPIES: u64 = 100_000;
+
+/// Refuses the repetition that takes the expression past the limit.
+pub fn size(expression: &Expression<'_>, syntax: &Ast) -> Result<(), InputError> {
+    written_out(syntax, &mut 0).map(drop).map_err(|span| {
+        let error = expression.error(span, "this repetition takes the expression past the limit of 100,000 copies");
+        error.note("each character or class counts once for every time that it is repeated; `*` and `+` cost nothing")
+    })
+}
+
+/// The number of leaves once the repetitions are written out. The parser has bounded the depth.
+fn written_out<'a>(syntax: &'a Ast, copies: &mut u64) -> Result<u64, &'a ast::Span> {
+    let Ast::Repetition(repetition) = syntax else {
+        return parts(syntax)
+            .iter()
+            .map(|part| written_out(part, copies))
+            .sum::<Result<u64, _>>()
+            .map(|sum| sum.max(1));
+    };
+    let times = match repetition.op.kind {
+        RepetitionKind::Range(
+            RepetitionRange::Exactly(times) | RepetitionRange::AtLeast(times) | RepetitionRange::Bounded(_, times),
+        ) => times.max(1),
+        _ => 1,
+    };
+    let once = written_out(&repetition.ast, copies)?;
+    let added = once.saturating_mul(u64::from(times - 1));
+    *copies = copies.saturating_add(added);
+    if *copies > MOST_COPIES { Err(&repetition.op.span) } else { Ok(once + added) }
+}
+
+/// Warns of the first blank in a file that is part of the expression although it is hard to see.
+pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast) -> Option<InputError> {
+    if expression.text.is_empty() {
+        let warning = expression.error(syntax.span(), "this file is empty, so it matches only the empty string");
+        return Some(warning.note("write `()` if that is meant"));
+    }
+    let mut pending = vec![syntax];
+    while let Some(part) = pending.pop() {
+        pending.extend(parts(part).iter().rev());
+        let Ast::Literal(literal) = part else { continue };
+        let is_outermost = literal.span.start.offset == 0 || literal.span.end.offset == expression.text.len();
+        if literal.kind != LiteralKind::Verbatim {
+            continue;
+        } else if literal.c == '\n' {
+            let warning = expression.error(&literal.span, "this line break is part of the expression");
+            return Some(warning.note("a file holds one expression; after `(?x)` it may take several lines"));
+        } else if literal.c.is_whitespace() && is_outermost {
+            let warning = expression.error(&literal.span, "this blank is part of the expression");
+            return Some(warning.note("remove it, or put it in brackets if it is meant"));
+        }
+    }
+    None
+}
+
+fn parts(syntax: &Ast) -> &[Ast] {
+    match syntax {
+        Ast::Repetition(repetition) => std::slice::from_ref(&repetition.ast),
+        Ast::Group(group) => std::slice::from_ref(&group.ast),
+        Ast::Alternation(alternation) => &alternation.asts,
+        Ast::Concat(concatenation) => &concatenation.asts,
+        _ => &[],
+    }
+}

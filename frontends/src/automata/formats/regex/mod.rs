@@ -1,0 +1,74 @@
+//! Regular expressions in the syntax of Rust's `regex`, which match whole strings.
+//!
+//! `checks` looks at the text as it is written, `program` spells out the repetitions, and `states` makes the
+//! automaton, with the `assertions` resolved.
+
+mod assertions;
+mod checks;
+mod program;
+mod states;
+
+use regex_syntax::ast;
+use regex_syntax::hir::translate::Translator;
+use u2_ir::Budget;
+
+use crate::Failure;
+use crate::automata::Nfa;
+use crate::text::{InputError, Source, Span};
+use program::Program;
+
+/// An expression, and where it stands.
+struct Expression<'s> {
+    source: &'s Source,
+    text: &'s str,
+    start: usize,
+}
+
+/// Reads a file. The blank lines around the expression are no part of it.
+pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
+    let whole = source.text();
+    let core = if whole.trim().is_empty() { whole.trim_matches('\n') } else { whole.trim() };
+    let Span { start, end } = source.span_of(core);
+    let start = whole[..start].rfind('\n').map_or(0, |line_end| line_end + 1);
+    let end = whole[end..].find('\n').map_or(whole.len(), |rest| end + rest);
+    let expression = Expression { source, text: &whole[start..end], start };
+    let syntax = expression.parse()?;
+    let mut nfa = expression.compile(&syntax, budget)?;
+    nfa.warnings.extend(checks::unseen_blank(&expression, &syntax));
+    Ok(nfa)
+}
+
+/// Reads an expression that is given by itself, so that every character counts.
+pub fn read_expression(name: &str, text: &str, budget: &Budget) -> Result<Nfa, Failure> {
+    let expression = Expression { source: &Source::new(name, text), text, start: 0 };
+    expression.compile(&expression.parse()?, budget)
+}
+
+impl Expression<'_> {
+    fn parse(&self) -> Result<ast::Ast, InputError> {
+        let syntax = ast::parse::Parser::new().parse(self.text).map_err(|error| {
+            let refusal = self.error(error.span(), error.kind().to_string());
+            match error.kind() {
+                ast::ErrorKind::UnsupportedBackreference => refusal.note("a backreference is not regular"),
+                ast::ErrorKind::UnsupportedLookAround => refusal.note(r"the assertions are `^ $ \A \z \b \B \< \>`"),
+                _ => refusal.note("the syntax is that of Rust's `regex` crate"),
+            }
+        })?;
+        checks::size(self, &syntax).map(|()| syntax)
+    }
+
+    fn compile(&self, syntax: &ast::Ast, budget: &Budget) -> Result<Nfa, Failure> {
+        let meaning = Translator::new().translate(self.text, syntax);
+        let meaning = meaning.map_err(|error| self.error(error.span(), error.kind().to_string()))?;
+        let mut nfa = states::automaton(&Program::new(&meaning, budget)?, meaning.properties().look_set(), budget)?;
+        nfa.name = self.source.name().to_owned();
+        if nfa.finals.is_empty() {
+            nfa.warnings.push(self.error(syntax.span(), "this expression matches no string"));
+        }
+        Ok(nfa)
+    }
+
+    fn error(&self, span: &ast::Span, message: impl Into<String>) -> InputError {
+        self.source.error(self.start + span.start.offset..self.start + span.end.offset, message)
+    }
+}
