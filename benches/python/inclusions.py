@@ -36,13 +36,13 @@ def expression(rng: random.Random, depth: int = 3) -> str:
 def measure(kind: str, calls: int, make: Callable[[int], Input]) -> None:
     """Making each input and reading each witness are part of the time."""
     rng, included, letters = random.Random(1), 0, 0
-    started = time.perf_counter()
+    started, cpu_started = time.perf_counter(), time.process_time()
     for _ in range(calls):
         result = u2.incl(make(rng.randrange(DISTINCT)), make(rng.randrange(DISTINCT)))
         included += result.answer
         letters += 0 if result else len(result.witness["word"])
-    seconds = time.perf_counter() - started
-    print(f"{kind:<12} {calls} calls in {seconds:.2f} s; {included} included, {letters} letters in witnesses")
+    times = f"{time.perf_counter() - started:.2f} s ({time.process_time() - cpu_started:.2f} s of CPU)"
+    print(f"{kind:<12} {calls} calls in {times}; {included} included, {letters} letters in witnesses")
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 //! The work has a thread of its own, with a stack of known size. The caller's thread waits without the GIL, and runs
 //! Python's signal handlers meanwhile, which no other thread can do.
 
+use std::any::Any;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -25,6 +26,8 @@ const STACK_BYTES: usize = 8 << 20;
 const SIGNAL_POLL: Duration = Duration::from_millis(20);
 /// How long the caller waits for code that cannot be stopped, such as a read from a silent pipe.
 const PATIENCE: Duration = Duration::from_secs(1);
+/// How long it waits for a solver, which stops at once but may have gigabytes to free.
+const SOLVER_PATIENCE: Duration = Duration::from_secs(20);
 
 pub type Job = Box<dyn Fn(&Options<'_>) -> Result<Product, Error> + Send + Sync>;
 
@@ -43,6 +46,7 @@ pub struct Settings {
 struct Call {
     settings: Settings,
     cancelled: AtomicBool,
+    is_solving: AtomicBool,
     /// When the work was found not to stop at a limit, and what was known by then.
     overdue: OnceLock<(Instant, Result<Report, Error>)>,
 }
@@ -98,25 +102,31 @@ impl Call {
                 let _running = running;
                 work()
             })?;
-            let has_ended = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Disconnected);
-            while !has_ended(SIGNAL_POLL) {
+            let mut interrupted: Option<(Instant, PyErr)> = None;
+            while ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout) {
                 presence.lasts();
                 if let Some(Err(raised)) = Python::try_attach(|py| py.check_signals()) {
-                    self.cancelled.store(true, Ordering::Relaxed);
-                    if has_ended(PATIENCE) {
-                        drop(thread.join());
+                    if self.cancelled.swap(true, Ordering::Relaxed) {
+                        // A second Ctrl-C does not wait.
+                        return Err(raised);
                     }
-                    return Err(raised);
-                } else if self.overdue.get().is_some_and(|(since, _)| since.elapsed() > PATIENCE) {
-                    return Ok(None);
+                    interrupted = Some((Instant::now(), raised));
+                }
+                let stopped = interrupted.as_ref().map(|(at, _)| at).or(self.overdue.get().map(|(at, _)| at));
+                let patience = if self.is_solving.load(Ordering::Relaxed) { SOLVER_PATIENCE } else { PATIENCE };
+                if stopped.is_some_and(|at| at.elapsed() > patience) {
+                    return interrupted.map_or(Ok(None), |(_, raised)| Err(raised));
                 }
             }
-            thread.join().map(Some).map_err(|panic| {
-                let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-                PyRuntimeError::new_err(format!("this is a bug in u2: {}", message.unwrap_or("a panic")))
-            })
+            let result = thread.join().map(Some).map_err(bug);
+            interrupted.map_or(result, |(_, raised)| Err(raised))
         })
     }
+}
+
+fn bug(panic: Box<dyn Any + Send>) -> PyErr {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+    PyRuntimeError::new_err(format!("this is a bug in u2: {}", message.unwrap_or("a panic")))
 }
 
 impl Observer for Call {
@@ -124,7 +134,8 @@ impl Observer for Call {
         self.settings.emit_ir.iter().try_for_each(|path| output::write_file(path, text))
     }
 
-    fn progress(&self, _: &Progress) -> ControlFlow<()> {
+    fn progress(&self, progress: &Progress) -> ControlFlow<()> {
+        self.is_solving.store(!matches!(progress.phase, "reading" | "drawing"), Ordering::Relaxed);
         if self.cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 

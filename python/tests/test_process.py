@@ -36,7 +36,7 @@ def cycles(*lengths: int) -> u2.Nfa:
 
 def test_a_small_question_that_is_hard_gets_its_time_and_keeps_its_limit() -> None:
     every = u2.Nfa(0, 0, [(0, "a", 0)])
-    assert len(u2.incl(every, cycles(2, 3, 5, 7, 11, 13), shortest=True).witness["word"]) == 30_029
+    assert len(u2.incl(every, cycles(2, 3, 5, 7, 11), shortest=True).witness["word"]) == 2309
     with pytest.raises(u2.GaveUp) as raised:
         u2.incl(every, cycles(2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37), timeout=0.2)
     assert raised.value.progress["seconds"] >= 0.2

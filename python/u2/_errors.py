@@ -66,3 +66,7 @@ def error(text: str, line: str) -> Error:
 
 def warning(text: str, line: str) -> InputWarning:
     return _with_fields(InputWarning(text), json.loads(line)["error"])
+
+
+def slip(message: str) -> InputWarning:
+    return _with_fields(InputWarning(message), {"message": message})

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Hashable, Iterable, Mapping
+import warnings
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from typing import Any, Optional, Union
 
-from . import _native
+from . import _errors, _native
 
 
 def _kind(value: object) -> str:
@@ -88,6 +89,8 @@ class Nfa:
         names = _Names()
         edges = [(names[source], letter, names[target]) for source, letter, target in self._transitions]
         self._initial, self._final = _states("initial", initial, names), _states("final", final, names)
+        for slip in _slips(self._initial, self._final, names):
+            warnings.warn(_errors.slip(slip), stacklevel=2)
         self._input = _native.Input.automaton(
             [names[state] for state in self._initial], [names[state] for state in self._final], edges
         )
@@ -123,13 +126,13 @@ class _Names(dict[Hashable, str]):
     """Different states get different names, also if they print alike, as 1 and "1" do."""
 
     def __init__(self) -> None:
-        self._taken: set[str] = set()
+        self.taken: set[str] = set()
 
     def __missing__(self, state: Hashable) -> str:
         name = str(state)
-        while name in self._taken:
+        while name in self.taken:
             name += f"#{len(self)}"
-        self._taken.add(name)
+        self.taken.add(name)
         self[state] = name
         return name
 
@@ -142,6 +145,14 @@ def _states(role: str, given: Iterable[Hashable] | Hashable, known: _Names) -> t
     if isinstance(given, (tuple, frozenset)) and given in known:
         raise ValueError(f"{role}={given!r} is both a state and a collection of states; give a list")
     return tuple(given)
+
+
+def _slips(initial: tuple[Hashable, ...], final: tuple[Hashable, ...], in_transitions: _Names) -> Iterator[str]:
+    if not initial:
+        yield "this automaton has no initial state, so it accepts no word"
+    for state in (*initial, *final):
+        if state not in in_transitions and str(state) in in_transitions.taken:
+            yield f"the state {state!r} is in no transition, but another one that prints alike is"
 
 
 # These would unpack, but not into what was meant.
