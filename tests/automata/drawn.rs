@@ -261,6 +261,8 @@ fn what_is_no_automaton_is_named() {
         graph("p -> p [label=\"a:0.5\"]"),
         graph("p [shape=doublecircle]\np -> p [label=\"a,b\"]\np -> p [label=\"λ\"]"),
         graph("p -> 1a"),
+        graph("\u{1b}[32mp"),
+        "HOA:\u{a0}v1".to_owned(),
         graph("p -> p [label=\"a]"),
         graph("p -> [label=a]"),
         graph(&"{".repeat(5000)),

@@ -173,6 +173,9 @@ fn expressions_meet_automata_grammars_and_games() {
     let folder = Folder::with(&[
         ("even.nfa", "initial: e\nfinal: e\ne a o\no a e\ne τ e"),
         ("even.re", "\n(aa)*\n\n"),
+        ("padded.re", "(aa)* \t\n"),
+        ("escaped.re", "a\\  \n"),
+        ("spaced.re", "a[ ]"),
         ("arrow.re", "a->b"),
         ("remark.re", "#[a-z]"),
         ("any.re", "[a-z]*"),
@@ -187,6 +190,8 @@ fn expressions_meet_automata_grammars_and_games() {
         ("equiv even.nfa even.re", 1),
         ("equiv even.nfa even.re --hide τ", 0),
         ("equiv automaton.re even.re", 0),
+        ("equiv padded.re even.re", 0),
+        ("equiv escaped.re spaced.re", 0),
         ("sim even.re any.re", 0),
         ("sim any.re even.re", 1),
         ("incl arrow.re remark.re", 1),
@@ -212,7 +217,9 @@ fn what_cannot_be_read_is_pointed_at() {
         ("words.nfa", "initial: p\nfinal: p\np send p"),
         ("words.cfg", "S -> send"),
     ]);
-    let lines: [&[&str]; 16] = [
+    folder.write("greek.re", b"\xe5");
+    let lines: [&[&str]; 17] = [
+        &["incl", "greek.re", "verbose.re"],
         &["incl", "--regex", r"(a)\1", "a"],
         &["incl", "--regex", "a", "a(?=b)"],
         &["incl", "--regex", r"\p{Elvish}", "a"],

@@ -57,6 +57,7 @@ impl InputError {
         }
         let start = source.text().floor_char_boundary(span.start);
         let end = source.text().ceil_char_boundary(span.end.max(start));
+        self.0.notes.extend(look_alike(&source.text()[start..]).filter(|_| self.0.labels.is_empty()));
         self.0.labels.push((source.clone(), start..end, text.into()));
         self
     }
@@ -138,6 +139,20 @@ impl InputError {
             Err(_) => format!("{self}\n"),
         }
     }
+}
+
+/// Names what the text begins with, if that is hard to see or to tell from ASCII.
+fn look_alike(text: &str) -> Option<String> {
+    let first = text.chars().next()?;
+    let what = match first {
+        '\u{1b}' if text[1..].starts_with('[') => return Some("this is a terminal's colour code".to_owned()),
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => "a no-break space",
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => "an invisible character",
+        '‘' | '’' | '“' | '”' | '„' => "a curly quote",
+        '‐'..='—' | '−' => "a typographic dash",
+        _ => return None,
+    };
+    Some(format!("this is {what}, U+{:04X}", u32::from(first)))
 }
 
 fn line_start(text: &str, offset: usize) -> usize {

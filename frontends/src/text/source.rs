@@ -28,20 +28,24 @@ struct Named {
     name: String,
     text: String,
     binary: Option<Vec<u8>>,
+    is_latin_1: bool,
     line_ends: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     /// Text that is already in memory. `name` is what diagnostics call it.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let mut text: String = text.into();
+        Self::decoded(name.into(), text.into(), false)
+    }
+
+    fn decoded(name: String, mut text: String, is_latin_1: bool) -> Self {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self(Arc::new(Named { name: name.into(), text, binary: None, line_ends: OnceLock::new() }))
+        Self(Arc::new(Named { name, text, binary: None, is_latin_1, line_ends: OnceLock::new() }))
     }
 
     /// Reads a file, or standard input for `-`.
@@ -79,10 +83,16 @@ impl Source {
                 text.extend(line.escape_ascii().map(char::from).chain(['\n']));
                 text
             });
-            return Ok(Self(Arc::new(Named { name, text, binary: Some(bytes), line_ends: OnceLock::new() })));
+            return Ok(Self(Arc::new(Named {
+                name,
+                text,
+                binary: Some(bytes),
+                is_latin_1: false,
+                line_ends: OnceLock::new(),
+            })));
         }
         match decode(bytes) {
-            Some(text) if !text.contains('\0') => Ok(Self::new(name, text)),
+            Some((text, is_latin_1)) if !text.contains('\0') => Ok(Self::decoded(name, text, is_latin_1)),
             _ => Err(InputError::in_file(&name, format!("`{name}` is not a text file"))
                 .note("input is text in UTF-8, UTF-16 or Latin-1, and may be packed with gzip")),
         }
@@ -96,6 +106,11 @@ impl Source {
     /// The bytes of a binary file, which its spans count.
     pub(crate) fn binary(&self) -> Option<&[u8]> {
         self.0.binary.as_deref()
+    }
+
+    /// Whether some bytes were not UTF-8, so that their meaning is a guess.
+    pub(crate) fn is_latin_1(&self) -> bool {
+        self.0.is_latin_1
     }
 
     /// The decoded text. A binary file's bytes are escaped, so different files have different texts.
@@ -173,17 +188,20 @@ fn unpack(name: &str, packed: &[u8]) -> Result<Vec<u8>, InputError> {
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Option<String> {
+/// The text, and whether it took Latin-1.
+fn decode(bytes: Vec<u8>) -> Option<(String, bool)> {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = bytes.as_chunks();
         let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
-        text.ok().filter(|_| rest.is_empty())
+        text.ok().filter(|_| rest.is_empty()).map(|text| (text, false))
     };
     // Without a mark, UTF-16 shows in the zero byte of its first character: every format begins with ASCII.
     match bytes[..] {
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes),
-        _ => Some(String::from_utf8(bytes).unwrap_or_else(|error| text_of(error.as_bytes()))),
+        _ => {
+            Some(String::from_utf8(bytes).map_or_else(|error| (text_of(error.as_bytes()), true), |text| (text, false)))
+        }
     }
 }
 

@@ -75,16 +75,15 @@ impl FromStr for Format {
 }
 
 pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
-    // An expression may be empty, or look like a comment.
-    if format.map_or_else(|| is_expression(source), |format| format == Format::Regex) {
-        return regex::read(source, budget);
-    }
-    let Some((_, first)) =
-        content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)))
-    else {
-        return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into());
+    let first =
+        || content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
+    let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first()) {
+        // An expression may be empty, or look like a comment.
+        (Some(format @ Format::Regex), _) | (Some(format), Some(_)) => format,
+        (None, Some((_, first))) => recognise(source, first),
+        (_, None) => return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into()),
     };
-    let mut nfa = match format.unwrap_or_else(|| recognise(source, first)) {
+    let mut nfa = match format {
         Format::Nfa => own::read(source, budget),
         Format::Mata => mata::read(source, budget),
         Format::Timbuk => timbuk::read(source, budget),
@@ -96,6 +95,14 @@ pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<
         Format::Jflap => jflap::read(source, budget),
     }?;
     nfa.name = source.name().to_owned();
+    // In these formats a character's identity matters beyond the file: it may be `ε`, or in a class.
+    if matches!(format, Format::Regex | Format::Dot | Format::Jflap)
+        && source.is_latin_1()
+        && (nfa.reads_strings() || nfa.letters().any(|letter| !letter.is_ascii()))
+    {
+        let message = format!("`{}` is not UTF-8, so its letters are read as Latin-1", source.name());
+        nfa.warnings.push(InputError::in_file(source.name(), message).note("if that is wrong, save it as UTF-8"));
+    }
     Ok(nfa)
 }
 
@@ -129,6 +136,8 @@ fn recognise(source: &Source, first: &str) -> Format {
         Format::Aut
     } else if lines().any(is_key) {
         Format::Nfa
+    } else if matches!(source.extension().as_deref(), Some("dot" | "gv")) && source.text().contains("digraph") {
+        Format::Dot
     } else if ["ops", "automaton"].iter().any(|word| after_keyword(first, word).is_some()) && !first.contains("->") {
         Format::Timbuk
     } else if lines().any(|line| line.split_once("->").is_some_and(|(left, _)| left.contains(',')))

@@ -37,9 +37,9 @@ fn written_out<'a>(syntax: &'a Ast, copies: &mut u64) -> Result<u64, &'a ast::Sp
     if *copies > MOST_COPIES { Err(&repetition.op.span) } else { Ok(once + added) }
 }
 
-/// Warns of the first blank in a file that is part of the expression although it is hard to see.
-pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast) -> Option<InputError> {
-    if expression.text.is_empty() {
+/// Warns of the first blank in a file that may not be meant as it is read. Only the first `length` bytes count.
+pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast, length: usize) -> Option<InputError> {
+    if length == 0 {
         let warning = expression.error(syntax.span(), "this file is empty, so it matches only the empty string");
         return Some(warning.note("write `()` if that is meant"));
     }
@@ -47,16 +47,19 @@ pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast) -> Option<InputEr
     while let Some(part) = pending.pop() {
         pending.extend(parts(part).iter().rev());
         let Ast::Literal(literal) = part else { continue };
-        let is_outermost = literal.span.start.offset == 0 || literal.span.end.offset == expression.text.len();
-        if literal.kind != LiteralKind::Verbatim {
-            continue;
-        } else if literal.c == '\n' {
-            let warning = expression.error(&literal.span, "this line break is part of the expression");
-            return Some(warning.note("a file holds one expression; after `(?x)` it may take several lines"));
-        } else if literal.c.is_whitespace() && is_outermost {
-            let warning = expression.error(&literal.span, "this blank is part of the expression");
-            return Some(warning.note("remove it, or put it in brackets if it is meant"));
-        }
+        let (message, advice) = match (&literal.kind, literal.c, literal.span.start.offset) {
+            (LiteralKind::Verbatim, '\n', _) => {
+                ("this line break is part of the expression", "after `(?x)` an expression may take several lines")
+            }
+            (LiteralKind::Verbatim, ' ' | '\t', 0) => {
+                ("this blank is part of the expression", "write `[ ]` if it is meant")
+            }
+            (_, _, offset) if offset >= length => {
+                ("blanks at the end of the file are left out", "write `[ ]` to match one")
+            }
+            _ => continue,
+        };
+        return Some(expression.error(&literal.span, message).note(advice));
     }
     None
 }

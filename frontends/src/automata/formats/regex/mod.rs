@@ -24,17 +24,18 @@ struct Expression<'s> {
     start: usize,
 }
 
-/// Reads a file. The blank lines around the expression are no part of it.
+/// Reads a file. Blank lines before the expression are no part of it, nor is anything blank after it.
 pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let whole = source.text();
-    let core = if whole.trim().is_empty() { whole.trim_matches('\n') } else { whole.trim() };
-    let Span { start, end } = source.span_of(core);
+    let Span { start, end } = source.span_of(whole.trim_matches([' ', '\t', '\n']));
     let start = whole[..start].rfind('\n').map_or(0, |line_end| line_end + 1);
-    let end = whole[end..].find('\n').map_or(whole.len(), |rest| end + rest);
-    let expression = Expression { source, text: &whole[start..end], start };
-    let syntax = expression.parse()?;
-    let mut nfa = expression.compile(&syntax, budget)?;
-    nfa.warnings.extend(checks::unseen_blank(&expression, &syntax));
+    let line_end = whole[end..].find('\n').map_or(whole.len(), |rest| end + rest);
+    let backslashes = end - whole[..end].trim_end_matches('\\').len();
+    let end = line_end.min(end + backslashes % 2);
+    let [as_written, expression] = [line_end, end].map(|end| Expression { source, text: &whole[start..end], start });
+    let warning = checks::unseen_blank(&as_written, &as_written.parse()?, expression.text.len());
+    let mut nfa = expression.compile(&expression.parse()?, budget)?;
+    nfa.warnings.extend(warning);
     Ok(nfa)
 }
 
