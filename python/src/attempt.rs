@@ -4,6 +4,7 @@
 //! busy machine. An attempt that runs out of time is thrown away, whatever it has found.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
 use std::time::{Duration, Instant};
 
 use u2::{Error, Options};
@@ -28,6 +29,9 @@ pub fn run(function: &str, inputs: &[&Input], settings: &Settings, job: &Job) ->
     if !is_suited {
         return None;
     }
+    // The solver reserves a few MiB. glibc would ask the system for them in each call, until it has seen a larger block freed.
+    static WARM_UP: Once = Once::new();
+    WARM_UP.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20))));
     let (started, mut options) = (Instant::now(), Options::default());
     (options.timeout, options.unwatched) = (Some(TIME), true);
     (options.threads, options.witness) = (settings.limits.threads, !settings.no_witness);

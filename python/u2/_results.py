@@ -45,7 +45,6 @@ class Result:
 
     if TYPE_CHECKING:
         problem: str
-        witness: Any
         ir: dict[str, Any] | None
         seconds: dict[str, float]
         warnings: list[dict[str, Any]]
@@ -58,6 +57,11 @@ class Result:
     def answer(self) -> bool:
         """Yes or no."""
         return self._report.answer()
+
+    @property
+    def witness(self) -> Any:
+        """The evidence as dicts and lists, or None."""
+        return self._fields()["witness"]
 
     def json(self) -> str:
         """The line that the command prints with ``--json``."""
