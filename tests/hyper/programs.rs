@@ -255,6 +255,25 @@ fn words_and_wide_ranges() {
 }
 
 #[test]
+fn operators_group_as_in_formulas_and_in_c() {
+    let declared = "var a: word[8] = 5, b: word[4] = 5, n: (1 + 1)..7 = 3, yes = true, xor;";
+    for truth in [
+        "~a + 1 == 251",
+        "~a >> 4 == 15",
+        "~a < 251 & !n < 3",
+        "resize(a, 4) = b",
+        "extend(b, 4) = a & n = 3",
+        "yes xor xor",
+        "!(yes | yes xor yes)",
+        "xor xnor xor",
+    ] {
+        for body in [format!("xor = {truth};"), format!("if ({truth}) {{ xor = true; }}")] {
+            assert!(holds(&format!("{declared} fn main() {{ {body} }}"), "forall A. F xor[A]"), "{body}");
+        }
+    }
+}
+
+#[test]
 fn thirty_tests_in_a_row_stay_small() {
     let program = format!("var x; fn main() {{ {} }}", "if (*) { x = !x; } else { emit e; skip; } ".repeat(30));
     let verdict = verdicts(&[&program], "forall A. exists B. G (x[A] = x[B])", false).unwrap().remove(0);

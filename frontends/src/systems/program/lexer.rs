@@ -41,7 +41,7 @@ pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
 
     let mut tokens = Tokens::new();
     // Only the first `=` of a statement or a declared name assigns. Any other compares.
-    let mut may_assign = true;
+    let (mut may_assign, mut depth) = (true, 0_usize);
     for (place, &(kind, text)) in raw.iter().enumerate() {
         let after = raw.get(place + 1).map_or("", |next| next.1);
         let span = source.span_of(text);
@@ -61,15 +61,22 @@ pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
             (Raw::Quoted, _) => Token::Name(Name { text: unescape(text).into(), span: span.clone() }),
             _ if let Some(&fixed) = FIXED.iter().find(|&&word| is(word)) => Token::Fixed(fixed),
             _ if is("true") || is("false") => Token::Operand(Expr::Bool(is("true"))),
-            (_, "=") if may_assign => Token::Fixed("="),
+            (_, "=") if may_assign && depth == 0 => Token::Fixed("="),
             (_, "*") if !after_operand => Token::Operand(Expr::Any),
             (_, "-") if !after_operand => Token::Prefix(Prefix::NEGATE),
-            (_, "!" | "~") => Token::Prefix(Prefix::not(9)),
+            (_, "!") => Token::Prefix(Prefix::not(9)),
+            // As in C, `~x + 1` adds to the complement.
+            (_, "~") => Token::Prefix(Prefix::not(Prefix::NEGATE.power)),
             _ if let Some(infix) = infix(text).filter(|_| kind == Raw::Mark || after_operand) => Token::Infix(infix),
             _ => Token::Name(Name { text: text.to_owned(), span: span.clone() }),
         };
-        may_assign = matches!(token, Token::Fixed(";" | "," | "{" | "}"))
-            || may_assign && !matches!(token, Token::Fixed("=" | "("));
+        match token {
+            Token::Fixed("(") => depth += 1,
+            Token::Fixed(")") => depth = depth.saturating_sub(1),
+            Token::Fixed(";" | "," | "{" | "}") if depth == 0 => may_assign = true,
+            Token::Fixed("=") => may_assign = false,
+            _ => {}
+        }
         tokens.push((span.start, token, span.end));
     }
     Ok(tokens)
@@ -95,6 +102,8 @@ fn infix(text: &str) -> Option<Infix> {
     Some(match text {
         "&" | "&&" => Infix::plain(Binary::And, 5, Grouping::Left),
         "^" => Infix::plain(Binary::Xor, 4, Grouping::Left),
+        "xor" => Infix::plain(Binary::Xor, 3, Grouping::Left),
+        "xnor" => Infix::plain(Binary::Iff, 3, Grouping::Left),
         "|" | "||" => Infix::plain(Binary::Or, 3, Grouping::Left),
         "->" => Infix::plain(Binary::Implies, 2, Grouping::Right),
         "<->" => Infix::plain(Binary::Iff, 1, Grouping::Left),
