@@ -158,3 +158,38 @@ fn look_alike_dialects_are_read_as_their_tools_read_them() {
         assert_eq!(holds(model, &formula), answer, "{body}");
     }
 }
+
+#[test]
+fn the_widest_word_compares_with_any_integer() {
+    for word in [0, 1, i64::MAX as u64, 1 << 63, u64::MAX] {
+        for integer in [-1, 1, i64::MAX] {
+            let model =
+                format!("MODULE main FROZENVAR w : word[64]; ASSIGN init(w) := 0ud64_{word}; DEFINE n := {integer};");
+            let truths = |left: &str, right: &str, order: std::cmp::Ordering| {
+                let all = [
+                    ("<", order.is_lt()),
+                    ("<=", order.is_le()),
+                    ("=", order.is_eq()),
+                    ("!=", order.is_ne()),
+                    (">=", order.is_ge()),
+                    (">", order.is_gt()),
+                ];
+                all.map(|(operator, truth)| format!("({left} {operator} {right}) = {truth}")).join(" & ")
+            };
+            let order = i128::from(word).cmp(&integer.into());
+            let body = format!("{} & {}", truths("w[A]", "n[A]", order), truths("n[A]", "w[A]", order.reverse()));
+            assert!(holds(&model, &format!("forall A. G ({body})")), "{model}");
+        }
+    }
+    let folder = crate::support::Folder::with(&[("free.smv", "MODULE main VAR w : word[64];")]);
+    assert_eq!(folder.u2(&["hyper", "free.smv", "--formula", "forall A. G w[A] > -1"]).status, 0);
+}
+
+#[test]
+fn a_property_without_a_value_is_pointed_at() {
+    let model = "MODULE main DEFINE w := 0h64_ffffffffffffffff; least := -9223372036854775807 - 1;";
+    for culprit in ["w[A] << 65", "toint(w[A])", "-least[A]"] {
+        let error = refusal(model, &format!("forall A. {culprit} = 0"));
+        assert!(error.contains("property:1:11") && error.contains(&"^".repeat(culprit.len())), "{error}");
+    }
+}

@@ -9,7 +9,7 @@ use super::temporal::{Demand, Register, Unfolded, Usage};
 use super::{Dialect, Property, hints};
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Symbol, Type, Unary, Value};
-use crate::expressions::word::{self, Conversion};
+use crate::expressions::word::{self, Conversion, WordType};
 use crate::systems::{Model, Observable};
 use crate::text::{InputError, Names};
 
@@ -159,6 +159,9 @@ impl<'a> Binder<'a> {
             match self.constant(integer).and_then(|value| word.exact(value.integer()?)) {
                 _ if matches!(operator, Binary::ShiftLeft | Binary::ShiftRight | Binary::Concatenate) => {}
                 Some(value) => operands[other].1 = (self.residuals.leaf(Shape::Constant(value)), Type::Word(word)),
+                None if operator.is_comparison() && word == WordType::unsigned(64) => {
+                    return Ok((self.compare_widest(operator, bound, integer, one == 0), Type::Bool));
+                }
                 None if operator.is_comparison() => {
                     operands[one].1 = (self.residuals.unary(Unary::ToInt, bound), Type::Int)
                 }
@@ -170,6 +173,23 @@ impl<'a> Binder<'a> {
         let [left, right] = operands.map(|(_, (bound, _))| bound);
         let left = if negates { self.residuals.unary(Unary::Not, left) } else { left };
         Ok((self.residuals.binary(operator, left, right), result))
+    }
+
+    /// An unsigned word of 64 bits need not fit in an integer. With its top bit set, it is greater than any.
+    fn compare_widest(&mut self, operator: Binary, word: Residual, integer: Residual, is_word_left: bool) -> Residual {
+        let all = &mut self.residuals;
+        let [top, rest] = [(63, 63, Unary::ToBool), (62, 0, Unary::ToInt)].map(|(high, low, conversion)| {
+            let bits = all.unary(Unary::Select { high, low }, word);
+            all.unary(conversion, bits)
+        });
+        let (left, right) = if is_word_left { (rest, integer) } else { (integer, rest) };
+        let without_top = all.binary(operator, left, right);
+        if operator.apply(Value::Bool(is_word_left), Value::Bool(!is_word_left)) == Some(Value::TRUE) {
+            all.junction(false, [top, without_top])
+        } else {
+            let fits = all.unary(Unary::Not, top);
+            all.junction(true, [fits, without_top])
+        }
     }
 
     pub(super) fn trace(&self, name: &Name) -> Result<TraceId, InputError> {

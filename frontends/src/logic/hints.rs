@@ -1,11 +1,12 @@
-//! What to write instead of a name that a property cannot use, spelt so that its dialect reads it.
+//! Errors in a property that show only beside the models. A name in a hint is spelt so that the dialect reads it.
 
 use u2_ir::IndexVec;
 
 use super::dialect::{Dialect, Raw, lexer};
 use super::residual::TraceId;
 use super::{Property, Quantifier};
-use crate::expressions::syntax::ExprId;
+use crate::expressions::syntax::{Expr, ExprId, InfixOperator, PrefixOperator, Tree};
+use crate::expressions::value::{Binary, Unary};
 use crate::systems::Model;
 use crate::text::{InputError, Source, near_miss};
 
@@ -88,4 +89,26 @@ pub fn unknown_atom(property: &Property, model: &Model, id: ExprId, name: &str) 
     } else {
         error
     }
+}
+
+/// The error for a step in which the property has no value. Equal expressions are merged, so it points at each that
+/// can fail: the divisions and shifts, or else all arithmetic.
+pub fn undefined(tree: &Tree) -> InputError {
+    use Binary::{Add, Divide, Modulo, Multiply, ShiftLeft, ShiftRight, Subtract};
+    let shifts = |id: ExprId| matches!(tree[id], Expr::Infix(InfixOperator::Plain(ShiftLeft | ShiftRight), ..));
+    let is_partial = |&id: &ExprId| match tree[id] {
+        Expr::Infix(InfixOperator::Plain(Divide | Modulo), _, by) => !matches!(tree[by], Expr::Int(1..)),
+        _ => shifts(id),
+    };
+    let computes = |&id: &ExprId| match tree[id] {
+        Expr::Infix(InfixOperator::Plain(operator), ..) => matches!(operator, Add | Subtract | Multiply),
+        Expr::Prefix(PrefixOperator::Plain(Unary::Negate), operand) => !matches!(tree[operand], Expr::Int(_)),
+        Expr::Apply(ref function, _) => function.text.eq_ignore_ascii_case("toint"),
+        _ => false,
+    };
+    let has_partial = tree.ids().any(|id| is_partial(&id));
+    let suspects = tree.ids().filter(|id| if has_partial { is_partial(id) } else { computes(id) });
+    let error = InputError::new("the property divides by zero or overflows in a step that the traces can take");
+    let error = suspects.fold(error, |error, id| error.label(&tree.source, tree.span(id), ""));
+    if tree.ids().any(shifts) { error.note("a shift is by 0 up to the width of the word") } else { error }
 }

@@ -16,9 +16,9 @@ use super::overlap::Doubt;
 use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceId};
 use super::tableau::Tableau;
 use super::temporal::{Demand, Register, Standing, Unfolded, Usage};
-use super::{Body, Dialect, Property, overlap};
+use super::{Body, Dialect, Property, hints, overlap};
 use crate::Failure;
-use crate::expressions::syntax::{Expr, ExprId, InfixOperator};
+use crate::expressions::syntax::{Expr, ExprId};
 use crate::expressions::value::{Binary, Symbol, Value};
 use crate::systems::{Model, Observable, Vocabulary};
 use crate::text::{InputError, Names};
@@ -210,26 +210,10 @@ impl<'p> Monitor<'p> {
             }
             (Some(Some(function)), _) => *self.representatives.entry(function).or_insert(rest),
             (None, Shape::Later(_)) => rest,
-            _ => return Err(self.undefined()),
+            _ => return Err(hints::undefined(&self.property.tree)),
         };
         self.states.insert(rest, state);
         Ok(state)
-    }
-
-    /// Equal expressions are merged, so this points at each that can fail: the divisions, or else all arithmetic.
-    fn undefined(&self) -> InputError {
-        use Binary::{Add, Divide, Modulo, Multiply, Subtract};
-        let tree = &self.property.tree;
-        let divides = |&id: &ExprId| match tree[id] {
-            Expr::Infix(InfixOperator::Plain(Divide | Modulo), _, by) => !matches!(tree[by], Expr::Int(1..)),
-            _ => false,
-        };
-        let computes =
-            |&id: &ExprId| matches!(tree[id], Expr::Infix(InfixOperator::Plain(Add | Subtract | Multiply), ..));
-        let has_division = tree.ids().any(|id| divides(&id));
-        let suspects = tree.ids().filter(|id| if has_division { divides(id) } else { computes(id) });
-        let error = InputError::new("the property divides by zero or overflows in a step that the traces can take");
-        suspects.fold(error, |error, id| error.label(&tree.source, tree.span(id), ""))
     }
 
     /// `None` if some part is undefined.
