@@ -5,7 +5,7 @@
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Budget, with_stack};
+use u2_ir::{Budget, Stop, with_stack};
 
 use super::cone::Cone;
 use super::goals::{Goal, Literal, Progress};
@@ -21,7 +21,8 @@ pub struct Search<'m> {
     pub flat: &'m Flat,
     pub vocabulary: &'m Vocabulary,
     pub cone: Cone,
-    pub budget: Budget,
+    /// Only [`charge`](Self::charge) spends it.
+    budget: Budget,
     pub evaluator: Evaluator<'m>,
     /// Only states with these values are looked for.
     pub required: FxHashMap<Observable, Value>,
@@ -86,6 +87,11 @@ impl<'m> Search<'m> {
         }
     }
 
+    /// A new search that has all state variables.
+    pub fn widened(&self) -> Self {
+        Self::new(self.flat, self.vocabulary, self.cone.widened(self.flat), &self.budget)
+    }
+
     /// Finds the states that the choice allows after the evaluator's current one.
     pub fn run(&mut self, choice: &'m Choice, sink: Sink<'_>) -> Flow {
         self.choice = choice;
@@ -94,9 +100,16 @@ impl<'m> Search<'m> {
         self.attempt(branch, sink, Self::sweep)
     }
 
+    /// Polls the budget after this much work, to which all that the evaluator has done since the last poll is added.
+    #[inline]
+    pub fn charge(&mut self, work: u64) -> Result<(), Stop> {
+        self.budget.spend(work + self.evaluator.take_work())
+    }
+
+    /// Counts one step of the search.
     pub(super) fn spend(&mut self) -> Result<(), Failure> {
         self.fuel = self.fuel.checked_sub(1).ok_or_else(|| InputError::new("the search was cut short"))?;
-        Ok(self.budget.spend(20 + self.evaluator.take_work())?)
+        Ok(self.charge(20)?)
     }
 
     /// Goes on after `start`, unless that fails, and then takes back all that was set.
@@ -110,7 +123,7 @@ impl<'m> Search<'m> {
         self.spend()?;
         // A sweep that the budget has cut short looks like a failure, so it is asked again.
         let has_started = start(self, &mut branch);
-        self.budget.check()?;
+        self.charge(1)?;
         let flow = if has_started { with_stack(|| self.extend(branch, sink)) } else { GO_ON };
         for Need { frame, variable, bit } in self.trail.drain(known..) {
             match bit {
@@ -132,7 +145,7 @@ impl<'m> Search<'m> {
                 }
                 None => self.required.get(&variable).copied(),
             };
-            let goes_on = self.budget.spend(1 + self.evaluator.take_work()).is_ok();
+            let goes_on = self.charge(1).is_ok();
             goes_on && only.is_none_or(|value| self.pick(Frame::Chosen, variable, value, branch))
         })
     }
@@ -144,7 +157,7 @@ impl<'m> Search<'m> {
     fn extend(&mut self, mut branch: Branch, sink: Sink<'_>) -> Flow {
         loop {
             // Variables without a choice are set here one by one, and each can cost a pass over a large circuit.
-            self.budget.spend(self.evaluator.take_work())?;
+            self.charge(0)?;
             let progress = if branch.goals.is_empty() { Progress::Done } else { self.propagate(&mut branch)? };
             let decision = match progress {
                 Progress::Conflict => return GO_ON,

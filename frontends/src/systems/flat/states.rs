@@ -115,7 +115,7 @@ impl<'m> States<'m> {
             if is_strict { &[true] } else { &[count > 1 && !flat.next.constraints.is_empty(), false] };
         for &is_checked in passes {
             for inputs in 0..if self.states.len() == first { count } else { 0 } {
-                self.search.budget.check()?;
+                self.search.charge(1)?;
                 if is_checked {
                     self.load((valuation, inputs));
                 }
@@ -141,7 +141,7 @@ fn known(evaluator: &Evaluator<'_>, frame: Frame, variables: &[Observable]) -> A
 
 impl<'m> Search<'m> {
     pub fn observe(&mut self, name: Observable) -> Result<Value, Failure> {
-        self.budget.spend(self.evaluator.take_work())?;
+        self.charge(0)?;
         let (flat, meaning) = (self.flat, self.flat.names[name].1);
         match self.evaluator.values(meaning, Frame::Current).as_deref() {
             Ok(&[value]) => Ok(value),
@@ -237,7 +237,7 @@ impl System for States<'_> {
     fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
         const EXTENDS: &str = "a path of the cone extends to one of the model";
         let Search { flat, vocabulary, .. } = self.search;
-        let mut whole = Search::new(flat, vocabulary, self.search.cone.widened(flat), &self.search.budget);
+        let mut whole = self.search.widened();
         let inputs: Vec<Observable> = flat.names.ids().filter(|&name| flat.role(name).is_input()).collect();
         let unread: Assignment =
             inputs.iter().filter_map(|&input| Some((input, vocabulary.domains[input].get(0)?))).collect();
