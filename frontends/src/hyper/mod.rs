@@ -10,7 +10,8 @@
 //! share an urgency, and the innermost has 1. In a loop Eve has the first quantifier, and the innermost
 //! player also runs the tableau of the body, which is negated if that player has `forall`.
 //!
-//! Those lowerings list the models' states. `wired` has those to circuits, and `routes` says which race.
+//! Those lowerings list the models' states. `wired` has those to circuits, `routes` says which race,
+//! and `shares` how much time each gets.
 
 mod assuming;
 mod calls;
@@ -21,6 +22,7 @@ mod objective;
 mod plan;
 mod quotient;
 mod routes;
+mod shares;
 mod wired;
 
 use u2_ir::circuit::Backend;

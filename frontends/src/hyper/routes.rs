@@ -1,17 +1,16 @@
-//! Which lowerings race on a question, and which of them start first.
+//! Which lowerings race on a question, and how each is made.
 
 use u2_ir::circuit::{Backend, Tactic};
 use u2_ir::{Budget, Index, Player, Stop};
 
+use super::shares::{Contest, Share, Situation};
 use super::wired::Finding;
 use super::{Meaning, ModelCheck, Traces};
 use crate::logic::{Monitor, TraceId};
 use crate::systems::{UNFIT, Width};
 use crate::text::InputError;
-use crate::{Failure, LAST_RESORT, Lowered, Lowering, Question, Route};
+use crate::{Failure, Lowered, Lowering, Question, Route};
 
-/// About 10 ms of work.
-const MOMENT: u64 = 1_000_000;
 /// With more bits of choice than this in one step, or in one trace's, listing is unlikely to win, or cannot.
 const WIDE_STEP: f64 = 16.0;
 const HOPELESS_STEP: f64 = 20.0;
@@ -116,6 +115,23 @@ impl ModelCheck<'_> {
     fn is_large(&self) -> bool {
         self.routes.widest.state > LARGE_STATE || self.routes.widest.branching > WIDE_STEP
     }
+
+    fn share(&self, route: Route) -> Share {
+        let Routes { ref methods, widest, branching, assumes_liveness } = self.routes;
+        let is_tiny = widest.state * self.models.len() as f64 <= TINY_STATE;
+        let contest = if methods.contains(&Method::Thorough) {
+            Contest::OneSided
+        } else if assumes_liveness && !is_tiny {
+            Contest::AssumingGame
+        } else if methods.contains(&Method::Circuit(Tactic::Guessing)) {
+            Contest::Game
+        } else {
+            Contest::Other
+        };
+        let is_large = self.is_large();
+        let is_wide = branching > WIDE_STEP && (is_large || contest != Contest::OneSided);
+        Situation { contest, is_wide, is_large, is_hopeless: self.is_hopeless() }.share(methods[route.index()])
+    }
 }
 
 impl Question for ModelCheck<'_> {
@@ -126,42 +142,11 @@ impl Question for ModelCheck<'_> {
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        let (is_symbolic, is_large) = (self.routes.methods.contains(&Method::Thorough), self.is_large());
-        let is_wide = self.routes.branching > WIDE_STEP && (is_large || !is_symbolic);
-        let is_tiny = self.routes.widest.state * self.models.len() as f64 <= TINY_STATE;
-        let assumes = self.routes.assumes_liveness && !is_tiny;
-        // In moments: for a wide step, for a narrow one of a large model, and otherwise.
-        let moments = match self.routes.methods[route.index()] {
-            Method::Plain | Method::Quotient | Method::Profiles | Method::Assuming if self.is_hopeless() => {
-                return LAST_RESORT;
-            }
-            // These have to guess how an assumption fails, which costs far more than to follow it.
-            Method::Plain | Method::Quotient | Method::Profiles if assumes => [500; 3],
-            // It still has the first turn alone, but then the circuit gets a thread to itself.
-            Method::Plain if !is_wide => return u64::from(is_symbolic),
-            Method::Plain => [20; 3],
-            Method::Quotient if is_symbolic => [100, 100, 30],
-            Method::Quotient => [if is_large { 30 } else { 0 }, 1, 1],
-            Method::Profiles => [30, 2, 2],
-            Method::Assuming if assumes => [100, 0, 0],
-            Method::Assuming => [100, 20, 20],
-            Method::Thorough => [0; 3],
-            Method::Circuit(Tactic::Interleaved) if is_symbolic => [0; 3],
-            Method::Circuit(Tactic::Interleaved) => [u64::from(!is_large), 3, 3],
-            Method::Circuit(Tactic::Bounded) => [2, 5, 100],
-            Method::Circuit(Tactic::Inductive) => [5, 10, 200],
-            Method::Circuit(Tactic::Guessing) => [2, 5, 10],
-            Method::Circuit(_) if is_symbolic => [1, 3, 50],
-            Method::Circuit(_) => [50; 3],
-            Method::Observations => [5, 10, 30],
-        };
-        MOMENT * moments[if is_wide { 0 } else { 2 - usize::from(is_large) }]
+        self.share(route).handicap
     }
 
     fn pace(&self, route: Route) -> u64 {
-        let is_listing = !matches!(self.routes.methods[route.index()], Method::Circuit(_) | Method::Thorough);
-        let can_guess = self.routes.methods.contains(&Method::Circuit(Tactic::Guessing));
-        if is_listing && can_guess && self.handicap(route) >= 5 * MOMENT { 6 } else { 1 }
+        self.share(route).pace
     }
 
     fn waits(&self, route: Route) -> bool {
