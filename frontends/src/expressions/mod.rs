@@ -3,6 +3,7 @@
 //! A new operator gets its token and precedence in `syntax`, its meaning in `value` and its gates in `signal`.
 //! A temporal one gets its meaning in `logic`.
 
+pub mod cursor;
 pub mod lines;
 pub mod signal;
 pub mod syntax;

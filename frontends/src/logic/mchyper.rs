@@ -4,6 +4,7 @@ use logos::Logos;
 use u2_ir::with_stack;
 
 use super::{Body, Dialect, Property, Quantifier, add_quantifier};
+use crate::expressions::cursor::Cursor;
 use crate::expressions::syntax::{Agreement, Compared, Expr, ExprId, InfixOperator, Name, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Unary};
 use crate::text::{InputError, MAX_NESTING, Source, Span, nesting_error, unescape};
@@ -72,24 +73,18 @@ enum Place {
 
 struct Reader<'s> {
     source: &'s Source,
-    /// What is left, in reverse.
-    words: Vec<(Raw, &'s str)>,
-    last: Span,
+    words: Cursor<'s, Raw>,
     depth: usize,
     tree: Tree,
     quantifiers: Vec<Quantifier>,
 }
 
 pub fn read(source: &Source) -> Result<Property, InputError> {
-    let word = |(raw, span): (Result<Raw, ()>, Span)| {
-        raw.map(|raw| (raw, &source.text()[span.clone()])).map_err(|()| source.error(span, "unexpected character"))
-    };
-    let mut words: Vec<_> = Raw::lexer(source.text()).spanned().map(word).collect::<Result<_, _>>()?;
-    words.reverse();
-    let mut reader = Reader { source, words, last: 0..0, depth: 0, tree: Tree::new(source), quantifiers: Vec::new() };
+    let words = Cursor::new(source)?;
+    let mut reader = Reader { source, words, depth: 0, tree: Tree::new(source), quantifiers: Vec::new() };
     let root = reader.parenthesised(|this| this.term(Place::Prefix { is_negated: false }))?;
-    if !reader.words.is_empty() {
-        return Err(reader.expected("the end of the formula"));
+    if reader.words.peek(0).is_some() {
+        return Err(reader.words.expected("the end of the formula"));
     } else if reader.quantifiers.is_empty() {
         return Err(reader.tree.error(root, "a formula begins with `Forall` or `Exists`"));
     }
@@ -98,47 +93,27 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
 }
 
 impl<'s> Reader<'s> {
-    fn take_if(&mut self, test: impl FnOnce(Raw, &str) -> bool) -> Option<&'s str> {
-        let (_, text) = self.words.pop_if(|(raw, text)| test(*raw, text))?;
-        self.last = self.source.span_of(text);
-        Some(text)
-    }
-
-    fn take(&mut self, wanted: &str) -> bool {
-        self.take_if(|_, text| text == wanted).is_some()
-    }
-
-    fn expect(&mut self, wanted: &str) -> Result<(), InputError> {
-        if self.take(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
-    }
-
-    fn expected(&self, what: &str) -> InputError {
-        let (message, span) = match self.words.last() {
-            Some((_, text)) => (format!("unexpected `{text}`"), self.source.span_of(text)),
-            None => ("the text ends too early".to_owned(), self.last.end..self.last.end),
-        };
-        InputError::new(message).label(self.source, span, format!("expected {what}"))
-    }
-
     /// Something within any number of parentheses.
     fn parenthesised<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, InputError>) -> Result<T, InputError> {
         let outside = self.depth;
-        while self.take("(") {
+        while self.words.take("(") {
             if self.depth == MAX_NESTING {
-                return Err(nesting_error(self.source, self.last.clone()));
+                return Err(nesting_error(self.source, self.words.last.clone()));
             }
             self.depth += 1;
         }
         let inside = with_stack(|| read(self))?;
         while self.depth > outside {
-            self.expect(")")?;
+            self.words.expect(")")?;
             self.depth -= 1;
         }
         Ok(inside)
     }
 
     fn literal(&mut self, what: &str, test: impl FnOnce(Raw, &str) -> bool) -> Result<(&'s str, Span), InputError> {
-        self.parenthesised(|this| Ok((this.take_if(test).ok_or_else(|| this.expected(what))?, this.last.clone())))
+        self.parenthesised(|this| {
+            Ok((this.words.take_if(test).ok_or_else(|| this.words.expected(what))?, this.words.last.clone()))
+        })
     }
 
     fn trace(&mut self) -> Result<Name, InputError> {
@@ -156,10 +131,10 @@ impl<'s> Reader<'s> {
 
     fn names(&mut self) -> Result<Vec<Name>, InputError> {
         let mut names = Vec::new();
-        self.expect("[")?;
-        while !self.take("]") {
-            if !names.is_empty() && !self.take(",") {
-                return Err(self.expected("`,` or `]`"));
+        self.words.expect("[")?;
+        while !self.words.take("]") {
+            if !names.is_empty() && !self.words.take(",") {
+                return Err(self.words.expected("`,` or `]`"));
             }
             names.push(self.name()?);
         }
@@ -167,16 +142,16 @@ impl<'s> Reader<'s> {
     }
 
     fn argument(&mut self, place: Place) -> Result<ExprId, InputError> {
-        if !matches!(self.words.last(), Some((_, "("))) {
-            return Err(self.expected("a formula in parentheses"));
+        if !matches!(self.words.peek(0), Some((_, "("))) {
+            return Err(self.words.expected("a formula in parentheses"));
         }
         self.parenthesised(|this| this.term(place))
     }
 
     fn operator(&mut self) -> Result<Operator, InputError> {
-        let word = self.take_if(|raw, _| raw == Raw::Word).ok_or_else(|| self.expected("an operator"))?;
+        let word = self.words.take_if(|raw, _| raw == Raw::Word).ok_or_else(|| self.words.expected("an operator"))?;
         let unknown = || {
-            let error = self.source.error(self.last.clone(), format!("`{word}` is not an operator of MCHyper"));
+            let error = self.source.error(self.words.last.clone(), format!("`{word}` is not an operator of MCHyper"));
             error.suggest(word, OPERATORS.map(|(name, _)| name))
         };
         OPERATORS.into_iter().find(|&(name, _)| name == word).map(|(_, operator)| operator).ok_or_else(unknown)
@@ -184,7 +159,7 @@ impl<'s> Reader<'s> {
 
     /// A negation in the prefix turns the quantifiers under it, and stays in the tree, where it meets the body.
     fn term(&mut self, place: Place) -> Result<ExprId, InputError> {
-        let (operator, span) = (self.operator()?, self.last.clone());
+        let (operator, span) = (self.operator()?, self.words.last.clone());
         let expr = match (operator, place) {
             (Operator::Quantifier { is_universal }, Place::Prefix { is_negated }) => {
                 let trace = Name { text: self.quantifiers.len().to_string(), span };
@@ -214,6 +189,6 @@ impl<'s> Reader<'s> {
                 Expr::Agree(Box::new(Agreement { compared, traces, names }))
             }
         };
-        Ok(self.tree.add(expr, span.start..self.last.end))
+        Ok(self.tree.add(expr, span.start..self.words.last.end))
     }
 }

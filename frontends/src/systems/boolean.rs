@@ -8,8 +8,9 @@ use super::code::{CodeId, Frame, Op};
 use super::flat::{Flat, MOST_NODES, MOST_VARIABLES, Role};
 use super::{Observable, Vocabulary};
 use crate::Failure;
+use crate::expressions::cursor::Cursor;
 use crate::expressions::value::{Binary, Domain, Type, Unary, Value};
-use crate::text::{InputError, MAX_NESTING, Source, Span, nesting_error};
+use crate::text::{MAX_NESTING, Source, Span, nesting_error};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0B\x0C\u{A0}]+")]
@@ -46,9 +47,7 @@ struct Reader<'a> {
     budget: &'a Budget,
     vocabulary: &'a mut Vocabulary,
     flat: Flat,
-    /// What is left, in reverse.
-    words: Vec<(Raw, &'a str)>,
-    last: Span,
+    words: Cursor<'a, Raw>,
     depth: usize,
     variables: FxHashMap<&'a str, Vec<Observable>>,
     steps: IndexVec<Point, Step>,
@@ -57,68 +56,37 @@ struct Reader<'a> {
 }
 
 pub fn read(source: &Source, vocabulary: &mut Vocabulary, budget: &Budget) -> Result<Flat, Failure> {
-    let word = |(raw, span): (Result<Raw, ()>, Span)| {
-        raw.map(|raw| (raw, &source.text()[span.clone()])).map_err(|()| source.error(span, "unexpected character"))
-    };
-    let mut words: Vec<_> = Raw::lexer(source.text()).spanned().map(word).collect::<Result<_, _>>()?;
-    words.reverse();
-    let (flat, (last, depth, variables, steps, assigned)) = (Flat::new(source), Default::default());
-    let mut reader = Reader { source, budget, vocabulary, flat, words, last, depth, variables, steps, assigned };
-    while matches!(reader.words[..], [.., (_, ":"), _]) {
+    let words = Cursor::new(source)?;
+    let (flat, (depth, variables, steps, assigned)) = (Flat::new(source), Default::default());
+    let mut reader = Reader { source, budget, vocabulary, flat, words, depth, variables, steps, assigned };
+    while matches!(reader.words.peek(1), Some((_, ":"))) {
         reader.declaration()?;
     }
     reader.statements(Exits::new())?;
-    if !reader.words.is_empty() {
-        return Err(reader.expected("a statement"));
+    if reader.words.peek(0).is_some() {
+        return Err(reader.words.expected("a statement").into());
     }
     Ok(reader.finish())
 }
 
 impl<'a> Reader<'a> {
-    fn take_if(&mut self, test: impl FnOnce(Raw, &str) -> bool) -> Option<&'a str> {
-        let (_, text) = self.words.pop_if(|(raw, text)| test(*raw, text))?;
-        self.last = self.source.span_of(text);
-        Some(text)
-    }
-
-    fn take(&mut self, wanted: &str) -> bool {
-        self.take_if(|_, text| text == wanted).is_some()
-    }
-
-    fn expect(&mut self, wanted: &str) -> Result<(), Failure> {
-        if self.take(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
-    }
-
-    fn expected(&self, what: &str) -> Failure {
-        let (message, span) = match self.words.last() {
-            Some((_, text)) => (format!("unexpected `{text}`"), self.source.span_of(text)),
-            None => ("the text ends too early".to_owned(), self.last.end..self.last.end),
-        };
-        InputError::new(message).label(self.source, span, format!("expected {what}")).into()
-    }
-
     fn error(&self, start: usize, message: impl Into<String>) -> Failure {
-        self.source.error(start..self.last.end, message).into()
-    }
-
-    /// Where the next word starts.
-    fn start(&self) -> usize {
-        self.words.last().map_or(self.last.end, |(_, text)| self.source.span_of(text).start)
+        self.source.error(start..self.words.last.end, message).into()
     }
 
     fn name(&mut self, what: &str) -> Result<&'a str, Failure> {
         let is_name = |raw, text: &str| raw == Raw::Word && !["if", "else", "while", "true", "false"].contains(&text);
-        self.take_if(is_name).ok_or_else(|| self.expected(what))
+        self.words.take_if(is_name).ok_or_else(|| self.words.expected(what).into())
     }
 
     fn number(&mut self) -> Result<usize, Failure> {
-        let digits = self.take_if(|raw, _| raw == Raw::Number).ok_or_else(|| self.expected("a number"))?;
+        let digits = self.words.take_if(|raw, _| raw == Raw::Number).ok_or_else(|| self.words.expected("a number"))?;
         Ok(digits.parse().unwrap_or(usize::MAX))
     }
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Failure>) -> Result<T, Failure> {
         if self.depth == MAX_NESTING {
-            return Err(nesting_error(self.source, self.last.clone()).into());
+            return Err(nesting_error(self.source, self.words.last.clone()).into());
         }
         self.depth += 1;
         let result = with_stack(|| read(self));
@@ -130,16 +98,16 @@ impl<'a> Reader<'a> {
         self.budget.check()?;
         if self.flat.code.nodes().len() >= MOST_NODES {
             return Err(self.error(
-                self.last.start,
+                self.words.last.start,
                 format!("the program has more than the limit of {MOST_NODES} operations on bits"),
             ));
         }
-        Ok(self.flat.code.add(op, Type::Bool, self.last.clone()))
+        Ok(self.flat.code.add(op, Type::Bool, self.words.last.clone()))
     }
 
     fn declaration(&mut self) -> Result<(), Failure> {
-        let (start, name) = (self.start(), self.name("a name")?);
-        self.expect(":")?;
+        let (start, name) = (self.words.start(), self.name("a name")?);
+        self.words.expect(":")?;
         let width = self.number()?;
         if self.variables.contains_key(name) {
             return Err(self.error(start, format!("`{name}` is declared twice")));
@@ -151,11 +119,11 @@ impl<'a> Reader<'a> {
         }
         let bits = (0..width).map(|place| {
             let bit = self.vocabulary.declare(&format!("{name}_{place}"), Domain::Boolean);
-            self.flat.add_variable(self.vocabulary, bit, Role::State, self.last.clone());
+            self.flat.add_variable(self.vocabulary, bit, Role::State, self.words.last.clone());
             self.assigned.push(Vec::new())
         });
         self.variables.insert(name, bits.collect());
-        self.expect(";")
+        Ok(self.words.expect(";")?)
     }
 
     fn variable(&mut self, what: &str) -> Result<Vec<Observable>, Failure> {
@@ -163,14 +131,14 @@ impl<'a> Reader<'a> {
         let unknown = || {
             let mut known: Vec<&str> = self.variables.keys().copied().collect();
             known.sort_unstable();
-            self.source.error(self.last.clone(), format!("unknown variable `{name}`")).suggest(name, known).into()
+            self.source.error(self.words.last.clone(), format!("unknown variable `{name}`")).suggest(name, known).into()
         };
         self.variables.get(name).cloned().ok_or_else(unknown)
     }
 
     /// Adds a step that these exits lead to.
     fn step(&mut self, entries: Exits, start: usize, condition: Option<CodeId>) -> Point {
-        let point = self.steps.push(Step { span: start..self.last.end, condition, next: [None; 2] });
+        let point = self.steps.push(Step { span: start..self.words.last.end, condition, next: [None; 2] });
         self.link(entries, point);
         point
     }
@@ -188,26 +156,26 @@ impl<'a> Reader<'a> {
     fn statements(&mut self, mut exits: Exits) -> Result<Exits, Failure> {
         loop {
             exits = self.statement(exits)?;
-            if matches!(self.words.last(), None | Some((_, "}"))) {
+            if matches!(self.words.peek(0), None | Some((_, "}"))) {
                 return Ok(exits);
             }
         }
     }
 
     fn block(&mut self, entries: Exits) -> Result<Exits, Failure> {
-        self.expect("{")?;
+        self.words.expect("{")?;
         let exits = self.nested(|this| this.statements(entries))?;
-        self.expect("}")?;
+        self.words.expect("}")?;
         Ok(exits)
     }
 
     fn statement(&mut self, entries: Exits) -> Result<Exits, Failure> {
-        let start = self.start();
-        if matches!(self.words.last(), Some((_, "{"))) {
+        let start = self.words.start();
+        if matches!(self.words.peek(0), Some((_, "{"))) {
             return self.block(entries);
-        } else if self.take("if") {
+        } else if self.words.take("if") {
             return self.conditional(entries);
-        } else if self.take("while") {
+        } else if self.words.take("while") {
             let condition = self.of_width(1)?[0];
             let test = self.step(entries, start, Some(condition));
             let exits = self.block(vec![(test, 0)])?;
@@ -215,10 +183,10 @@ impl<'a> Reader<'a> {
             return Ok(vec![(test, 1)]);
         }
         let (point, exits) = self.plain_step(entries, start)?;
-        if !self.take("SKIP") {
+        if !self.words.take("SKIP") {
             let bits = self.variable("a statement")?;
-            self.expect("=")?;
-            let values = if self.take("*") {
+            self.words.expect("=")?;
+            let values = if self.words.take("*") {
                 let both = vec![self.add(Op::Constant(Value::FALSE))?, self.add(Op::Constant(Value::TRUE))?];
                 (0..bits.len()).map(|_| self.add(Op::Union(both.clone()))).collect::<Result<_, _>>()?
             } else {
@@ -226,7 +194,7 @@ impl<'a> Reader<'a> {
             };
             bits.into_iter().zip(values).for_each(|(bit, value)| self.assigned[bit].push((point, value)));
         }
-        self.expect(";")?;
+        self.words.expect(";")?;
         Ok(exits)
     }
 
@@ -234,25 +202,25 @@ impl<'a> Reader<'a> {
     fn conditional(&mut self, mut entries: Exits) -> Result<Exits, Failure> {
         let mut exits = Exits::new();
         loop {
-            let start = self.last.start;
-            let condition = if self.take("*") { None } else { Some(self.of_width(1)?[0]) };
+            let start = self.words.last.start;
+            let condition = if self.words.take("*") { None } else { Some(self.of_width(1)?[0]) };
             let test = self.step(entries, start, condition);
             exits.extend(self.block(vec![(test, 0)])?);
             entries = vec![(test, 1)];
-            if !self.take("elif") {
+            if !self.words.take("elif") {
                 break;
             }
         }
-        exits.extend(if self.take("else") {
+        exits.extend(if self.words.take("else") {
             self.block(entries)?
         } else {
-            self.plain_step(entries, self.last.start)?.1
+            self.plain_step(entries, self.words.last.start)?.1
         });
         Ok(exits)
     }
 
     fn of_width(&mut self, width: usize) -> Result<Bits, Failure> {
-        let (start, bits) = (self.start(), self.expression()?);
+        let (start, bits) = (self.words.start(), self.expression()?);
         if bits.len() != width {
             return Err(self.error(start, format!("this has the width {}, but {width} is needed", bits.len())));
         }
@@ -261,17 +229,17 @@ impl<'a> Reader<'a> {
 
     /// A slice applies to the whole expression before it.
     fn expression(&mut self) -> Result<Bits, Failure> {
-        let (start, mut bits) = (self.start(), self.joined(Binary::Or)?);
-        while self.take("@") {
+        let (start, mut bits) = (self.words.start(), self.joined(Binary::Or)?);
+        while self.words.take("@") {
             bits.extend(self.joined(Binary::Or)?);
             self.check_width(start, bits.len())?;
         }
-        if !self.take("[") {
+        if !self.words.take("[") {
             return Ok(bits);
         }
         let first = self.number()?;
-        let last = if self.take(",") { self.number()? } else { first };
-        self.expect("]")?;
+        let last = if self.words.take(",") { self.number()? } else { first };
+        self.words.expect("]")?;
         let slice = bits.get(first..=last).filter(|_| first <= last).map(<[_]>::to_vec);
         slice
             .ok_or_else(|| self.error(start, format!("this slice is not within the bits from 0 to {}", bits.len() - 1)))
@@ -286,8 +254,8 @@ impl<'a> Reader<'a> {
 
     fn joined(&mut self, operator: Binary) -> Result<Bits, Failure> {
         let part = |this: &mut Self| if operator == Binary::Or { this.joined(Binary::And) } else { this.operand() };
-        let (start, mut bits) = (self.start(), part(self)?);
-        while self.take(if operator == Binary::Or { "|" } else { "&" }) {
+        let (start, mut bits) = (self.words.start(), part(self)?);
+        while self.words.take(if operator == Binary::Or { "|" } else { "&" }) {
             let others = part(self)?;
             if others.len() != bits.len() {
                 return Err(
@@ -304,20 +272,21 @@ impl<'a> Reader<'a> {
     }
 
     fn operand(&mut self) -> Result<Bits, Failure> {
-        let start = self.start();
-        if let Some(truth) = self.take_if(|_, text| text == "true" || text == "false") {
+        let start = self.words.start();
+        if let Some(truth) = self.words.take_if(|_, text| text == "true" || text == "false") {
             Ok(vec![self.add(Op::Constant(Value::Bool(truth == "true")))?])
-        } else if self.take("!") {
+        } else if self.words.take("!") {
             self.nested(Self::operand)?.into_iter().map(|bit| self.add(Op::Unary(Unary::Not, bit))).collect()
-        } else if self.take("(") {
+        } else if self.words.take("(") {
             let bits = self.nested(Self::expression)?;
-            self.expect(")").map(|()| bits)
-        } else if matches!(self.words.last(), Some((Raw::Number, _))) {
+            self.words.expect(")")?;
+            Ok(bits)
+        } else if matches!(self.words.peek(0), Some((Raw::Number, _))) {
             let times = self.number()?;
-            self.expect("*")?;
+            self.words.expect("*")?;
             let bits = self.nested(Self::expression)?;
             self.check_width(start, bits.len().saturating_mul(times))?;
-            let shared: Bits = bits.into_iter().map(|bit| self.flat.code.share(bit, self.last.clone())).collect();
+            let shared: Bits = bits.into_iter().map(|bit| self.flat.code.share(bit, self.words.last.clone())).collect();
             shared.repeat(times).into_iter().map(|bit| self.add(self.flat.code[bit].op.clone())).collect()
         } else {
             self.variable("an expression")?.into_iter().map(|bit| self.add(Op::Variable(bit))).collect()
