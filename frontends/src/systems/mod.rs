@@ -10,25 +10,27 @@ mod evaluator;
 mod explicit;
 mod flat;
 mod kripke;
+mod moves;
+mod picture;
 mod program;
 pub(crate) mod smv;
+mod vocabulary;
 mod wiring;
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 use u2_ir::circuit::{Gates, Label};
-use u2_ir::{Budget, IndexVec, Stop, index_type};
+use u2_ir::{Budget, Stop, index_type};
 
 use crate::Failure;
 use crate::expressions::syntax::{ExprId, Tree};
-use crate::expressions::value::{Datum, Domain, Symbol, Value};
-use crate::picture::{Node, Outline, Picture};
-use crate::text::{InputError, Kind, Names, Source, Span};
+use crate::expressions::value::{Datum, Value};
+use crate::text::{InputError, Kind, Source, Span};
 use explicit::Explicit;
 use flat::Flat;
 pub use flat::Machine;
+pub use moves::Move;
 pub use program::{Cue, FunctionId, Program, Round, SegmentId, Stage, Stepper};
-pub use wiring::{Move, UNFIT};
+pub use vocabulary::Vocabulary;
+pub use wiring::UNFIT;
 
 index_type! {
     /// A name that a property may use: a variable, a definition, an atom or an event.
@@ -40,11 +42,6 @@ index_type! {
 }
 
 const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict is vacuous";
-
-/// No more states than this are drawn.
-const MOST_STATES_DRAWN: usize = 2000;
-/// With more bits to choose in one step, that limit is passed before the step has been listed.
-const MOST_BITS_LISTED: f64 = 20.0;
 
 /// A Kripke structure, an SMV model, an explicit-state system, a Boolean program, a circuit or a recursive program.
 #[derive(Debug)]
@@ -93,21 +90,6 @@ enum Body {
     Program(Box<Program>),
 }
 
-#[derive(Debug, Default)]
-pub struct Vocabulary {
-    pub names: Names<Observable>,
-    pub domains: IndexVec<Observable, Domain>,
-    pub symbols: Names<Symbol>,
-    /// Boolean names, each true infinitely often on a fair path.
-    pub justice: Vec<Observable>,
-    /// On a fair path the second is true infinitely often if the first is.
-    pub compassion: Vec<[Observable; 2]>,
-    /// If the model is a circuit.
-    pub pins: Option<aiger::Pins>,
-    /// The names that a reader made up, each with the variables that a user is shown in its place.
-    hidden: FxHashMap<Observable, Vec<Observable>>,
-}
-
 /// One of an SMV file's own specifications, in one instance of its module.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -124,45 +106,6 @@ pub struct Spec {
 
 impl Spec {
     pub const TRACE: &str = "path";
-}
-
-impl Vocabulary {
-    fn declare(&mut self, name: &str, domain: Domain) -> Observable {
-        let observable = self.names.intern(name);
-        self.domains.grow_to(observable, || domain.clone());
-        observable
-    }
-
-    /// A new Boolean name that no file can spell.
-    fn hide(&mut self, stands_for: Vec<Observable>) -> Observable {
-        let name = self.declare(&format!("\0{}", self.hidden.len()), Domain::Boolean);
-        self.hidden.insert(name, stands_for);
-        name
-    }
-
-    /// What a property means by a name.
-    pub fn get(&self, name: &str) -> Option<Observable> {
-        self.names.get(name).or_else(|| self.pins.as_ref()?.unnamed.get(name).copied())
-    }
-
-    /// The names that a property can use.
-    pub fn visible(&self) -> impl Iterator<Item = &str> {
-        self.names.ids().filter(|name| !self.hidden.contains_key(name)).map(|name| &self.names[name])
-    }
-
-    /// These names in order and once each, with the variables that a hidden one reads in its place.
-    pub fn shown(&self, names: &[Observable]) -> Vec<Observable> {
-        let shown =
-            names.iter().flat_map(|name| self.hidden.get(name).map_or(std::slice::from_ref(name), Vec::as_slice));
-        let mut shown: Vec<Observable> = shown.copied().collect();
-        shown.sort_unstable();
-        shown.dedup();
-        shown
-    }
-
-    fn named(&self, values: impl IntoIterator<Item = (Observable, Value)>) -> Vec<(String, Datum)> {
-        values.into_iter().map(|(name, value)| (self.names[name].to_owned(), value.datum(&self.symbols))).collect()
-    }
 }
 
 /// One step of a trace.
@@ -385,53 +328,5 @@ impl Model {
             Body::Flat(flat) => Box::new(flat.states(&self.vocabulary, observed, budget)),
             Body::Program(program) => Box::new(program.runs(&self.vocabulary, budget)),
         }
-    }
-
-    pub(crate) fn picture(&self, budget: &Budget) -> Result<Picture, Failure> {
-        if let Some(program) = self.program() {
-            return Ok(program.picture());
-        } else if self.vocabulary.pins.is_some() {
-            return aiger::picture(&self.source, budget);
-        }
-        let (name, all) = (self.source.name(), Vec::from_iter(self.vocabulary.names.ids()));
-        let too_many = || {
-            InputError::in_file(
-                name,
-                format!("`{name}` has more than the limit of {MOST_STATES_DRAWN} states for a picture"),
-            )
-        };
-        if self.width(&all).is_some_and(|width| width.surely > MOST_BITS_LISTED) {
-            return Err(too_many().into());
-        }
-        let mut system = self.system(&all, budget);
-        let mut states: IndexSet<RunState> = system.successors(None)?.into_iter().collect();
-        let initial_count = states.len();
-        if let Body::Explicit(explicit) = &self.body {
-            states.extend(explicit.states.ids());
-        }
-        let (mut picture, mut nodes, mut edges) = (Picture::sideways(), Vec::new(), Vec::new());
-        while let Some(&state) = states.get_index(nodes.len()) {
-            if states.len() > MOST_STATES_DRAWN {
-                return Err(too_many().into());
-            }
-            edges.extend(
-                system.successors(Some(state))?.into_iter().map(|next| (nodes.len(), states.insert_full(next).0)),
-            );
-            let snapshot = system.snapshot(None, state, &[])?;
-            let (label, outline) = match snapshot.name {
-                Some(_) => (snapshot.summary().replacen(" {", "\n{", 1), Outline::Round),
-                None => (snapshot.summary().replace(' ', "\n"), Outline::Soft),
-            };
-            let accepting = self.has_non_final_state() && system.is_final(state);
-            nodes.push(picture.node(Node {
-                label,
-                outline,
-                initial: nodes.len() < initial_count,
-                accepting,
-                shaded: false,
-            }));
-        }
-        edges.into_iter().for_each(|(from, to)| picture.edge(nodes[from], nodes[to], ""));
-        Ok(picture)
     }
 }

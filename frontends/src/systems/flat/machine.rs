@@ -13,8 +13,8 @@ use crate::expressions::signal::number::{self, Bits};
 use crate::expressions::signal::{Signal, Vector, width};
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
-use crate::systems::wiring::{self, Move, Source, Stored, Wiring};
-use crate::systems::{Observable, Snapshot, Vocabulary, Width};
+use crate::systems::wiring::{self, Source, Stored, Wiring};
+use crate::systems::{Move, Observable, Snapshot, Vocabulary, Width};
 
 pub struct Machine<'m> {
     pub flat: &'m Flat,

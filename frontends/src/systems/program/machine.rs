@@ -10,8 +10,8 @@ use crate::expressions::signal::number::{self, Bits, constant_bits, width_of};
 use crate::expressions::signal::{Vector, width};
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::Frame;
-use crate::systems::wiring::{self, Move, Source, Stored, Wiring};
-use crate::systems::{Observable, Snapshot, Vocabulary};
+use crate::systems::wiring::{self, Source, Stored, Wiring};
+use crate::systems::{Move, Observable, Snapshot, Vocabulary};
 use crate::text::InputError;
 
 /// Where a run can be after some steps of a segment.
