@@ -221,3 +221,9 @@ fn an_overlap_inside_a_wide_range_is_refused_once_a_run_meets_it() {
         assert_eq!(holds(model, &property(401)), finals == "a b");
     }
 }
+
+#[test]
+fn a_name_cannot_clash_with_a_hidden_one() {
+    let model = "MODULE main VAR \"\x000\" : boolean; p : boolean; FAIRNESS p";
+    assert!(holds(model, "forall A. G F p[A]"));
+}

@@ -123,9 +123,8 @@ pub enum Domain {
 impl Domain {
     pub fn range(low: i64, high: i64) -> Result<Self, &'static str> {
         match high.checked_sub(low) {
-            Some(..0) => Err("this range is empty"),
+            _ if high < low => Err("this range is empty"),
             Some(_) => Ok(Self::Range(low, high)),
-            None if high < low => Err("this range is empty"),
             None => Err("this range has more than the limit of 2⁶³ values"),
         }
     }
@@ -158,6 +157,11 @@ impl Domain {
             Self::Word(word) => word.mask(),
             Self::Open(_) => u64::MAX,
         }
+    }
+
+    /// How much a choice of one value tells, which need not be a whole number of bits.
+    pub fn bits(&self) -> f64 {
+        (self.last_number() as f64 + 1.0).log2()
     }
 
     /// The value with this number. Integers and words are numbered from the least.

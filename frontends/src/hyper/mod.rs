@@ -189,12 +189,9 @@ impl<'a> ModelCheck<'a> {
     #[doc(hidden)]
     pub fn may_lack_paths(&self) -> impl Iterator<Item = usize> {
         let is_doubtful = |model: &Model| !model.is_total() || model.fairness().next().is_some();
-        let is_first = |&place: &usize| {
-            !self.models.iter().take(place).any(|&other| std::ptr::eq(other, self.models[TraceId::new(place)]))
-        };
-        (0..self.models.len())
-            .filter(is_first)
-            .filter(move |&place| self.meaning.is_infinite() && is_doubtful(self.models[TraceId::new(place)]))
+        self.distinct_traces()
+            .filter(move |&trace| self.meaning.is_infinite() && is_doubtful(self.models[trace]))
+            .map(TraceId::index)
     }
 
     /// What is worth saying about the models under this meaning.
@@ -222,11 +219,18 @@ impl<'a> ModelCheck<'a> {
         alike.flat_map(|other| &monitor.slots[other]).copied().collect()
     }
 
+    /// The first trace of each model.
+    fn distinct_traces(&self) -> impl Iterator<Item = TraceId> {
+        self.models.ids().filter(|&trace| {
+            !self.models.iter().take(trace.index()).any(|&other| std::ptr::eq(other, self.models[trace]))
+        })
+    }
+
     fn blocks(&self) -> impl Iterator<Item = &[Quantifier]> {
         self.property.quantifiers.chunk_by(|a, b| a.is_universal == b.is_universal)
     }
 
-    /// Whether that shows without exploring. A dead end needs one too.
+    /// Whether the body or fairness calls for a loop. A dead end does too, but shows only by exploring.
     fn needs_loop(&self) -> bool {
         self.meaning == Meaning::Infinite
             || self.meaning.is_infinite() && self.models.iter().any(|model| model.fairness().next().is_some())
@@ -269,7 +273,7 @@ impl<'a> ModelCheck<'a> {
         Ok(Explorer::new(&self.models, monitor, infinite, &system, assumption, budget)?)
     }
 
-    /// The methods that need a backend are plain without one.
+    /// The lowering that lists states. Without a backend, it uses neither observations nor assumptions.
     fn game(
         &self,
         method: Method,

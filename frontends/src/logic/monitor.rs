@@ -65,14 +65,14 @@ pub struct Monitor<'p> {
     unfolded: FxHashMap<Residual, Residual>,
 }
 
+/// A model's symbol in the numbering that all models share.
+pub fn shared_symbol(own: Symbol, vocabulary: &Vocabulary, symbols: &Names<Symbol>) -> Symbol {
+    symbols.get(&vocabulary.symbols[own]).expect("every model's symbols were collected")
+}
+
 /// A model's value, with a symbol in the numbering that all models share.
 pub fn shared(value: Value, vocabulary: &Vocabulary, symbols: &Names<Symbol>) -> Value {
-    match value {
-        Value::Symbol(own) => {
-            Value::Symbol(symbols.get(&vocabulary.symbols[own]).expect("every model's symbols were collected"))
-        }
-        _ => value,
-    }
+    if let Value::Symbol(own) = value { Value::Symbol(shared_symbol(own, vocabulary, symbols)) } else { value }
 }
 
 impl<'p> Monitor<'p> {

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use u2_ir::circuit::{Bit, Gates, Label, LatchId};
 use u2_ir::{Index, IndexVec, Stop, with_stack};
 
-use super::Monitor;
+use super::monitor::{Monitor, shared_symbol};
 use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceId};
 use super::temporal::Standing;
 use crate::expressions::signal::{Signal, Vector};
@@ -59,8 +59,7 @@ impl<'p> Monitor<'p> {
 
     /// A model's value, with its symbols in the numbering that all models share.
     pub fn renumbered(&self, vector: &Vector, vocabulary: &Vocabulary) -> Vector {
-        vector
-            .renumbered(|own| self.symbols.get(&vocabulary.symbols[own]).expect("every model's symbols were collected"))
+        vector.renumbered(|own| shared_symbol(own, vocabulary, &self.symbols))
     }
 
     /// Those that `root` or a register can lead to.

@@ -1,4 +1,4 @@
-//! The expressions of SMV models and programs, with names resolved and types checked.
+//! The expressions of flat models and of recursive programs, with names resolved and types checked.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;

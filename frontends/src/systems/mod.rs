@@ -42,6 +42,13 @@ index_type! {
 }
 
 const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict is vacuous";
+/// For a fault that a solver has found and that cannot be traced to its expression.
+const SOME_FAULT: &str = "a reachable expression has no value, or one outside its range";
+
+/// Of a run that ends in a fault, this many last steps are shown.
+const STEPS_SHOWN: usize = 30;
+/// The variables that a question ignores may need many rounds of a cycle to repeat. They get this many more steps.
+pub const MOST_STEPS_ADDED: usize = 10_000;
 
 /// A Kripke structure, an SMV model, an explicit-state system, a Boolean program, a circuit or a recursive program.
 #[derive(Debug)]

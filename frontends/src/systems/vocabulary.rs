@@ -29,9 +29,13 @@ impl Vocabulary {
         observable
     }
 
-    /// A new Boolean name that no file can spell.
+    /// A new Boolean name that no file can spell, though a text in memory can.
     pub(super) fn hide(&mut self, stands_for: Vec<Observable>) -> Observable {
-        let name = self.declare(&format!("\0{}", self.hidden.len()), Domain::Boolean);
+        let mut text = format!("\0{}", self.hidden.len());
+        while self.names.get(&text).is_some() {
+            text.push('\'');
+        }
+        let name = self.declare(&text, Domain::Boolean);
         self.hidden.insert(name, stands_for);
         name
     }
@@ -39,6 +43,17 @@ impl Vocabulary {
     /// What a property means by a name.
     pub fn get(&self, name: &str) -> Option<Observable> {
         self.names.get(name).or_else(|| self.pins.as_ref()?.unnamed.get(name).copied())
+    }
+
+    /// All names that the fairness constraints read.
+    pub fn fairness_reads(&self) -> impl Iterator<Item = &Observable> {
+        self.justice.iter().chain(self.compassion.iter().flatten())
+    }
+
+    /// The message for an assignment of a value that the variable cannot have.
+    pub(super) fn out_of_range(&self, variable: Observable, value: Value) -> String {
+        let (name, range) = (&self.names[variable], self.domains[variable].text(&self.symbols));
+        format!("`{name}` becomes {}, which is outside its range {range}", value.datum(&self.symbols))
     }
 
     /// The names that a property can use.

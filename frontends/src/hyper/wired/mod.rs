@@ -82,11 +82,8 @@ pub struct Wired<'a> {
 }
 
 impl<'a> ModelCheck<'a> {
-    fn distinct_traces(&self) -> impl Iterator<Item = TraceId> {
-        let is_first = |&trace: &TraceId| {
-            !self.models.iter().take(trace.index()).any(|&other| std::ptr::eq(other, self.models[trace]))
-        };
-        self.models.ids().filter(move |trace| is_first(trace) && self.models[*trace].has_gates())
+    fn distinct_wired_traces(&self) -> impl Iterator<Item = TraceId> {
+        self.distinct_traces().filter(|&trace| self.models[trace].has_gates())
     }
 
     /// A fault that some run of some model gets to.
@@ -97,7 +94,7 @@ impl<'a> ModelCheck<'a> {
         budget: &Budget,
     ) -> Result<Finding, Failure> {
         let (survey, monitor, mut known) = (Survey { backend, budget }, self.tableau(budget)?, Finding::None);
-        for trace in self.distinct_traces() {
+        for trace in self.distinct_wired_traces() {
             match survey.fault(self, self.models[trace], &self.observed(&monitor, trace), is_thorough)? {
                 Finding::None => {}
                 Finding::Unknown => known = Finding::Unknown,
@@ -110,7 +107,7 @@ impl<'a> ModelCheck<'a> {
     /// Whether the models are known to have no dead end, and a warning for each that is known to have one.
     pub(super) fn dead_ends(&self, backend: &dyn Backend, budget: &Budget) -> Result<(bool, Vec<InputError>), Stop> {
         let (mut are_total, mut warnings) = (true, Vec::new());
-        for trace in self.distinct_traces().filter(|_| self.meaning.is_infinite()) {
+        for trace in self.distinct_wired_traces().filter(|_| self.meaning.is_infinite()) {
             let found = Survey { backend, budget }.dead_ends(self.models[trace])?;
             are_total &= matches!(found, Finding::None);
             warnings.extend(if let Finding::Reachable(warning) = found { Some(warning) } else { None });
@@ -148,7 +145,7 @@ impl<'a> ModelCheck<'a> {
             && self.models.iter().all(|model| model.has_gates());
         let split = is_game.then(|| self.property.split(&self.models, !self.inner_is_universal(), count, budget));
         let Some(split) = split.transpose()?.flatten() else { return Ok(None) };
-        for trace in self.distinct_traces() {
+        for trace in self.distinct_wired_traces() {
             if !(Survey { backend, budget }).has_path(self.models[trace])? {
                 return Ok(None);
             }

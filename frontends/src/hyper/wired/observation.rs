@@ -42,7 +42,7 @@ impl<'m> Observations<'m> {
     ) -> Result<Self, Stop> {
         let (mut gates, mut next, vocabulary) = (Gates::default(), Labels::default().spare(), &model.vocabulary);
         let machine = model.machine(observed, &mut gates, &mut next, budget)?;
-        let names = observed.iter().chain(&vocabulary.justice).chain(vocabulary.compassion.iter().flatten());
+        let names = observed.iter().chain(vocabulary.fairness_reads());
         let shown: IndexSet<Bit, FxBuildHasher> = names.flat_map(|&name| machine.signal(name).vector.bits()).collect();
         let latches: Vec<LatchId> = shown.iter().map(|_| gates.new_latch(next.take())).collect();
         let mut round = Move::joined(&mut gates, [&machine.position, &machine.step]);

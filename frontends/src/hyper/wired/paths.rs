@@ -54,7 +54,7 @@ pub fn duty(gates: &mut Gates, machine: &Machine<'_>, next: &mut Label) -> Move 
     duty
 }
 
-/// A watcher's start, with those of the `opening` bits that are about the first state alone. They come second too.
+/// A watcher's start, with those of the `opening` bits that are about the first state alone, and then those bits.
 fn hoist(gates: &mut Gates, start: &Move, watching: &Move, mut opening: Vec<Bit>) -> (Move, Vec<Bit>) {
     let (mut first, mut rewriter) = (watching.clone(), Rewriter::default());
     start.next.iter().chain(&first.next).for_each(|&(latch, value)| rewriter.set(gates.latch(latch).gate(), value));

@@ -5,10 +5,7 @@ use u2_ir::circuit::{Circuit, Simulation};
 use u2_ir::{Budget, FamilyId, Index, Stop};
 
 use super::draft::Word;
-use crate::systems::{Completed, Machine, Observable};
-
-/// The variables outside the cone may need many rounds of a cycle to repeat. They get this many more steps.
-const MOST_STEPS_ADDED: usize = 10_000;
+use crate::systems::{Completed, MOST_STEPS_ADDED, Machine, Observable};
 
 /// The first letter starts the traces, and each other is a position. Each machine shows the definitions beside it.
 pub fn replay(

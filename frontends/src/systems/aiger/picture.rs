@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use u2_ir::Budget;
 
 use super::names::Naming;
-use super::{Literal, Section, file};
+use super::{Section, file};
 use crate::Failure;
 use crate::picture::{Node, Outline, Picture};
 use crate::text::{InputError, Source};
@@ -44,7 +44,7 @@ pub fn picture(source: &Source, budget: &Budget) -> Result<Picture, Failure> {
     }
     for (literal, target) in wires {
         let constant = || picture.node(Node { label: "0".to_owned(), outline: Outline::Soft, ..Node::default() });
-        let from = *nodes.entry(Literal::positive(literal)).or_insert_with(constant);
+        let from = *nodes.entry(literal.positive()).or_insert_with(constant);
         picture.edge(from, target, if literal.is_negated() { "!" } else { "" });
     }
     Ok(picture)

@@ -26,8 +26,9 @@ impl Cone {
         let (code, choices, faults) = (&flat.code, [&flat.initial, &flat.next], Faults::new(&flat.code, vocabulary));
         let assignments =
             |variable: Observable| choices.into_iter().filter_map(move |choice| Some(choice.assigned[variable]?.0));
-        let fairness = vocabulary.justice.iter().chain(vocabulary.compassion.iter().flatten());
-        let seen: Vec<CodeId> = observed.iter().chain(fairness).map(|&name| flat.names[name].1).collect();
+
+        let seen: Vec<CodeId> =
+            observed.iter().chain(vocabulary.fairness_reads()).map(|&name| flat.names[name].1).collect();
         let constraints = choices.into_iter().flat_map(|choice| &choice.constraints).map(|&(constraint, _)| constraint);
 
         let mut pending: Vec<CodeId> = seen.iter().copied().chain(constraints.clone()).collect();

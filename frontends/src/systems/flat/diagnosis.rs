@@ -5,22 +5,18 @@ use std::ops::ControlFlow;
 use u2_ir::Budget;
 use u2_ir::circuit::Simulation;
 
-use super::Role;
 use super::cone::Cone;
 use super::machine::{Machine, defined};
 use super::search::Search;
+use super::{Assignment, Role};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::systems::code::Frame;
-use crate::systems::{Observable, Snapshot};
+use crate::systems::{Observable, SOME_FAULT, STEPS_SHOWN, Snapshot};
 use crate::text::InputError;
 
 /// Nearly all values are given, so the search has little to try.
 const FUEL: u64 = 1_000_000;
-/// Of a run that ends in a fault, this many last steps are shown.
-const STEPS_SHOWN: usize = 30;
-
-type Assignment = Vec<(Observable, Value)>;
 
 impl Machine<'_> {
     /// The fault of the letter that was read last, after these positions. It is the start's if there are none.
@@ -46,9 +42,7 @@ impl Machine<'_> {
         let mut observed = self.values.ids().filter(|&name| self.values[name].is_some() && last.is_some());
         let error = match failure.or_else(|| observed.find_map(|name| search.observe(name).err())) {
             Some(Failure::Input(error)) if error.file().is_some() => error,
-            _ => {
-                InputError::in_file(flat.source.name(), "a reachable expression has no value, or one outside its range")
-            }
+            _ => InputError::in_file(flat.source.name(), SOME_FAULT),
         };
         if positions.len() < 2 {
             return error;

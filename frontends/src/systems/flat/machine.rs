@@ -103,8 +103,8 @@ impl Flat {
             wiring.sources[Frame::Current as usize][*name] = Source::Known(Stored { bits, undefined: Bit::FALSE });
         }
         let mut values: IndexVec<Observable, Option<Signal>> = vec![None; domains.len()].into();
-        let fairness = vocabulary.justice.iter().chain(vocabulary.compassion.iter().flatten());
-        for &name in variables.iter().chain(observed).chain(fairness) {
+
+        for &name in variables.iter().chain(observed).chain(vocabulary.fairness_reads()) {
             let signal = wiring.signal(self.names[name].1, Frame::Current)?;
             let can_fault = match builder.kinds[name] {
                 Kind::Wired(code) => builder.can_fault(name, code),
@@ -126,7 +126,7 @@ impl Flat {
     /// An estimate for the part that these names depend on.
     pub fn width(&self, vocabulary: &Vocabulary, observed: &[Observable]) -> Width {
         let cone = Cone::new(self, vocabulary, observed);
-        let bits = |name: &Observable| (vocabulary.domains[*name].last_number() as f64 + 1.0).log2();
+        let bits = |name: &Observable| vocabulary.domains[*name].bits();
         let free = |choice: &Choice| {
             let free = |name: &Observable| {
                 choice.assigned[*name].map_or(bits(name), |(code, _)| if self.code[code].is_single { 0.0 } else { 0.5 })

@@ -19,6 +19,7 @@ use u2_ir::{Budget, IndexVec};
 use super::code::{Code, CodeId, Frame, Op};
 use super::{Observable, Vocabulary};
 use crate::Failure;
+use crate::expressions::value::Value;
 use crate::text::{InputError, Source, Span};
 pub use machine::Machine;
 use states::States;
@@ -27,6 +28,9 @@ use states::States;
 pub const MOST_VARIABLES: usize = 100_000;
 /// The most operators and operands that a model may have once it is flat.
 pub const MOST_NODES: usize = 5_000_000;
+
+/// The values of some variables.
+type Assignment = Vec<(Observable, Value)>;
 
 #[derive(Debug)]
 pub struct Flat {

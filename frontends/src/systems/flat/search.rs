@@ -322,13 +322,7 @@ impl<'m> Search<'m> {
     }
 
     fn out_of_range(&mut self, variable: Observable, value: Value) -> Failure {
-        let (Vocabulary { names, domains, symbols, .. }, code) = (self.vocabulary, &self.flat.code);
-        let message = format!(
-            "`{}` becomes {}, which is outside its range {}",
-            &names[variable],
-            value.datum(symbols),
-            domains[variable].text(symbols)
-        );
+        let (message, code) = (self.vocabulary.out_of_range(variable, value), &self.flat.code);
         let (mut written, frame) = self.choice.assigned[variable].expect("only an assignment can leave the range");
         // The case over the processes is written nowhere.
         while code[written].span.is_empty() {

@@ -8,12 +8,12 @@ use u2_ir::{Budget, Index, IndexVec, index_type};
 
 use super::cone::Cone;
 use super::search::Search;
-use super::{Choice, Flat, Role};
+use super::{Assignment, Choice, Flat, Role};
 use crate::Failure;
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::{Frame, Op};
 use crate::systems::evaluator::{Evaluator, NoValue};
-use crate::systems::{Completed, Observable, RunState, Snapshot, System, Vocabulary};
+use crate::systems::{Completed, MOST_STEPS_ADDED, Observable, RunState, Snapshot, System, Vocabulary};
 use crate::text::Span;
 
 index_type! {
@@ -23,8 +23,6 @@ index_type! {
 
 /// The search for an initial state that only serves a warning gives up after this many steps.
 const STEPS_FOR_A_WARNING: u64 = 200_000;
-/// Completing a lasso may make it longer by this many steps.
-const MOST_STEPS_ADDED: usize = 10_000;
 
 /// Where a variable's number lies in a packed valuation.
 #[derive(Clone, Copy)]
@@ -44,9 +42,6 @@ pub struct States<'m> {
     /// Each state's valuation, and the numbers of the kept inputs' values as the digits of one.
     states: IndexVec<RunState, (Valuation, u64)>,
 }
-
-/// The values of some variables.
-type Assignment = Vec<(Observable, Value)>;
 
 impl<'m> States<'m> {
     pub fn new(flat: &'m Flat, vocabulary: &'m Vocabulary, observed: &[Observable], budget: &Budget) -> Self {

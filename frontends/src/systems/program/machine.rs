@@ -11,7 +11,7 @@ use crate::expressions::signal::{Vector, width};
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::Frame;
 use crate::systems::wiring::{self, Source, Stored, Wiring};
-use crate::systems::{Move, Observable, Snapshot, Vocabulary};
+use crate::systems::{Move, Observable, SOME_FAULT, Snapshot, Vocabulary};
 use crate::text::InputError;
 
 /// Where a run can be after some steps of a segment.
@@ -198,9 +198,7 @@ impl Stepper<'_> {
         };
         let error =
             run.last().and_then(|(step, numbers)| program.runs(vocabulary, budget).fault(*step, numbers.clone()));
-        let error = error.unwrap_or_else(|| {
-            InputError::in_file(program.source.name(), "a reachable expression has no value, or one outside its range")
-        });
+        let error = error.unwrap_or_else(|| InputError::in_file(program.source.name(), SOME_FAULT));
         error.note(program.run_text(run.iter().rev().map(|(step, numbers)| (*step, summary(numbers)))))
     }
 }

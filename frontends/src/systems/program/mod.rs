@@ -150,7 +150,7 @@ impl Program {
     }
 
     pub fn width(&self, vocabulary: &Vocabulary) -> Width {
-        let bits = |variable: Observable| (vocabulary.domains[variable].last_number() as f64 + 1.0).log2();
+        let bits = |variable: Observable| vocabulary.domains[variable].bits();
         let free = self
             .steps
             .iter()

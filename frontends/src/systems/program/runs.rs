@@ -9,7 +9,7 @@ use crate::Failure;
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
 use crate::systems::evaluator::Evaluator;
-use crate::systems::{Observable, RunState, Snapshot, Statement, System, Vocabulary};
+use crate::systems::{Observable, RunState, STEPS_SHOWN, Snapshot, Statement, System, Vocabulary};
 use crate::text::InputError;
 
 index_type! {
@@ -23,8 +23,6 @@ index_type! {
 /// How many configurations are searched for a fault before the solver starts, and after it has met one.
 const EARLY_SEARCH: usize = 5_000;
 const LATE_SEARCH: usize = 1_000_000;
-/// Of a run that ends in a fault, this many last steps are shown.
-const STEPS_SHOWN: usize = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct State {
@@ -103,21 +101,14 @@ impl<'m> Runs<'m> {
                 vec![(valuation, next[usize::from(self.value(test, valuation)? == Value::FALSE)])]
             }
             Effect::Assign(variable, value) => {
-                let Vocabulary { names, domains, symbols, .. } = self.vocabulary;
+                let domains = &self.vocabulary.domains;
                 let given = value.map(|value| self.value(value, valuation)).transpose()?;
                 let mut outcomes = Vec::new();
                 for value in
                     given.into_iter().chain(given.is_none().then(|| domains[variable].values()).into_iter().flatten())
                 {
                     self.budget.check()?;
-                    let outside = || {
-                        format!(
-                            "`{}` becomes {}, which is outside its range {}",
-                            &names[variable],
-                            value.datum(symbols),
-                            domains[variable].text(symbols)
-                        )
-                    };
+                    let outside = || self.vocabulary.out_of_range(variable, value);
                     let mut changed = self.valuations[valuation.index()].clone();
                     changed[variable.index()] = domains[variable]
                         .number_of(value)
