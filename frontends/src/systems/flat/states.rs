@@ -8,12 +8,12 @@ use u2_ir::{Budget, Index, IndexVec, index_type};
 
 use super::cone::Cone;
 use super::search::Search;
-use super::{Choice, Flat, Role};
+use super::{Assignment, Choice, Flat, Role};
 use crate::Failure;
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::{Frame, Op};
 use crate::systems::evaluator::{Evaluator, NoValue};
-use crate::systems::{Completed, Observable, RunState, Snapshot, System, Vocabulary};
+use crate::systems::{Completed, MOST_STEPS_ADDED, Observable, RunState, Snapshot, System, Vocabulary};
 use crate::text::Span;
 
 index_type! {
@@ -23,8 +23,6 @@ index_type! {
 
 /// The search for an initial state that only serves a warning gives up after this many steps.
 const STEPS_FOR_A_WARNING: u64 = 200_000;
-/// Completing a lasso may make it longer by this many steps.
-const MOST_STEPS_ADDED: usize = 10_000;
 
 /// Where a variable's number lies in a packed valuation.
 #[derive(Clone, Copy)]
@@ -44,9 +42,6 @@ pub struct States<'m> {
     /// Each state's valuation, and the numbers of the kept inputs' values as the digits of one.
     states: IndexVec<RunState, (Valuation, u64)>,
 }
-
-/// The values of some variables.
-type Assignment = Vec<(Observable, Value)>;
 
 impl<'m> States<'m> {
     pub fn new(flat: &'m Flat, vocabulary: &'m Vocabulary, observed: &[Observable], budget: &Budget) -> Self {
@@ -115,7 +110,7 @@ impl<'m> States<'m> {
             if is_strict { &[true] } else { &[count > 1 && !flat.next.constraints.is_empty(), false] };
         for &is_checked in passes {
             for inputs in 0..if self.states.len() == first { count } else { 0 } {
-                self.search.budget.check()?;
+                self.search.charge(1)?;
                 if is_checked {
                     self.load((valuation, inputs));
                 }
@@ -141,7 +136,7 @@ fn known(evaluator: &Evaluator<'_>, frame: Frame, variables: &[Observable]) -> A
 
 impl<'m> Search<'m> {
     pub fn observe(&mut self, name: Observable) -> Result<Value, Failure> {
-        self.budget.spend(self.evaluator.take_work())?;
+        self.charge(0)?;
         let (flat, meaning) = (self.flat, self.flat.names[name].1);
         match self.evaluator.values(meaning, Frame::Current).as_deref() {
             Ok(&[value]) => Ok(value),
@@ -237,7 +232,7 @@ impl System for States<'_> {
     fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
         const EXTENDS: &str = "a path of the cone extends to one of the model";
         let Search { flat, vocabulary, .. } = self.search;
-        let mut whole = Search::new(flat, vocabulary, self.search.cone.widened(flat), &self.search.budget);
+        let mut whole = self.search.widened();
         let inputs: Vec<Observable> = flat.names.ids().filter(|&name| flat.role(name).is_input()).collect();
         let unread: Assignment =
             inputs.iter().filter_map(|&input| Some((input, vocabulary.domains[input].get(0)?))).collect();
