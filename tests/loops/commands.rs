@@ -48,6 +48,22 @@ fn the_new_keywords_stay_free_as_names() {
 }
 
 #[test]
+fn a_slip_in_a_layer_gets_a_warning() {
+    for (layer, status, warning) in [
+        ("objective { initial: idle\n idle a idle }", 0, None),
+        ("objective { initial: idle idle\n idle * idle }", 0, None),
+        ("objective { initial: idel\n idle a idle }", 1, Some("did you mean `idle`?")),
+        ("layer 1 { initial: idel\n idle a idle }", 1, Some("did you mean `idle`?")),
+        ("layer 1 { initial: busy\n busy * idle\n idle a idle }", 0, None),
+        ("layer 1 { initial: busy\n busy * idle\n idle * idle }", 1, Some("nothing moves it")),
+    ] {
+        let run = solve(&format!("start loop a; {layer} duty eve1{{idle}};"));
+        let is_expected = warning.map_or(run.stderr.is_empty(), |warning| run.stderr.contains(warning));
+        assert!(run.status == status && is_expected, "{layer}: {}", run.transcript());
+    }
+}
+
+#[test]
 fn other_shapes_are_refused_by_name() {
     let texts = [
         "start loop a;",

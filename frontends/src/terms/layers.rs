@@ -23,6 +23,7 @@ pub struct Layer {
     pub is_moved: IndexVec<LetterIndex, bool>,
     /// The priority of the states that have none of their own; `None` if the layer has marks.
     last_priority: Option<u32>,
+    pub warnings: Vec<InputError>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +41,8 @@ impl Layer {
     pub fn still(letter_count: usize) -> Self {
         let row = Row { listed: Vec::new(), otherwise: None, label: 0, component: Component::General(0) };
         let is_moved = vec![false; letter_count].into();
-        Self { names: Names::default(), initial: State::new(0), rows: vec![row].into(), is_moved, last_priority: None }
+        let (names, last_priority, warnings) = Default::default();
+        Self { names, initial: State::new(0), rows: vec![row].into(), is_moved, last_priority, warnings }
     }
 
     /// Reads the lines at `span`. Unless `all_move`, only the letters that they mention move the layer.
@@ -52,7 +54,7 @@ impl Layer {
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let read = read_objective(source, span.clone(), budget)?;
-        let (nfa, mut layer) = (read.nfa, Self::still(letters.len()));
+        let (mut nfa, mut layer) = (read.nfa, Self::still(letters.len()));
         let head = span.start.saturating_sub(1)..span.start;
         let refusal = |place: Span, problem: String| {
             Failure::from(source.error(place, problem).note("the automata of a loop must be deterministic"))
@@ -61,6 +63,7 @@ impl Layer {
             let error = source.error(head, "a loop does not end, so its automata have no final states");
             return Err(error.note("say who has to see them infinitely often, as in `duty eve1{p q};`").into());
         }
+        nfa.initial.dedup();
         let (&[initial], []) = (&nfa.initial[..], &nfa.silent[..]) else {
             return Err(refusal(head, "this automaton needs exactly one initial state, and no silent step".into()));
         };
@@ -86,6 +89,12 @@ impl Layer {
             }
         }
         layer.rows.iter_mut().for_each(|row| row.listed.sort_unstable());
+        // A layer is right to have no final states.
+        layer.warnings.extend(nfa.warnings.into_iter().filter(|warning| !warning.message().contains("`final:` line")));
+        if !all_move && nfa.symbols.is_empty() && !read.otherwise.is_empty() {
+            let warning = source.error(head, "this layer mentions no letter, so nothing moves it");
+            layer.warnings.push(warning.note("in a layer, `*` covers only the letters that its other lines mention"));
+        }
         Ok(Self { names: nfa.states, initial, ..layer })
     }
 

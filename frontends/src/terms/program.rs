@@ -79,10 +79,11 @@ impl UrgencyProgram {
         }
         bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
 
-        let (table, mut warnings) = match layers {
-            Some(_) => {
-                (Table::new(letters.iter().map(str::to_owned).collect(), vec![Row::default()].into()), Vec::new())
-            }
+        let (table, mut warnings) = match &layers {
+            Some(layers) => (
+                Table::new(letters.iter().map(str::to_owned).collect(), vec![Row::default()].into()),
+                layers.iter().flat_map(|layer| layer.warnings.iter().cloned()).collect(),
+            ),
             None => objective::table(source, &syntax, objective, &letters, budget)?,
         };
         warnings.extend(syntax.letters.iter().filter(|letter| !letter.quoted && is_epsilon(&letter.text)).map(
