@@ -26,3 +26,14 @@ fn following_a_hint_mends_the_program() {
     let run = solve("letters a epsilon; start a . epsilon; objective = a;");
     assert!(run.status == 1 && run.stderr.contains("ordinary letter"), "{}", run.transcript());
 }
+
+#[test]
+fn a_letter_that_looks_like_the_empty_word_is_written_back_without_a_warning() {
+    for name in ["eps", "epsilon", "Epsilon", "ε", "λ"] {
+        let folder =
+            Folder::with(&[("p.u2", &"letters @; start @; objective = @;".replace('@', &format!("\"{name}\"")))]);
+        assert_eq!(folder.u2(&["solve", "p.u2", "--emit-ir", "again.u2"]).status, 0);
+        let run = folder.u2(&["solve", "again.u2", "-q"]);
+        assert_eq!((run.status, run.stderr.as_str()), (0, ""), "{name}");
+    }
+}

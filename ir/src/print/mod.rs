@@ -115,9 +115,9 @@ pub fn file(table: &Table, definitions: &str) -> String {
 /// A name as `.u2` spells it: in double quotes unless it is a plain word and no keyword.
 pub fn name(name: &str) -> Cow<'_, str> {
     let word = name.to_ascii_lowercase();
-    let reserved =
-        matches!(word.as_str(), "letters" | "start" | "objective" | "skip" | "err" | "eps" | "initial" | "final")
-            || matches!(word.trim_end_matches(|c: char| c.is_ascii_digit()), "eve" | "adam");
+    let reserved = matches!(word.as_str(), "letters" | "start" | "objective" | "skip" | "err" | "initial" | "final")
+        || matches!(word.as_str(), "eps" | "epsilon")
+        || matches!(word.trim_end_matches(|c: char| c.is_ascii_digit()), "eve" | "adam");
     let plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     if plain && !reserved {
