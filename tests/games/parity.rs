@@ -181,7 +181,9 @@ fn the_target_and_the_priorities_count_as_in_alpaga() {
 fn safety_ignores_the_priorities_of_yaml_too() {
     let odd = COURIER.replace("delivered: 0", "delivered: 3");
     assert_eq!(run(&odd, &["-q"]), "[status 0]");
-    assert!(run(&odd, &["-q", "--safety"]).ends_with("[status 1]"));
+    let without_goal = run(&odd, &["-q", "--safety"]);
+    assert!(without_goal.contains("so Eve cannot win") && without_goal.ends_with("[status 1]"), "{without_goal}");
+    assert_eq!(run(&format!("{odd}goal: [for_left]\n"), &["-q", "--safety"]), "[status 0]");
 }
 
 #[test]

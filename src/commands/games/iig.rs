@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
 use u2_frontends::games::{Aim, ImperfectInformation, ObservationGame};
-use u2_frontends::text::Kind;
+use u2_frontends::text::{InputError, Kind};
 
 use super::GameFormat;
 use crate::report::{Controller, Witness};
@@ -48,6 +48,10 @@ impl Iig {
                 false => ObservationGame::read_yaml(source, budget),
             }
         })?;
+        if self.safety && game.aim() == Aim::Parity && !game.has_goal() {
+            let message = "there is no goal, and `--safety` ignores the priorities, so Eve cannot win";
+            session.warn(InputError::in_file(&self.game.name(), message));
+        }
         let game = if self.safety { game.only_safety() } else { game };
         session.warn_all(game.warnings());
         let verdict = session.decide(&ImperfectInformation::new(&game).strategy_limit(self.limit.get()))?;

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use u2_ir::{Alternative, Budget, Index, PositionId, Stop, Strategy, Turn};
 
-use super::game::{Action, Observation, ObservationGame, State, sorted};
+use super::game::{Action, Observation, ObservationGame, State};
 use super::lowering::Answers;
 
 /// How Adam achieves his aim in every play.
@@ -70,17 +70,13 @@ pub(super) fn lift<'g>(
         let played = strategy.turn(position)?.expect("Adam picks an action in each round").moves[0];
         let Alternative::Listed(action) = played.alternative else { unreachable!("the actions are listed") };
         let action = Action::new(action);
-        let mut seen = FxHashMap::<Observation, Vec<State>>::default();
-        for target in knowledge.iter().flat_map(|&state| game.successors(state, action)) {
-            seen.entry(game.observed[target]).or_default().push(target);
-        }
+        let mut seen = game.outcomes(&knowledge, action);
         let reply = strategy.turn(played.next)?.expect("Eve picks an observation in each round");
         let mut next = Vec::new();
         for (&observation, made) in answers[&reply.choice].iter().zip(reply.moves) {
             let Some((observation, set)) = observation.and_then(|observation| seen.remove_entry(&observation)) else {
                 continue;
             };
-            let set = sorted(set);
             let target =
                 memory.superset(&set).or_else(|| (memory.sets.len() < limit).then(|| memory.add(set, made.next)));
             controller.truncated |= target.is_none();

@@ -67,12 +67,17 @@ impl ObservationGame {
         Self { aim: Aim::Safety, ..self }
     }
 
+    /// Whether any state is a goal.
+    pub fn has_goal(&self) -> bool {
+        self.goal.contains(&true)
+    }
+
     pub(super) fn has_odd_priority(&self) -> bool {
         self.priorities.iter().flatten().any(|priority| priority % 2 == 1)
     }
 
     pub(super) fn has_target(&self) -> bool {
-        self.target.iter().any(|&is_target| is_target)
+        self.target.contains(&true)
     }
 
     pub(super) fn is_within_target(&self, states: &[State]) -> bool {
@@ -124,10 +129,11 @@ impl ObservationGame {
             let target = if self.target[state] { "\ntarget" } else { "" };
             format!("{}\nseen as {}{priority}{target}", &self.states[state], self.observations[seen])
         };
+        let initial = self.initial_knowledge();
         let node = |state: State| Node {
             label: label(state),
             outline: u2_ir::Player::Adam.into(),
-            initial: self.initial.contains(&state),
+            initial: initial.binary_search(&state).is_ok(),
             accepting: self.goal[state],
             ..Node::default()
         };
@@ -139,7 +145,7 @@ impl ObservationGame {
     }
 }
 
-pub(super) fn sorted(mut states: Vec<State>) -> Vec<State> {
+fn sorted(mut states: Vec<State>) -> Vec<State> {
     states.sort_unstable();
     states.dedup();
     states
