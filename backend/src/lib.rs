@@ -3,8 +3,9 @@
 //! The solver runs through a term from left to right and keeps only what the prefix has done so
 //! far: a *belief* (`beliefs`). `evaluate` says what each term does to a belief, `summaries` finds
 //! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
-//! `loops` decides the programs that never end. For objectives that are `circuits`, `symbolic` is a solver on BDDs and `sat` one on SAT.
-//! `strategy` turns the result into moves, and `preorder` compares and normalises terms.
+//! `loops` decides the programs that never end. `strategy` turns the result into moves, and `preorder`
+//! compares and normalises terms. An objective that is a circuit goes through `circuits`, to the
+//! solver on BDDs (`symbolic`) or the one on SAT (`sat`).
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
 //! The paper tabulates a term for every state of the objective; beliefs visit only what occurs.

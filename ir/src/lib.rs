@@ -2,8 +2,8 @@
 //!
 //! A [`Program`] is a term of a [`Grammar`] with an [`Objective`]. Eve and Adam resolve the term's
 //! choices, the most urgent and then the leftmost first. Eve wins if the play ends in a word that
-//! the objective accepts. A term may also end in a loop, whose infinite
-//! plays are judged by an [`Acceptance`]. A solver answers with a [`Strategy`].
+//! the objective accepts. A term may also end in a loop, whose infinite plays are judged by an
+//! [`Acceptance`]. A solver answers with a [`Strategy`].
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
 #![warn(missing_docs)]

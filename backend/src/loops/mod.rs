@@ -58,6 +58,7 @@ pub enum Policy {
 }
 
 enum Method {
+    /// Runs to its end in one call. If that gives no winner, `Lassos` takes over.
     Profiles,
     Lassos(Box<LassoSearch>),
     Parity(Box<ParityGame>),

@@ -13,6 +13,7 @@ index_type! {
 /// A solver that has no more room, or is not made for the program, ends with [`Stop::Cancelled`].
 pub trait Backend: Sync {
     /// Who wins? `None` if that takes more than `effort` elementary steps, about ten million a second.
+    /// The tactics on SAT then end with [`Stop::Cancelled`] instead.
     fn solve<'p>(
         &self,
         program: CircuitProgram<'p>,

@@ -29,7 +29,7 @@ pub struct StrategyNode<'g> {
     pub switches: usize,
     /// The stack in use, counted from 0.
     pub active: usize,
-    /// None at a goal.
+    /// The moves from here. A goal has none.
     pub steps: Vec<Step<'g>>,
     /// Whether steps are missing because of the limit.
     pub cut: bool,

@@ -4,8 +4,7 @@ use u2_ir::IndexVec;
 
 use super::game::Symbol;
 use crate::games::slips::MOST_WARNINGS;
-use crate::text::is_epsilon;
-use crate::text::{InputError, Names, Source, Span, near_miss};
+use crate::text::{InputError, Names, Source, Span, is_epsilon, near_miss};
 
 const ANY_TOP: &str = "this is a name; for any top, leave `pop` out. The top then stays, so leave it out of `push` too";
 

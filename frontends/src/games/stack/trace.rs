@@ -8,8 +8,7 @@ use u2_ir::{Budget, Index, IndexVec, Stop};
 
 use super::game::{Label, Observed, StackGame};
 use crate::automata::{Nfa, State};
-use crate::text::InputError;
-use crate::text::is_epsilon;
+use crate::text::{InputError, is_epsilon};
 
 /// More warnings would only bury the first, and each looks through all letters.
 const UNKNOWN_LABELS: usize = 5;

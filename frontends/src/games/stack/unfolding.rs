@@ -48,7 +48,7 @@ pub fn lower(
     let game = setting.game;
     let counted =
         setting.bound.filter(|&bound| bound != UNBOUNDED && game.is_solitary() && !game.goal.exhausts_switches);
-    let top = Urgency::new(1 + usize::from(counted.is_some())).expect("a low urgency");
+    let top = if counted.is_some() { Urgency::TWO } else { Urgency::ONE };
     let (mut grammar, layer) = (GrammarBuilder::default(), Layers::only(top));
     let (begin, look_up) = (grammar.plain_family(layer), grammar.guarded_family(Player::Eve, layer));
     let (play, mut choices) = (grammar.declare("Play"), Choices::default());

@@ -102,7 +102,7 @@ fn named_stack(value: &Value<'_>, stacks: Option<usize>, source: &Source) -> Res
 }
 
 fn bound(value: &Value<'_>, source: &Source) -> Result<(usize, Span), InputError> {
-    if !value.text().bytes().all(|byte| byte.is_ascii_digit()) {
+    if !is_number(value) {
         return Err(value.error(source, format!("`switches` is a whole number from 0 to {MAX_SWITCHES}")));
     }
     match value.text().parse() {

@@ -128,7 +128,7 @@ impl<'g> Schedules<'g> {
             game,
             bound: bound.unwrap_or(0),
             budget: budget.clone(),
-            top: Urgency::new(2).expect("a low urgency"),
+            top: Urgency::TWO,
             roles: IndexVec::default(),
             ends: game.states.ids().filter(|&state| can_end[state]).collect(),
             can_end,
