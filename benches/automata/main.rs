@@ -1,10 +1,12 @@
-//! Inclusion and simulation on a corpus, beside Mata, and the growth of reading.
+//! Inclusion and simulation on a corpus, beside Mata, the growth of reading, and regular expressions.
 //!
-//!     cargo bench --bench automata -- CORPUS [--mata PYTHON] [--threads N]
+//!     cargo bench --bench automata -- [CORPUS] [--only=PART,…] [--mata PYTHON] [--threads N] [--plot OUT.svg]
 //!
 //! `CORPUS` holds `cases.tsv` and `hard.tsv`. `PYTHON` is an interpreter that has libmata. Without
 //! it, Mata's times are those in the lists, and there is no figure for its reading.
+//! The parts are `inclusion`, `hard` and `simulation`, and without a corpus `reading` and `expressions`.
 
+mod expressions;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -12,7 +14,7 @@ use std::fmt::Write as _;
 use std::path::Path;
 
 use serde_json::Value;
-use support::{Measured, heading, option, row};
+use support::{Measured, heading, is_wanted, option, row};
 
 /// Pairs on which Mata is quicker than this are left out of the ratios.
 const LEAST_SECONDS: f64 = 0.02;
@@ -26,14 +28,14 @@ struct Pair {
 }
 
 fn main() {
-    let Some(corpus) = support::corpus("nfa") else {
-        return println!("usage: cargo bench --bench automata -- CORPUS [--mata PYTHON] [--threads N]");
-    };
-    let (cases, hard) = (pairs(&corpus, "cases.tsv"), pairs(&corpus, "hard.tsv"));
-    inclusion(&cases, option("--mata").as_deref());
-    hard_pairs(&hard);
-    simulation(&cases);
-    reading();
+    if let Some(corpus) = support::corpus("nfa") {
+        let cases = pairs(&corpus, "cases.tsv");
+        is_wanted("inclusion").then(|| inclusion(&cases, option("--mata").as_deref()));
+        is_wanted("hard").then(|| hard_pairs(&pairs(&corpus, "hard.tsv")));
+        is_wanted("simulation").then(|| simulation(&cases));
+    }
+    is_wanted("reading").then(reading);
+    is_wanted("expressions").then(expressions::run);
 }
 
 fn pairs(corpus: &Path, list: &str) -> Vec<Pair> {
@@ -68,10 +70,6 @@ fn check(pair: &Pair, measured: &Measured) {
     }
 }
 
-fn deciding(measured: &Measured) -> f64 {
-    measured.seconds("lower") + measured.seconds("solve")
-}
-
 fn milliseconds(seconds: f64) -> String {
     format!("{:.1}", 1e3 * seconds)
 }
@@ -90,9 +88,10 @@ fn inclusion(pairs: &[Pair], python: Option<&str>) {
         ],
     );
     let (mut ratios, mut sums, mut peak) = ([Vec::new(), Vec::new()], [0.0; 2], 0.0_f64);
+    let mut times = Vec::new();
     for pair in pairs {
         let mut runs: Vec<Measured> = (0..REPEATS).map(|_| run("incl", pair, 60)).collect();
-        runs.sort_by(|a, b| deciding(a).total_cmp(&deciding(b)));
+        runs.sort_by(|a, b| a.deciding().total_cmp(&b.deciding()));
         let ours = &runs[REPEATS / 2];
         check(pair, ours);
         let (read, solve) = python.map_or((f64::NAN, pair.listed_seconds), |python| {
@@ -100,10 +99,11 @@ fn inclusion(pairs: &[Pair], python: Option<&str>) {
             assert_eq!(mata["included"].as_bool(), pair.included, "Mata on {}", pair.name);
             (mata["read"].as_f64().expect("seconds"), mata["solve"].as_f64().expect("seconds"))
         });
-        (sums, peak) = ([sums[0] + solve, sums[1] + deciding(ours)], peak.max(ours.peak_megabytes()));
+        (sums, peak) = ([sums[0] + solve, sums[1] + ours.deciding()], peak.max(ours.peak_megabytes()));
+        times.push([Some(ours.deciding()), Some(solve)]);
         if solve >= LEAST_SECONDS {
             let mut cells = vec![pair.name.clone()];
-            for (ratios, (theirs, ours)) in ratios.iter_mut().zip([(solve, deciding(ours)), (read + solve, ours.wall)])
+            for (ratios, (theirs, ours)) in ratios.iter_mut().zip([(solve, ours.deciding()), (read + solve, ours.wall)])
             {
                 ratios.push(theirs / ours);
                 cells.extend([milliseconds(theirs), milliseconds(ours), format!("{:.1}", theirs / ours)]);
@@ -114,13 +114,9 @@ fn inclusion(pairs: &[Pair], python: Option<&str>) {
     println!("\n{} verdicts are right, and every counterexample replays. Peak memory: {peak:.0} MB.", pairs.len());
     println!("In sum Mata solves for {:.2} s, and u2 lowers and solves for {:.2} s.", sums[0], sums[1]);
     for (what, ratios) in ["Lowering and solving", "The whole process"].into_iter().zip(ratios) {
-        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-        let least = ratios.iter().copied().fold(f64::NAN, f64::min);
-        println!(
-            "{what}, on {} pairs: {mean:.1} times as fast in geometric mean, and at least {least:.1} times.",
-            ratios.len()
-        );
+        support::summary(what, &ratios);
     }
+    support::plot("Inclusion on finite words, without reading", "Mata", &times);
 }
 
 fn hard_pairs(pairs: &[Pair]) {

@@ -1,6 +1,6 @@
 //! Inclusion of Büchi automata on a corpus, beside Spot.
 //!
-//!     cargo bench --bench buchi -- CORPUS [--spot PYTHON] [--threads N]
+//!     cargo bench --bench buchi -- CORPUS [--spot PYTHON] [--threads N] [--plot OUT.svg]
 //!
 //! `CORPUS` holds `cases.tsv`. `PYTHON` is an interpreter that has spottl. Without it there are no ratios.
 
@@ -19,10 +19,6 @@ fn peer(python: &str, command: &str, files: &[String; 2], input: &str) -> Value 
     support::peer(python, "buchi", &[command, &files[0], &files[1]], input)
 }
 
-fn deciding(measured: &Measured) -> f64 {
-    measured.seconds("lower") + measured.seconds("solve")
-}
-
 /// Stops the benchmark at a wrong verdict, at a limit, or at a lasso that does not replay.
 fn checked_run(files: &[String; 2], included: bool) -> Measured {
     let threads = option("--threads").map(|threads| format!("--threads={threads}"));
@@ -33,15 +29,9 @@ fn checked_run(files: &[String; 2], included: bool) -> Measured {
     measured
 }
 
-fn summary(what: &str, ratios: &[f64]) {
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    let (count, least) = (ratios.len(), ratios.iter().copied().fold(f64::NAN, f64::min));
-    println!("{what}, on {count} pairs: {mean:.1} times as fast in geometric mean, and at least {least:.1} times.");
-}
-
 fn main() {
     let Some(corpus) = support::corpus("buchi") else {
-        return println!("usage: cargo bench --bench buchi -- CORPUS [--spot PYTHON] [--threads N]");
+        return println!("usage: cargo bench --bench buchi -- CORPUS [--spot PYTHON] [--threads N] [--plot OUT.svg]");
     };
     let (cases, python) = (support::rows(&corpus.join("cases.tsv")), option("--spot"));
     heading(
@@ -49,20 +39,22 @@ fn main() {
         &["pair", "included", "Spot's method", "Spot solves", "u2 lowers and solves", "route", "ratio"],
     );
     let (mut ratios, mut slowest, mut peak, mut unfinished) = (Vec::new(), 0.0_f64, 0.0_f64, 0);
+    let mut times = Vec::new();
     for (case, line) in cases.iter().zip(2..) {
         let files = ["left", "right"].map(|side| corpus.join(&case[side]).display().to_string());
         let included = case["included"].parse().expect("`true` or `false`");
         let mut runs: Vec<Measured> = (0..REPEATS).map(|_| checked_run(&files, included)).collect();
         runs.iter().for_each(|run| (slowest, peak) = (slowest.max(run.wall), peak.max(run.peak_megabytes())));
-        runs.sort_by(|a, b| deciding(a).total_cmp(&deciding(b)));
+        runs.sort_by(|a, b| a.deciding().total_cmp(&b.deciding()));
         let ours = &runs[REPEATS / 2];
 
         let spot = python.as_ref().map_or(Value::Null, |python| peer(python, "spot", &files, ""));
         assert!(spot["included"].as_bool().is_none_or(|theirs| theirs == included), "Spot on {files:?}");
         let seconds = spot["seconds"].as_f64();
+        times.push([Some(ours.deciding()), seconds]);
         unfinished += usize::from(seconds.is_none());
         if seconds.is_none_or(|seconds| seconds >= LEAST_SECONDS) {
-            let ratio = seconds.map(|seconds| seconds / deciding(ours));
+            let ratio = seconds.map(|seconds| seconds / ours.deciding());
             ratios.extend(ratio);
             let figure = |value: Option<f64>| value.map_or("–".to_owned(), |value| format!("{value:.1}"));
             row(&[
@@ -70,7 +62,7 @@ fn main() {
                 if included { "yes" } else { "no" }.to_owned(),
                 spot["method"].as_str().unwrap_or("–").to_owned(),
                 figure(seconds.map(|seconds| 1e3 * seconds)),
-                figure(Some(1e3 * deciding(ours))),
+                figure(Some(1e3 * ours.deciding())),
                 ours.json["stats"]["route"].to_string(),
                 figure(ratio),
             ]);
@@ -80,6 +72,7 @@ fn main() {
     println!("The slowest whole process takes {slowest:.2} s, and the largest {peak:.0} MB.");
     if python.is_some() {
         println!("Neither of Spot's methods finishes {unfinished} pairs in {MOST_SECONDS} s. They are in no ratio.");
-        summary("Lowering and solving", &ratios);
+        support::summary("Lowering and solving", &ratios);
+        support::plot("Büchi inclusion, without reading", "Spot", &times);
     }
 }

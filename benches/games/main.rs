@@ -12,21 +12,19 @@ mod threads;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use support::{Measured, heading, measure, row};
+use support::{Measured, heading, is_wanted, measure, row};
 
 const TIMEOUT: u32 = 10;
 const ONE_GB: [&str; 2] = ["--max-memory", "1G"];
 
 fn main() {
-    let only = support::arguments().iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
-    let wanted = |section: &str| only.as_deref().is_none_or(|only| only.split(',').any(|name| name == section));
-    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("corpus")) {
+    if let Some(folder) = support::corpus("pushdown").filter(|_| is_wanted("corpus")) {
         corpus(&folder);
     }
-    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("parity")) {
+    if let Some(folder) = support::corpus("pushdown").filter(|_| is_wanted("parity")) {
         parity(&folder);
     }
-    if let Some(folder) = support::corpus("pushdown").filter(|_| wanted("threads")) {
+    if let Some(folder) = support::corpus("pushdown").filter(|_| is_wanted("threads")) {
         threads::bounded(&folder);
         threads::unbounded(&folder);
         threads::dekker(&folder);
@@ -39,7 +37,7 @@ fn main() {
         ("program", programs),
         ("observed", observed),
     ];
-    sections.into_iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
+    sections.into_iter().filter(|(name, _)| is_wanted(name)).for_each(|(_, section)| section());
 }
 
 fn corpus(folder: &Path) {

@@ -64,11 +64,14 @@ fn notable(run: &Measured, model: &str, property: String) {
 
 pub fn published(corpus: &Path) {
     heading("Cases with a published time", &["model", "formula", "answer", "seconds", "MB", "AutoHyper, published"]);
-    let mut tally = Tally::default();
+    let (mut tally, mut times) = (Tally::default(), Vec::new());
     for case in support::rows(&corpus.join("cases.tsv")) {
         let files: Vec<&str> = case["models"].split(',').chain([case["formula"].as_str()]).collect();
         let run = hyper(corpus, &files, &[]);
         tally.add(&run, run.answer(), &case["holds"], &files);
+        if case["published_seconds"] != "-" {
+            times.push([run.answer().map(|_| run.wall), case["published_seconds"].parse().ok()]);
+        }
         if case["published_seconds"] != "-" || run.wall > 0.1 {
             let (seconds, memory) = (format!("{:.2}", run.wall), format!("{:.0}", run.peak_megabytes()));
             row(&[
@@ -82,6 +85,7 @@ pub fn published(corpus: &Path) {
         }
     }
     tally.print("All cases");
+    support::plot("HyperLTL cases with a published time", "AutoHyper, on another machine", &times);
 }
 
 /// Whether `known_by` says that each model is small.

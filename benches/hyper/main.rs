@@ -1,6 +1,6 @@
 //! HyperLTL on corpora, and growth on generated models and programs.
 //!
-//!     cargo bench --bench hyper -- [CORPUS] [--only=PART]
+//!     cargo bench --bench hyper -- [CORPUS] [--only=PART,…] [--plot OUT.svg]
 //!
 //! `CORPUS` holds the folders `hyper`, `hyperltl` and `smv`. Those are parts, and so is `growth`.
 
@@ -15,17 +15,15 @@ const TIMEOUT: u32 = 20;
 const TRACES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
 fn main() {
-    let arguments = support::arguments();
-    let only = arguments.iter().find_map(|argument| argument.strip_prefix("--only="));
     let parts =
         [("hyper", corpora::published as fn(&std::path::Path)), ("hyperltl", corpora::suites), ("smv", corpora::smv)];
-    for (part, run) in parts.into_iter().filter(|(part, _)| only.is_none_or(|only| only == *part)) {
+    for (part, run) in parts.into_iter().filter(|(part, _)| support::is_wanted(part)) {
         // A folder that has no parts is the first one.
         support::corpus(part)
             .filter(|folder| folder.ends_with(part) || part == "hyper" && folder.join("cases.tsv").exists())
             .inspect(|folder| run(folder));
     }
-    if only.is_none_or(|only| only == "growth") {
+    if support::is_wanted("growth") {
         generated();
     }
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Run u2 and NuSMV on the same questions, and compare their verdicts and times.
 
-    benches/nusmv/compare.py PATH_OF_NUSMV CORPUS [--u2 PROGRAM] [--only corpus|families|replay]
+    benches/nusmv/compare.py PATH_OF_NUSMV CORPUS [--u2 PROGRAM] [--only corpus|families|replay] [--plot OUT.svg]
 
 CORPUS holds `cases.tsv` and `specs.tsv`. NuSMV tries several settings on each question, and its best counts.
 `replay` has NuSMV confirm that each of u2's witnesses for `cases.tsv` is a fair path, or the beginning of one.
@@ -13,6 +13,7 @@ import json
 import re
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -30,6 +31,7 @@ class Comparison:
     def __init__(self, u2: str, nusmv: NuSMV) -> None:
         self.u2, self.nusmv = u2, nusmv
         self.ratios: list[tuple[float, str]] = []
+        self.times: dict[str, list[float | None]] = {"u2": [], "NuSMV": []}
 
     def ask_u2(self, model: Path, flags: list[str]) -> tuple[dict[str, Any], float]:
         command = [self.u2, "hyper", str(model), *flags, "--json", "--timeout", str(LIMIT), "--max-memory", "4G"]
@@ -62,6 +64,9 @@ class Comparison:
         """A run that reaches the limit counts with the limit."""
         if {ours, theirs.holds} - {holds, None}:
             raise SystemExit(f"{case}: expected {holds}, but u2 says {ours} and NuSMV {theirs.holds}")
+        if theirs.seconds > 0:
+            self.times["u2"].append(None if ours is None else seconds)
+            self.times["NuSMV"].append(theirs.seconds if theirs.seconds < LIMIT else None)
         if theirs.seconds >= NOTABLE:
             self.ratios.append((theirs.seconds / (LIMIT if ours is None else seconds), case))
 
@@ -70,6 +75,11 @@ class Comparison:
         mean = statistics.geometric_mean(ratio for ratio, _ in ratios)
         print(f"\n{title}: u2 is {mean:.1f} times as fast in geometric mean, over {len(ratios)} questions.")
         print("".join(f"  {ratio:.2f} times on {case}\n" for ratio, case in ratios[:5]), flush=True)
+
+    def plot(self, output: Path) -> None:
+        results = json.dumps({"title": "SMV models, the whole process", "times": self.times})
+        script = Path(__file__).parents[1] / "plots" / "cactus.py"
+        subprocess.run([sys.executable, script, output], input=results, text=True, check=True)
 
     def corpus(self, folder: Path) -> None:
         for line, case in enumerate(rows(folder / "cases.tsv"), 2):
@@ -140,6 +150,7 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--u2", default="target/release/u2")
     parser.add_argument("--only", choices=["corpus", "families", "replay"])
+    parser.add_argument("--plot", type=Path, help="where to draw the cases solved against time; needs matplotlib")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(arguments.u2, NuSMV(str(arguments.nusmv.resolve()), Path(folder)))
@@ -149,6 +160,8 @@ def main() -> None:
             comparison.families()
         if arguments.only is None:
             comparison.summary("Both")
+        if arguments.plot:
+            comparison.plot(arguments.plot)
         if arguments.only in (None, "replay"):
             comparison.replay(arguments.corpus)
 

@@ -28,6 +28,11 @@ impl Measured {
         self.json["seconds"][phase].as_f64().unwrap_or(f64::NAN)
     }
 
+    /// The seconds for lowering and solving.
+    pub fn deciding(&self) -> f64 {
+        self.seconds("lower") + self.seconds("solve")
+    }
+
     pub fn peak_megabytes(&self) -> f64 {
         let bytes = self.json["stats"]["peak_bytes"].as_f64().or(self.json["progress"]["peak_bytes"].as_f64());
         bytes.unwrap_or(f64::NAN) / 1e6
@@ -58,11 +63,41 @@ pub fn option(name: &str) -> Option<String> {
 
 /// Runs a benchmark's `peer.py`, and returns the JSON that it prints.
 pub fn peer(python: &str, benchmark: &str, arguments: &[&str], input: &str) -> Value {
-    let mut peer = Command::new(python);
-    peer.arg(format!("{}/benches/{benchmark}/peer.py", env!("CARGO_MANIFEST_DIR"))).args(arguments);
-    let mut child = peer.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
-    child.stdin.take().expect("piped").write_all(input.as_bytes()).expect("the peer reads its input");
-    serde_json::from_slice(&child.wait_with_output().expect("the peer ends").stdout).expect("the peer prints JSON")
+    serde_json::from_slice(&script(python, &format!("{benchmark}/peer.py"), arguments, input))
+        .expect("the peer prints JSON")
+}
+
+fn script(python: &str, path: &str, arguments: &[&str], input: &str) -> Vec<u8> {
+    let mut command = Command::new(python);
+    command.arg(format!("{}/benches/{path}", env!("CARGO_MANIFEST_DIR"))).args(arguments);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
+    child.stdin.take().expect("piped").write_all(input.as_bytes()).expect("the script reads its input");
+    let output = child.wait_with_output().expect("the script ends");
+    assert!(output.status.success(), "{path} has failed");
+    output.stdout
+}
+
+/// Prints the geometric mean and the least of some ratios.
+pub fn summary(what: &str, ratios: &[f64]) {
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let (count, least) = (ratios.len(), ratios.iter().copied().fold(f64::NAN, f64::min));
+    println!("{what}, on {count} pairs: {mean:.1} times as fast in geometric mean, and at least {least:.1} times.");
+}
+
+/// Whether to run a part of the benchmark: `--only=PART,…` names some, and by default all run.
+pub fn is_wanted(part: &str) -> bool {
+    let only = arguments().into_iter().find_map(|argument| argument.strip_prefix("--only=").map(str::to_owned));
+    only.is_none_or(|only| only.split(',').any(|wanted| wanted == part))
+}
+
+/// After `--plot OUT.svg`, draws the cases that u2 and a peer solve against time. `None` is a case that is not solved.
+pub fn plot(title: &str, peer: &str, times: &[[Option<f64>; 2]]) {
+    let Some(output) = option("--plot") else { return };
+    let [ours, theirs] = [0, 1].map(|tool| Value::from_iter(times.iter().map(|case| case[tool])));
+    // u2 comes first, so that it always has the same colour.
+    let results =
+        format!(r#"{{"title": {}, "times": {{"u2": {ours}, {}: {theirs}}}}}"#, Value::from(title), Value::from(peer));
+    script("python3", "plots/cactus.py", &[&output], &results);
 }
 
 /// The corpus folder, if the first argument names it or a folder that holds it as `part`.
