@@ -148,12 +148,11 @@ impl Mpdg {
 
     fn load(&self, session: &mut Session<'_>) -> Result<(StackGame, GameFormat), Failure> {
         let budget = session.budget();
-        let input = session.load(&self.game, "a 2-stack game", &[Kind::StackGame, Kind::Cuba], |source| match self
-            .format
-            .map_or_else(|| CubaSystem::is_format_of(source), |format| format == GameFormat::Cuba)
-        {
-            true => CubaSystem::read(source, budget).map(Loaded::System),
-            false => StackGame::read_yaml(source, budget).map(|game| Loaded::Game(game.into())),
+        let input = session.load(&self.game, "a stack game", &[Kind::StackGame, Kind::Cuba], |source| {
+            match self.format.map_or_else(|| CubaSystem::is_format_of(source), |format| format == GameFormat::Cuba) {
+                true => CubaSystem::read(source, budget).map(Loaded::System),
+                false => StackGame::read_yaml(source, budget).map(|game| Loaded::Game(game.into())),
+            }
         })?;
         let Self { init, target, start, .. } = self;
         match input {
