@@ -55,8 +55,7 @@ pub fn run() {
         let questions =
             [("incl", &narrow, &wide, true), ("incl", &wide, &narrow, false), ("equiv", &narrow, &wide, false)];
         let cells = questions.map(|(command, left, right, expected)| {
-            // The group keeps a first `-` from being a flag.
-            let arguments = [command, "--regex", &format!("(?:{left})"), &format!("(?:{right})")];
+            let arguments = [command, "--regex", left, right];
             let mut runs = [(); RUNS].map(|()| support::measure(arguments, 20));
             runs.iter().for_each(|run| assert_eq!(run.answer(), Some(expected), "{name}: {}", run.json));
             runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));

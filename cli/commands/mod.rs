@@ -9,7 +9,7 @@ mod terms;
 
 use std::ffi::OsString;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use u2::{Error, InputError};
 
 use crate::batch::{self, Launcher};
@@ -37,7 +37,7 @@ struct Cli {
 
 /// `arguments` begin with the command's own name.
 pub fn run(arguments: &[OsString], itself: Launcher<'_>) -> Status {
-    let error = match Cli::try_parse_from(arguments) {
+    let error = match parse(arguments) {
         Ok(cli) => return cli.command.run(itself),
         Err(error) => error,
     };
@@ -52,6 +52,17 @@ pub fn run(arguments: &[OsString], itself: Launcher<'_>) -> Status {
         let _ = output::print(&Error::from(InputError::new(message)).json());
     }
     Status::BadInput
+}
+
+/// An expression such as `-?[0-9]+` is no flag. A file's name that begins so is more likely a misspelt one.
+fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    let mut grammar = Cli::command();
+    if arguments.iter().any(|argument| argument == "--regex") {
+        let allow =
+            |argument: clap::Arg| if argument.is_positional() { argument.allow_hyphen_values(true) } else { argument };
+        grammar = grammar.mut_subcommands(|command| command.mut_args(allow));
+    }
+    Cli::from_arg_matches(&grammar.try_get_matches_from(arguments)?)
 }
 
 #[derive(Subcommand)]

@@ -200,6 +200,8 @@ fn expressions_meet_automata_grammars_and_games() {
         ("pdg game.yaml --trace runs.re", 0),
         ("pdg game.yaml --trace short.re", 1),
         ("equiv --regex [ab]c c|bc --hide a", 0),
+        ("incl --regex -?[0-9]+ --?.*|.* --shortest", 0),
+        ("equiv - -h+ --regex", 1),
         ("equiv --regex [ab]c bc --hide a", 1),
     ] {
         assert_eq!(status(line), expected, "{line}");
