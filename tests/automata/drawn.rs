@@ -231,6 +231,8 @@ fn dot_has_the_rules_of_graphviz() {
     has("digraph { p -> q [style=invis] p:e -> q:port:w [label=\"\\\"\" + \", \\\n\\\\\"]", r#""|\\"#);
     has("digraph { p -> m [label=\"&epsilon;\"] m -> q [label=<<b>&#97;</b>>] /* p -> q */\n# p -> q\n", "a");
     has("digraph { p -> q [label=\",\"] p -> q [label=\" \"]", "[, ]");
+    let moore = |output| format!("digraph {{ __start0 -> p; p [label=\"p|{output}\"]; p -> p [label=\"GET /\"] }}");
+    assert_eq!(difference(&moore(0), &moore(1)), json!(["/0"]));
     let listed = "digraph { i [shape=none] i -> p; p -> p [label=\"a/x,y\"] p -> p [label=\"b/0, c/1\"] }";
     assert_eq!(difference(listed, "initial: p\nfinal: p\np \"a/x,y\" p\np b/0 p"), json!(["c/1"]));
 }
@@ -260,6 +262,8 @@ fn what_is_no_automaton_is_named() {
         graph("p [label=\"p|0\"]\np -> q [label=a]"),
         graph("p -> p [label=\"a:0.5\"]"),
         graph("p [shape=doublecircle]\np -> p [label=\"a,b\"]\np -> p [label=\"λ\"]"),
+        graph("p [label=\"p/0\"]\np -> p [label=\"a/0\"]"),
+        graph("p [shape=doublecircle]\np -> p [label=\"a/0\"]"),
         graph("p -> 1a"),
         graph("\u{1b}[32mp"),
         "HOA:\u{a0}v1".to_owned(),

@@ -104,10 +104,16 @@ fn model<'d>(source: &Source, drawing: &'d Drawing<'_>) -> Result<Model<'d>, Inp
     let outputs = drawing.circles.iter().map(|circle| state_with_output(&circle.label));
     let steps = labels().filter(|(label, _)| step(label).is_some()).count();
     let without_output = labels().find(|(label, _)| step(label).is_none());
-    if steps > 0 && without_output.is_none() {
-        Ok(Model::Mealy)
-    } else if let Some(outputs) = outputs.clone().collect() {
+    let is_mealy = steps > 0 && without_output.is_none();
+    if let Some(outputs) = outputs.clone().collect() {
+        // A bar is surely an output, but slashes everywhere could be either machine's.
+        if let Some(circle) = drawing.circles.iter().find(|circle| is_mealy && !circle.label.contains('|')) {
+            let error = source.error(circle.span.clone(), "both the states and the edges seem to have outputs");
+            return Err(error.note("for a Moore machine write `name|output`; a Mealy machine's states have no `/`"));
+        }
         Ok(Model::Moore(outputs))
+    } else if is_mealy {
+        Ok(Model::Mealy)
     } else if let Some((_, span)) = without_output.filter(|_| 2 * steps >= labels().count()) {
         Err(source.error(span.clone(), "this label has no output, unlike the others").note("write `input/output`"))
     } else if let Some(bare) = outputs.clone().position(|output| output.is_none())
@@ -148,6 +154,14 @@ fn read_as_sets(source: &Source, nfa: &mut Nfa, spans: &IndexVec<Symbol, Span>) 
 fn doubt_letters(source: &Source, writer: Writer, nfa: &mut Nfa, mentions: &Mentions) {
     if writer != Writer::Own {
         mentions.check_letters(source, nfa, |_| "write `ε` for a silent step".to_owned());
+        if let Some((_, span)) = mentions
+            .finals
+            .first()
+            .filter(|_| !nfa.symbols.is_empty() && nfa.letters().all(|letter| step(letter).is_some()))
+        {
+            let warning = source.error(span.clone(), "this state is final, so the graph is no Mealy machine");
+            nfa.warnings.push(warning.note("only words that end in a final state count"));
+        }
     }
     let doubt = |(symbol, span): (Symbol, &Span)| {
         let letter = &nfa.symbols[symbol];
