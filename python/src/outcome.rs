@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use u2::report::{Document, PictureFormat};
+use u2::report::{Document, PictureFormat, json_line};
 use u2::{Error, Failure, InputError};
 
 use crate::call;
@@ -72,6 +72,11 @@ impl Report {
 
     fn json(&self, py: Python<'_>) -> String {
         py.detach(|| self.0.json())
+    }
+
+    /// The whole object would take a good part of a small call's time.
+    fn witness_json(&self, py: Python<'_>) -> String {
+        py.detach(|| json_line(&self.0.witness))
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<Option<String>> {

@@ -23,6 +23,9 @@ class _Copy:
     def json(self) -> str:
         return self._json
 
+    def witness_json(self) -> str:
+        return json.dumps(json.loads(self._json)["witness"])
+
     def svg(self) -> str | None:
         return self._svg
 
@@ -41,7 +44,7 @@ class Result:
         warnings: What was also issued as `InputWarning`.
     """
 
-    __slots__ = ("_parsed", "_report")
+    __slots__ = ("_parsed", "_report", "_witness")
 
     if TYPE_CHECKING:
         problem: str
@@ -52,6 +55,7 @@ class Result:
     def __init__(self, report: _native.Report | _Copy) -> None:
         self._report = report
         self._parsed: dict[str, Any] | None = None
+        self._witness: Any = None
 
     @property
     def answer(self) -> bool:
@@ -61,7 +65,9 @@ class Result:
     @property
     def witness(self) -> Any:
         """The evidence as dicts and lists, or None."""
-        return self._fields()["witness"]
+        if self._witness is None:
+            self._witness = json.loads(self._report.witness_json())
+        return self._witness
 
     def json(self) -> str:
         """The line that the command prints with ``--json``."""
