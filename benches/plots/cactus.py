@@ -35,7 +35,7 @@ def draw(title: str, times: dict[str, list[float | None]], output: Path) -> None
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    axes.legend(loc="best")
     figure.savefig(output, metadata={"Date": None, "Creator": None} if output.suffix == ".svg" else None)
 
 
