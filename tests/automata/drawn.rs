@@ -216,6 +216,16 @@ fn pictures_of_the_first_release_are_read() {
 }
 
 #[test]
+fn a_state_named_graph_makes_no_file_dot() {
+    let folder = Folder::with(&[
+        ("model", "graph {a} -> graph\ninitial: graph"),
+        ("nfa", "digraph { p\ninitial: digraph\nfinal: p"),
+    ]);
+    assert!(folder.u2(&["draw", "model"]).stdout.contains(r#"label="graph\n{a}""#));
+    assert!(folder.u2(&["draw", "nfa"]).stdout.contains(r#"label="{""#));
+}
+
+#[test]
 fn dot_has_the_rules_of_graphviz() {
     let has = |body: &str, expression: &str| {
         let file = format!("{body} s [shape=point] s -> p [label=\"\"]; q [peripheries=2] }}");

@@ -215,12 +215,13 @@ fn what_cannot_be_read_is_pointed_at() {
         ("lines.re", "a\nb\n"),
         ("verbose.re", "(?x)\n  a  # one\n  |b \n"),
         ("empty.re", ""),
+        ("dash.re", "1–9"),
         ("open.re", "\n\nab(c\n"),
         ("words.nfa", "initial: p\nfinal: p\np send p"),
         ("words.cfg", "S -> send"),
     ]);
     folder.write("greek.re", b"\xe5");
-    let lines: [&[&str]; 17] = [
+    let lines: [&[&str]; 18] = [
         &["incl", "greek.re", "verbose.re"],
         &["incl", "--regex", r"(a)\1", "a"],
         &["incl", "--regex", "a", "a(?=b)"],
@@ -231,6 +232,7 @@ fn what_cannot_be_read_is_pointed_at() {
         &["incl", "--regex", "a^b", "c"],
         &["incl", "--regex", "a", "a", "--infinite"],
         &["incl", "blank.re", "verbose.re"],
+        &["incl", "dash.re", "verbose.re"],
         &["incl", "lines.re", "verbose.re"],
         &["incl", "empty.re", "verbose.re"],
         &["incl", "open.re", "verbose.re"],

@@ -142,7 +142,7 @@ impl InputError {
 }
 
 /// Names what the text begins with, if that is hard to see or to tell from ASCII.
-fn look_alike(text: &str) -> Option<String> {
+pub fn look_alike(text: &str) -> Option<String> {
     let first = text.chars().next()?;
     let what = match first {
         '\u{1b}' if text[1..].starts_with('[') => return Some("this is a terminal's colour code".to_owned()),

@@ -8,6 +8,7 @@ mod source;
 mod syntax;
 mod words;
 
+pub(crate) use diagnostic::look_alike;
 pub use diagnostic::{InputError, Location, near_miss};
 pub use inert::{inert, inert_lines, is_active};
 pub use kind::Kind;

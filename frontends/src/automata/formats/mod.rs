@@ -115,18 +115,24 @@ pub fn is_expression(source: &Source) -> bool {
 
 /// Whether the text is DOT or JFLAP's XML.
 pub fn is_drawn(text: &str) -> bool {
-    dot::is_dot(text) || jflap::is_xml(text)
+    is_dot(text) || jflap::is_xml(text)
+}
+
+/// In u2's own formats `graph {` may begin a line too, but they have an `initial:`.
+fn is_dot(text: &str) -> bool {
+    dot::begins_as_graph(text) && !text.lines().map(str::trim).any(is_key)
+}
+
+fn is_key(line: &str) -> bool {
+    ["initial", "final"].iter().any(|key| after_keyword(line, key).is_some_and(|rest| rest.starts_with(':')))
 }
 
 fn recognise(source: &Source, first: &str) -> Format {
     const LINES_SEEN: usize = 1000;
     let lines = || content_lines(source).map(|(_, line)| line).take(LINES_SEEN);
-    let is_key = |line: &str| {
-        ["initial", "final"].iter().any(|key| after_keyword(line, key).is_some_and(|rest| rest.starts_with(':')))
-    };
     if is_hoa(source.text()) {
         Format::Hoa
-    } else if dot::is_dot(source.text()) && !lines().any(is_key) {
+    } else if is_dot(source.text()) {
         Format::Dot
     } else if jflap::is_xml(source.text()) {
         Format::Jflap

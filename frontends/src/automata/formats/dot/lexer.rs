@@ -85,8 +85,7 @@ fn refusal(source: &Source, span: Span) -> InputError {
     source.error(span, message)
 }
 
-/// Whether the text begins as a graph does.
-pub fn is_dot(text: &str) -> bool {
+pub fn begins_as_graph(text: &str) -> bool {
     let mut tokens = Token::lexer(text).map_while(Result::ok).take(4).skip_while(|&token| token == Token::Strict);
     let is_name = |token: &Token<'_>| matches!(token, Token::Name(_) | Token::String(_) | Token::Html(_));
     matches!(tokens.next(), Some(Token::Graph | Token::Digraph))

@@ -19,7 +19,7 @@ use crate::text::{Source, syntax_error};
 use drawing::Drawing;
 use graph::Graph;
 pub use labels::own_letters;
-pub use lexer::is_dot;
+pub use lexer::begins_as_graph;
 
 lalrpop_mod!(
     #[allow(clippy::all)]

@@ -3,7 +3,7 @@
 use regex_syntax::ast::{self, Ast, LiteralKind, RepetitionKind, RepetitionRange};
 
 use super::Expression;
-use crate::text::InputError;
+use crate::text::{InputError, look_alike};
 
 /// How many characters, classes and assertions all counted repetitions together may add.
 const MOST_COPIES: u64 = 100_000;
@@ -37,8 +37,8 @@ fn written_out<'a>(syntax: &'a Ast, copies: &mut u64) -> Result<u64, &'a ast::Sp
     if *copies > MOST_COPIES { Err(&repetition.op.span) } else { Ok(once + added) }
 }
 
-/// Warns of the first blank in a file that may not be meant as it is read. Only the first `length` bytes count.
-pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast, length: usize) -> Option<InputError> {
+/// Warns of the first character in a file that an editor may have put there. Only the first `length` bytes count.
+pub fn slip(expression: &Expression<'_>, syntax: &Ast, length: usize) -> Option<InputError> {
     if length == 0 {
         let warning = expression.error(syntax.span(), "this file is empty, so it matches only the empty string");
         return Some(warning.note("write `()` if that is meant"));
@@ -56,6 +56,9 @@ pub fn unseen_blank(expression: &Expression<'_>, syntax: &Ast, length: usize) ->
             }
             (_, _, offset) if offset >= length => {
                 ("blanks at the end of the file are left out", "write `[ ]` to match one")
+            }
+            (LiteralKind::Verbatim, _, offset) if look_alike(&expression.text[offset..]).is_some() => {
+                ("this character matches only itself", "put it in brackets if it is meant")
             }
             _ => continue,
         };

@@ -33,7 +33,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let backslashes = end - whole[..end].trim_end_matches('\\').len();
     let end = line_end.min(end + backslashes % 2);
     let [as_written, expression] = [line_end, end].map(|end| Expression { source, text: &whole[start..end], start });
-    let warning = checks::unseen_blank(&as_written, &as_written.parse()?, expression.text.len());
+    let warning = checks::slip(&as_written, &as_written.parse()?, expression.text.len());
     let mut nfa = expression.compile(&expression.parse()?, budget)?;
     nfa.warnings.extend(warning);
     Ok(nfa)
