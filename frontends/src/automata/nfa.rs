@@ -58,7 +58,7 @@ impl Nfa {
 
     /// The automaton of a regular expression in the syntax of the `regex` crate, which matches whole strings.
     pub fn from_regex(expression: &str, budget: &Budget) -> Result<Self, Failure> {
-        formats::read_expression("<regex>", expression, budget)
+        formats::read_expression(expression, budget)
     }
 
     /// Makes a state initial.

@@ -76,8 +76,8 @@ impl FromStr for Format {
 
 pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
     let first =
-        || content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
-    let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first()) {
+        content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
+    let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first) {
         // An expression may be empty, or look like a comment.
         (Some(format @ Format::Regex), _) | (Some(format), Some(_)) => format,
         (None, Some((_, first))) => recognise(source, first),

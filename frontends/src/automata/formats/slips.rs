@@ -160,10 +160,10 @@ fn plainly_accepts(nfa: &Nfa, is_final: &IndexVec<State, bool>) -> bool {
 pub const ACCEPTS_NOTHING: &str = "so the automaton accepts no word";
 
 pub fn no_initial_state(source: &Source, span: Span) -> InputError {
-    source.error(span, "this automaton has no initial state").note(ACCEPTS_NOTHING)
+    missing_start(source, span, ACCEPTS_NOTHING)
 }
 
-/// The refusal in the formats where a missing initial state is never meant.
+/// With advice on how to mark one, for the formats that refuse such a file.
 pub fn missing_start(source: &Source, span: Span, advice: &str) -> InputError {
     source.error(span, "this automaton has no initial state").note(advice)
 }

@@ -33,15 +33,17 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let backslashes = end - whole[..end].trim_end_matches('\\').len();
     let end = line_end.min(end + backslashes % 2);
     let [as_written, expression] = [line_end, end].map(|end| Expression { source, text: &whole[start..end], start });
-    let warning = checks::slip(&as_written, &as_written.parse()?, expression.text.len());
-    let mut nfa = expression.compile(&expression.parse()?, budget)?;
+    let syntax = as_written.parse()?;
+    let warning = checks::slip(&as_written, &syntax, expression.text.len());
+    let syntax = if end == line_end { syntax } else { expression.parse()? };
+    let mut nfa = expression.compile(&syntax, budget)?;
     nfa.warnings.extend(warning);
     Ok(nfa)
 }
 
 /// Reads an expression that is given by itself, so that every character counts.
-pub fn read_expression(name: &str, text: &str, budget: &Budget) -> Result<Nfa, Failure> {
-    let expression = Expression { source: &Source::new(name, text), text, start: 0 };
+pub fn read_expression(text: &str, budget: &Budget) -> Result<Nfa, Failure> {
+    let expression = Expression { source: &Source::new("<regex>", text), text, start: 0 };
     expression.compile(&expression.parse()?, budget)
 }
 
