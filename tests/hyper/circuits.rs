@@ -1,11 +1,9 @@
 //! Circuits of the tests' own, their two kinds of file, and their meaning by transition profiles.
 
-use std::collections::BTreeSet;
-
 use fastrand::Rng;
 
 use crate::direct::{Kripke, Label};
-use crate::liveness::{Profile, Stretch, product, then};
+use crate::liveness::{Profile, Stretch, powers, product, then};
 use crate::temporal::{Formula, State};
 
 /// The inputs, latches and gates are numbered in this order. A position has a bit for each input and latch.
@@ -156,24 +154,9 @@ impl Circuit {
     /// Over the fair infinite paths. `None` if the profiles are too many.
     pub fn satisfies(&self, prefix: &[bool], formula: &Formula) -> Option<bool> {
         let traces = prefix.len();
-        let letters: Vec<Vec<Label>> =
-            (0..1 << (2 * traces)).map(|all| (0..traces).map(|trace| all >> (2 * trace) & 3).collect()).collect();
-        let (mut tableau, mut pending) = (BTreeSet::new(), vec![None]);
-        while let Some(state) = pending.pop() {
-            if tableau.insert(state) {
-                pending.extend(letters.iter().flat_map(|labels| formula.steps(state, labels)).map(|(next, _)| next));
-            }
-        }
-        let tableau = Vec::from_iter(tableau);
+        let tableau = Vec::from_iter(formula.tableau(traces));
         let [first, later] = [true, false].map(|is_first| self.step(formula, &tableau, &[], traces, is_first));
-        let (mut cycles, mut fresh) = (later.clone(), later.clone());
-        while !fresh.is_empty() {
-            fresh = &product(&fresh, &later) - &cycles;
-            cycles.extend(fresh.iter().cloned());
-            if cycles.len() > 100 || fresh.iter().any(|stretch| stretch.beneath.len() > 30) {
-                return None;
-            }
-        }
+        let cycles = powers(&later)?;
         Some(quantify(prefix, &product(&first, &cycles), &cycles))
     }
 }

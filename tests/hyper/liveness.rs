@@ -135,6 +135,19 @@ pub fn product(first: &Profile, second: &Profile) -> Profile {
     first.iter().flat_map(|one| second.iter().filter_map(move |other| then(one, other))).collect()
 }
 
+/// The stretches of one or more steps. `None` if they are too many.
+pub fn powers(step: &Profile) -> Option<Profile> {
+    let (mut all, mut fresh) = (step.clone(), step.clone());
+    while !fresh.is_empty() {
+        fresh = &product(&fresh, step) - &all;
+        all.extend(fresh.iter().cloned());
+        if all.len() > 100 || fresh.iter().any(|stretch| stretch.beneath.len() > 30) {
+            return None;
+        }
+    }
+    Some(all)
+}
+
 impl Case {
     fn model(&self, trace: usize) -> &Fair {
         &self.models[trace % self.models.len()]
@@ -200,25 +213,9 @@ impl Case {
 
     /// `None` if the profiles are too many.
     fn by_profiles(&self) -> Option<bool> {
-        let count = self.prefix.len();
-        let letters: Vec<Vec<Label>> =
-            (0..1 << (2 * count)).map(|all| (0..count).map(|trace| all >> (2 * trace) & 3).collect()).collect();
-        let (mut tableau, mut pending) = (BTreeSet::new(), vec![None]);
-        while let Some(state) = pending.pop() {
-            if tableau.insert(state) {
-                pending
-                    .extend(letters.iter().flat_map(|labels| self.formula.steps(state, labels)).map(|(next, _)| next));
-            }
-        }
+        let tableau = self.formula.tableau(self.prefix.len());
         let (first, later) = (self.step(&[], true, &tableau), self.step(&[], false, &tableau));
-        let (mut cycles, mut fresh) = (later.clone(), later.clone());
-        while !fresh.is_empty() {
-            fresh = &product(&fresh, &later) - &cycles;
-            cycles.extend(fresh.iter().cloned());
-            if cycles.len() > 100 || fresh.iter().any(|stretch| stretch.beneath.len() > 30) {
-                return None;
-            }
-        }
+        let cycles = powers(&later)?;
         Some(self.quantify(0, &product(&first, &cycles), &cycles))
     }
 

@@ -1,5 +1,7 @@
 //! Formulas of the tests' own, with past operators, reduced to `! & X U Y S`.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use crate::direct::{Label, atom_text, random_atom};
@@ -128,6 +130,19 @@ impl Formula {
             values.push((0..steps.len()).map(value).collect());
         }
         values[self.parts.len() - 1][0]
+    }
+
+    /// The states that the tableau can reach on this many traces.
+    pub fn tableau(&self, traces: usize) -> BTreeSet<State> {
+        let letters: Vec<Vec<Label>> =
+            (0..1 << (2 * traces)).map(|all| (0..traces).map(|trace| all >> (2 * trace) & 3).collect()).collect();
+        let (mut tableau, mut pending) = (BTreeSet::new(), vec![None]);
+        while let Some(state) = pending.pop() {
+            if tableau.insert(state) {
+                pending.extend(letters.iter().flat_map(|labels| self.steps(state, labels)).map(|(next, _)| next));
+            }
+        }
+        tableau
     }
 
     /// The steps of the textbook tableau, which guesses each `X` and `U` of the next step. Each comes with the parts that it
