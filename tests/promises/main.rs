@@ -11,5 +11,6 @@
 //! release itself meets what is written down for it.
 
 mod pattern;
+mod release_29416a2;
 mod release_7598f32;
 mod sandbox;
