@@ -104,6 +104,12 @@ impl Budget {
         Self { shared: Arc::new(Shared { deadline, ..Shared::default() }), race: None }
     }
 
+    /// Whether it has a deadline that only polling keeps.
+    #[doc(hidden)]
+    pub fn is_unwatched(&self) -> bool {
+        self.shared.deadline.is_some()
+    }
+
     /// Fails once the signal is raised.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {

@@ -2,12 +2,15 @@
 //!
 //! Starting and joining the two threads of a full call takes longer than a small inclusion, and ten times as long on a
 //! busy machine. An attempt that runs out of time is thrown away, whatever it has found.
+//!
+//! Nothing can interrupt it, so all that it runs must poll or be brief. The readers of automata know which texts they
+//! cannot promise that for, and give up on those at once.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 use std::time::{Duration, Instant};
 
-use u2::{Error, Options};
+use u2::{Error, Failure, Options};
 
 use crate::call::{Job, Settings};
 use crate::input::Input;
@@ -36,5 +39,10 @@ pub fn run(function: &str, inputs: &[&Input], settings: &Settings, job: &Job) ->
     (options.timeout, options.unwatched) = (Some(TIME), true);
     (options.threads, options.witness) = (settings.limits.threads, !settings.no_witness);
     // The full call reports a panic.
-    catch_unwind(AssertUnwindSafe(|| job(&options))).ok().filter(|_| started.elapsed() < TIME)
+    let result = catch_unwind(AssertUnwindSafe(|| job(&options))).ok()?;
+    let gave_up = matches!(result, Err(Error { failure: Failure::Stopped(_), .. }));
+    if gave_up || started.elapsed() >= TIME {
+        return None;
+    }
+    Some(result)
 }

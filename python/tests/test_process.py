@@ -42,6 +42,14 @@ def test_a_small_question_that_is_hard_gets_its_time_and_keeps_its_limit() -> No
     assert raised.value.progress["seconds"] >= 0.2
 
 
+def test_the_time_limit_holds_for_a_short_text_that_is_slow_to_read() -> None:
+    in_fresh_process(r"""
+import pytest
+with pytest.raises(u2.GaveUp, match="while reading"):
+    u2.incl(u2.Regex("(?i)" + r"[\s\S]" * 5000), u2.Regex("a"), timeout=0.05)
+""")
+
+
 def test_the_memory_limit_does_not_count_what_the_caller_holds() -> None:
     held = b"x" * (300 << 20)
     with pytest.raises(u2.GaveUp, match="time limit"):

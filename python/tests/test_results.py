@@ -26,7 +26,7 @@ def test_a_result_has_only_its_own_fields() -> None:
 
 def test_pictures_keep_names_as_text() -> None:
     name = "<script>&amp;"
-    one, none = u2.Nfa([name], [1], [(name, name, 1)]), u2.Nfa([0], [0], [(1, name, 1)])
+    one, none = u2.Nfa([name], [1], [(name, name, 1)]), u2.Nfa([0], [0], [(0, "other", 0)])
     assert name in labels(u2.incl(one, none)._repr_svg_())
     assert labels(one._repr_svg_()).count(name) == 2
 

@@ -44,7 +44,7 @@ impl Draw {
         let mut text = String::new();
         let warnings = run::produce("draw", options, &mut |session| {
             let picture = match &self.input {
-                Input::Regex(_) | Input::Automaton(_) => automata::load(session, &self.input, None)?.picture(),
+                Input::Regex(_) | Input::Automaton(_) => automata::load(session, &self.input, None, "drawn")?.picture(),
                 input => {
                     let source = session.read(input)?;
                     self.picture(session, &source)?

@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde_json::Value;
 use u2::commands::{Dialogue, Draw, Equiv, Hyper, Iig, Incl, Leq, Mpdg, Norm, Pdg, Play, Sim, Solve};
 use u2::report::{Facts, PictureFormat, Progress, Witness};
-use u2::{Error, Failure, InputError, Observer, Options, Report, Source, Stop};
+use u2::{Error, Failure, Input, InputError, Observer, Options, Report, Source, Stop};
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -85,6 +85,35 @@ fn a_limit_ends_the_call_and_not_the_process() {
     (options.max_memory, options.timeout) = (None, Some(Duration::from_millis(50)));
     let error = endless().run(&options).unwrap_err();
     assert_eq!(serde_json::to_value(&error).unwrap()["gave_up"], "timeout");
+}
+
+/// This is how the Python package makes its first attempt.
+#[test]
+fn a_call_that_nobody_watches_does_not_start_on_a_text_that_may_be_slow_to_read() {
+    let mut options = Options::default();
+    (options.timeout, options.unwatched) = (Some(Duration::from_secs(3600)), true);
+    let long = "a".repeat(2000);
+    for (name, text, is_read) in [
+        ("a.re", "(?:a|[b-z])*", true),
+        ("a.re", r"(?si)[\s\S]", false),
+        ("a.re", "(?x)( ?i:a)", false),
+        ("a.re", &long, false),
+        ("a.nfa", "initial: p\nfinal: p\np a p", true),
+        ("a.mata", "@NFA-explicit\n%Initial p\n%Final p\np a p", true),
+        ("a.mata", "@NFA-bits\n%Initial p\n%Final p\np (a0 & a1) p", false),
+        ("a.dot", "digraph { start -> p; p [peripheries=2]; {p q} -> {p q} [label=a] }", false),
+    ] {
+        let mut inputs = vec![Input::Text(Source::new(name, text))];
+        if name == "a.re" {
+            inputs.push(Input::Regex(text.to_owned()));
+        }
+        for input in inputs {
+            match Equiv::new(input.clone(), input).run(&options) {
+                Ok(report) => assert!(is_read && report.answer, "{text}"),
+                Err(error) => assert!(!is_read && matches!(error.failure, Failure::Stopped(_)), "{text}: {error}"),
+            }
+        }
+    }
 }
 
 #[test]

@@ -150,13 +150,6 @@ impl Nfa {
         self.states.intern(&free.expect("there are more numbers than states"))
     }
 
-    /// Sets what messages call it.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn named(self, name: String) -> Self {
-        Self { name, ..self }
-    }
-
     /// The letters, unless they are formulas or sets.
     pub(crate) fn named_letters(&self) -> impl Iterator<Item = &str> {
         self.letters().filter(|letter| self.formulas.is_none() && self.set_named(letter).is_none())

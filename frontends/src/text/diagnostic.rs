@@ -112,6 +112,12 @@ impl InputError {
         self.0.labels.first().map(|(source, span, _)| locate(source, span.start))
     }
 
+    /// The same about its file as a whole.
+    pub(crate) fn without_place(mut self) -> Self {
+        self.0.labels.clear();
+        self
+    }
+
     /// The message with its underlined snippets, for a terminal.
     pub fn render(&self, colour: bool) -> String {
         let mut files = SimpleFiles::new();

@@ -41,12 +41,7 @@ impl Automata {
     }
 
     fn load_side(&self, session: &mut Session<'_>, side: usize) -> Result<Nfa, Failure> {
-        let nfa = load(session, &self.inputs[side], self.formats[side])?;
-        Ok(if matches!(self.inputs[side], Input::Automaton(_)) {
-            nfa.named(["left", "right"][side].to_owned())
-        } else {
-            nfa
-        })
+        load(session, &self.inputs[side], self.formats[side], ["left", "right"][side])
     }
 
     /// Also settles the meaning, and hides the letters on both sides.
@@ -85,11 +80,12 @@ impl Automata {
     }
 }
 
-pub fn load(session: &mut Session<'_>, input: &Input, format: Option<Format>) -> Result<Nfa, Failure> {
+/// `role` is what warnings call an automaton that has no file.
+pub fn load(session: &mut Session<'_>, input: &Input, format: Option<Format>, role: &str) -> Result<Nfa, Failure> {
     let budget = session.budget();
     match input {
         Input::Regex(expression) => Nfa::from_regex(expression, budget),
-        Input::Automaton(nfa) => Ok(Nfa::clone(nfa)),
+        Input::Automaton(nfa) => Ok(Nfa::clone(nfa).checked_as(role)),
         _ => session.load(input, "an automaton", &[Kind::Automaton], |source| Nfa::read(source, format, budget)),
     }
 }

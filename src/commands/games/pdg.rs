@@ -45,7 +45,7 @@ impl Pdg {
         let game = session
             .load(&self.game, "a pushdown game", &[Kind::StackGame], |source| StackGame::read_yaml(source, budget))?;
         let mut question = Pushdown::new(&game)?.strategy_limit(self.limit.get());
-        let automaton = self.trace.as_ref().map(|input| automata::load(session, input, None)).transpose()?;
+        let automaton = self.trace.as_ref().map(|input| automata::load(session, input, None, "trace")).transpose()?;
         if let Some(automaton) = &automaton {
             automaton.check_finite()?;
             session.warn_all(automaton.warnings());

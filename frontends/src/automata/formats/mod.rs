@@ -1,7 +1,9 @@
 //! The file formats of automata, and telling them apart.
 
 mod aldebaran;
+mod built;
 mod dot;
+mod effort;
 mod formula;
 mod hoa;
 mod jflap;
@@ -83,6 +85,7 @@ pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<
         (None, Some((_, first))) => recognise(source, first),
         (_, None) => return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into()),
     };
+    effort::admit(source.text(), format, budget)?;
     let mut nfa = match format {
         Format::Nfa => own::read(source, budget),
         Format::Mata => mata::read(source, budget),

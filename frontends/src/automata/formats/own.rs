@@ -2,7 +2,7 @@
 
 use u2_ir::{Budget, IndexVec};
 
-use super::slips::{ACCEPTS_NOTHING, Mentions, Stray, is_deliberate, is_list, no_initial_state, ordinary_letter};
+use super::slips::{ACCEPTS_NOTHING, Mentions, Stray, is_deliberate, no_initial_state};
 use crate::Failure;
 use crate::automata::nfa::{Edge, Nfa, Symbol};
 use crate::text::{InputError, Lines, Source, Span, Word, near_miss, span_of};
@@ -94,26 +94,11 @@ fn check_letters(source: &Source, nfa: &mut Nfa, mentions: &Mentions) {
     mentions.check_letters(source, nfa, |_| {
         "write `eps` for a silent step; in double quotes, a name stays a letter".to_owned()
     });
-    let bare = || {
-        mentions
-            .letters
-            .enumerated()
-            .filter(|(_, span)| !is_deliberate(source, span))
-            .map(|(symbol, span)| (&nfa.symbols[symbol], span))
-    };
-    // Among other operators `*` is one too, and among other pairs so is `0,1`.
-    let has_operators = nfa.symbols.iter().any(|letter| matches!(letter, "+" | "-" | "/" | "(" | "|"));
-    let star = bare().find(|&(letter, _)| letter == "*" && !has_operators);
-    let lists: Vec<_> = bare().filter(|(letter, _)| is_list(letter)).collect();
-    let list = lists
-        .iter()
-        .copied()
-        .find(|(letter, _)| lists.len() == 1 || letter.split(',').any(|part| nfa.symbols.get(part).is_some()));
-    let warn = |(letter, span): (&str, &Span)| {
-        ordinary_letter(source, span.clone(), letter)
-            .note("give each letter a line of its own; in double quotes, a name stays a letter")
-    };
-    nfa.warnings.extend(star.into_iter().chain(list).map(warn));
+    mentions.check_shorthands(
+        source,
+        nfa,
+        "give each letter a line of its own; in double quotes, a name stays a letter",
+    );
 }
 
 /// States with their places.

@@ -61,6 +61,26 @@ impl Mentions {
         }
     }
 
+    /// Warns of the letters `*` and `a,b`, which look as if they stood for several.
+    pub fn check_shorthands(&self, source: &Source, nfa: &mut Nfa, advice: &str) {
+        let bare = || {
+            self.letters
+                .enumerated()
+                .filter(|(_, span)| !is_deliberate(source, span))
+                .map(|(symbol, span)| (&nfa.symbols[symbol], span))
+        };
+        // Among other operators `*` is one too, and among other pairs so is `0,1`.
+        let has_operators = nfa.symbols.iter().any(|letter| matches!(letter, "+" | "-" | "/" | "(" | "|"));
+        let star = bare().find(|&(letter, _)| letter == "*" && !has_operators);
+        let lists: Vec<_> = bare().filter(|(letter, _)| is_list(letter)).collect();
+        let list = lists
+            .iter()
+            .copied()
+            .find(|(letter, _)| lists.len() == 1 || letter.split(',').any(|part| nfa.symbols.get(part).is_some()));
+        let warn = |(letter, span): (&str, &Span)| ordinary_letter(source, span.clone(), letter).note(advice);
+        nfa.warnings.extend(star.into_iter().chain(list).map(warn));
+    }
+
     /// Warns of stray states, and of an automaton that accepts nothing although it has final states.
     pub fn check_states(&self, source: &Source, nfa: &mut Nfa) {
         let mut warnings = Vec::new();

@@ -43,6 +43,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
 
 /// Reads an expression that is given by itself, so that every character counts.
 pub fn read_expression(text: &str, budget: &Budget) -> Result<Nfa, Failure> {
+    super::effort::admit(text, super::Format::Regex, budget)?;
     let expression = Expression { source: &Source::new("<regex>", text), text, start: 0 };
     expression.compile(&expression.parse()?, budget)
 }
