@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use u2::report::{PictureFormat, Progress};
-use u2::{Error, InputError, Observer, Options, Report};
+use u2::{Budget, Error, InputError, Observer, Options, Report, Stop};
 
 use crate::flags::Limits;
 use crate::leftovers::{self, Presence};
@@ -45,7 +45,8 @@ pub struct Settings {
 #[derive(Default)]
 struct Call {
     settings: Settings,
-    cancelled: AtomicBool,
+    /// Is raised once a signal handler has raised an exception.
+    interrupt: Budget,
     is_solving: AtomicBool,
     /// When the work was found not to stop at a limit, and what was known by then.
     overdue: OnceLock<(Instant, Result<Report, Error>)>,
@@ -59,9 +60,14 @@ pub fn run(py: Python<'_>, settings: Settings, job: Job) -> PyResult<Result<Prod
     Ok(result.unwrap_or_else(known))
 }
 
-/// For work that has no limits, and cannot be told to stop.
-pub fn interruptibly<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
-    Ok(Call::default().wait_for(py, work)?.expect("work without limits is never overdue"))
+/// For work that has no limits. Its budget is raised at Ctrl-C.
+pub fn interruptibly<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Budget) -> T + Send + 'static,
+) -> PyResult<T> {
+    let call = Call::default();
+    let interrupt = call.interrupt.clone();
+    Ok(call.wait_for(py, move || work(&interrupt))?.expect("work without limits is never overdue"))
 }
 
 /// An error that comes after these warnings.
@@ -106,10 +112,11 @@ impl Call {
             while ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout) {
                 presence.lasts();
                 if let Some(Err(raised)) = Python::try_attach(|py| py.check_signals()) {
-                    if self.cancelled.swap(true, Ordering::Relaxed) {
+                    if interrupted.is_some() {
                         // A second Ctrl-C does not wait.
                         return Err(raised);
                     }
+                    self.interrupt.stop(Stop::Cancelled);
                     interrupted = Some((Instant::now(), raised));
                 }
                 let stopped = interrupted.as_ref().map(|(at, _)| at).or(self.overdue.get().map(|(at, _)| at));
@@ -136,7 +143,7 @@ impl Observer for Call {
 
     fn progress(&self, progress: &Progress) -> ControlFlow<()> {
         self.is_solving.store(!matches!(progress.phase, "reading" | "drawing"), Ordering::Relaxed);
-        if self.cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.interrupt.check().is_err() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn overdue(&self, result: Result<Report, Error>) {

@@ -52,5 +52,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<input::Input>()?;
     module.add_class::<outcome::Report>()?;
     module.add_function(wrap_pyfunction!(functions::run, module)?)?;
+    module.add_function(wrap_pyfunction!(outcome::svg, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)
 }

@@ -1,9 +1,7 @@
 //! How a call ended, in the terms that `python/u2/` makes results, exceptions and warnings of.
 
-use std::sync::Arc;
-
 use pyo3::prelude::*;
-use u2::report::{Document, PictureFormat, json_line};
+use u2::report::{Document, draw_sketch, json_line};
 use u2::{Error, Failure, InputError};
 
 use crate::call;
@@ -45,7 +43,7 @@ fn text(error: &InputError) -> String {
 impl From<Result<Product, Error>> for Outcome {
     fn from(result: Result<Product, Error>) -> Self {
         let (warnings, value) = match result {
-            Ok(Product::Report(report)) => (warnings(&report.warnings), Value::Report(Report(report.into()))),
+            Ok(Product::Report(report)) => (warnings(&report.warnings), Value::Report(Report(report))),
             Ok(Product::Document(document)) => (warnings(&document.warnings), Value::Text(document.text)),
             Err(error) => {
                 let text = if let Failure::Input(error) = &error.failure { text(error) } else { error.to_string() };
@@ -58,7 +56,7 @@ impl From<Result<Product, Error>> for Outcome {
 
 /// A verdict. Its text, JSON and picture are made only for those who ask.
 #[pyclass(frozen, module = "u2._native")]
-pub struct Report(Arc<u2::Report>);
+pub struct Report(Box<u2::Report>);
 
 #[pymethods]
 impl Report {
@@ -79,11 +77,13 @@ impl Report {
         py.detach(|| json_line(&self.0.witness))
     }
 
-    fn svg(&self, py: Python<'_>) -> PyResult<Option<String>> {
-        if self.0.witness.is_none() {
-            return Ok(None);
-        }
-        let report = Arc::clone(&self.0);
-        call::interruptibly(py, move || report.draw(PictureFormat::Svg).ok())
+    fn sketch(&self, py: Python<'_>) -> Option<String> {
+        py.detach(|| self.0.sketch())
     }
+}
+
+/// The picture of a report's sketch.
+#[pyfunction]
+pub fn svg(py: Python<'_>, sketch: String) -> PyResult<Option<String>> {
+    call::interruptibly(py, move |budget| draw_sketch(&sketch, budget))
 }

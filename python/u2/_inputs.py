@@ -67,7 +67,7 @@ class Nfa:
     """A nondeterministic finite automaton, which cannot be changed once it is made.
 
     A state is any hashable value, and results call it ``str(state)``. A letter is a str, or an int for its digits.
-    The letters None and ``""`` make a silent step. A call warns of slips, such as a final state that is in no transition.
+    The letters None and ``""`` make a silent step. A call warns of slips, such as a misspelt final state.
 
     Args:
         initial: The initial states, or one state that is a str or not iterable.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import zlib
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -11,8 +12,15 @@ from . import _native
 class _Copy:
     """Stands for a native report in a result that was pickled."""
 
-    def __init__(self, report: _native.Report | _Copy) -> None:
-        self._answer, self._text, self._json, self._svg = report.answer(), report.text(), report.json(), report.svg()
+    _sketch: bytes | None = None
+    # Pickles of earlier versions have the picture itself.
+    _svg: str | None = None
+
+    def __init__(self, report: _native.Report) -> None:
+        self._answer, self._text, self._json = report.answer(), report.text(), report.json()
+        sketch = report.sketch()
+        if sketch is not None:
+            self._sketch = zlib.compress(sketch.encode(), 1)
 
     def answer(self) -> bool:
         return self._answer
@@ -26,8 +34,8 @@ class _Copy:
     def witness_json(self) -> str:
         return json.dumps(json.loads(self._json)["witness"])
 
-    def svg(self) -> str | None:
-        return self._svg
+    def sketch(self) -> str | None:
+        return None if self._sketch is None else zlib.decompress(self._sketch).decode()
 
 
 class Result:
@@ -98,10 +106,13 @@ class Result:
 
     def _repr_svg_(self) -> str | None:
         """The picture of the witness, or None if there is none or it is too large."""
-        return self._report.svg()
+        if isinstance(self._report, _Copy) and self._report._svg is not None:
+            return self._report._svg
+        sketch = self._report.sketch()
+        return None if sketch is None else _native.svg(sketch)
 
     def __reduce__(self) -> tuple[type[Result], tuple[_Copy]]:
-        return Result, (_Copy(self._report),)
+        return Result, (self._report if isinstance(self._report, _Copy) else _Copy(self._report),)
 
 
 class Picture(str):

@@ -51,7 +51,12 @@ impl Draw {
                 }
             };
             session.phase("drawing");
-            text = picture.render(self.format)?;
+            let rendered = picture.render(self.format, session.budget());
+            if rendered.is_err() {
+                // Graphviz might have drawn it, but for the limit.
+                session.budget().check()?;
+            }
+            text = rendered?;
             Ok(())
         })?;
         Ok(Document { text, warnings })

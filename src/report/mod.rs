@@ -2,6 +2,7 @@
 
 mod error;
 mod json;
+mod sketch;
 pub(crate) mod text;
 pub(crate) mod witness;
 
@@ -10,10 +11,13 @@ use std::time::Duration;
 
 use serde::Serialize;
 use u2_frontends::text::InputError;
+use u2_ir::Budget;
 
 use crate::Statistics;
 pub use error::{Error, Progress};
 pub use json::{SCHEMA, json_line};
+#[doc(hidden)]
+pub use sketch::draw_sketch;
 pub use u2_frontends::picture::PictureFormat;
 pub use u2_frontends::text::inert_lines as for_terminal;
 pub use witness::Witness;
@@ -192,8 +196,12 @@ impl Report {
 
     /// A picture of the witness.
     pub fn draw(&self, format: PictureFormat) -> Result<String, InputError> {
+        self.draw_within(format, &Budget::default())
+    }
+
+    pub(crate) fn draw_within(&self, format: PictureFormat, budget: &Budget) -> Result<String, InputError> {
         let picture = self.witness.as_ref().and_then(Witness::picture);
-        picture.ok_or_else(|| InputError::new("this answer has no witness"))?.render(format)
+        picture.ok_or_else(|| InputError::new("this answer has no witness"))?.render(format, budget)
     }
 }
 

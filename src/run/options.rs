@@ -70,7 +70,8 @@ impl<Name: AsRef<Path> + ?Sized> From<&Name> for Input {
 /// The options that all commands share. Start from the default, and set what you need.
 ///
 /// A limit makes the call return an [`Error`], or a verdict without its witness. It is noticed within milliseconds,
-/// except while a read blocks, or while another crate parses YAML, XML or a regular expression, or lays out an SVG picture.
+/// except while a read blocks, or while another crate parses YAML, XML or a regular expression, or lays out an SVG
+/// picture in the place of Graphviz.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options<'a> {

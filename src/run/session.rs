@@ -197,7 +197,8 @@ impl<'a> Session<'a> {
         }
         if let Some(format) = self.options.draw {
             self.phase("drawing");
-            report.picture = report.draw(format).map_err(|reason| self.warn(reason.note("nothing was drawn"))).ok();
+            let picture = report.draw_within(format, self.budget());
+            report.picture = picture.map_err(|reason| self.warn(reason.note("nothing was drawn"))).ok();
         }
         self.witness_stopped.into_iter().for_each(|stop| self.warn(missing_witness(stop)));
         let Phases { lower, solve, witness, .. } = self.spent;

@@ -7,6 +7,8 @@ mod manual;
 mod mutations;
 mod names;
 mod output;
+#[cfg(unix)]
+mod pictures;
 mod process;
 mod readers;
 #[path = "../support/mod.rs"]

@@ -49,11 +49,3 @@ fn every_console_block_is_true() {
     }
     assert!(commands >= 20);
 }
-
-#[test]
-fn the_readmes_picture_is_current() {
-    let folder = Folder::with(&[]);
-    let drawn = folder.path().join("arena.svg").display().to_string();
-    assert_eq!(run_in(root(), &["draw", "models/terms/choices.u2", "-o", &drawn], b"").status, 0);
-    assert_eq!(folder.read("arena.svg"), include_str!("../../docs/arena.svg"));
-}

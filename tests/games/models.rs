@@ -79,7 +79,7 @@ fn json_objects() {
 fn pictures_of_games_and_witnesses() {
     let game = |name| {
         let source = Source::read(format!("{FOLDER}/{name}")).unwrap();
-        games::picture(&source, &Budget::default()).unwrap().render(PictureFormat::Dot).unwrap()
+        games::picture(&source, &Budget::default()).unwrap().render(PictureFormat::Dot, &Budget::default()).unwrap()
     };
     let witnesses = transcripts(&["pdg locking.yaml -q --draw -", "iig pit-lit.yaml -q --draw -"]);
     insta::assert_snapshot!(

@@ -190,7 +190,7 @@ fn safety_ignores_the_priorities_of_yaml_too() {
 fn controllers_and_pictures() {
     let picture = |text| {
         let picture = games::picture(&Source::new("game", text), &Budget::default());
-        picture.unwrap().render(PictureFormat::Dot).unwrap()
+        picture.unwrap().render(PictureFormat::Dot, &Budget::default()).unwrap()
     };
     let outputs = [
         run(FORK, &[]),

@@ -1,11 +1,16 @@
 //! Pictures of models and witnesses: a labelled graph, written as DOT or SVG.
 
 mod dot;
+#[cfg(unix)]
+mod graphviz;
+mod layers;
+mod sketch;
 mod svg;
 
 use std::path::Path;
 
-use u2_ir::{IndexVec, Player, index_type};
+use serde::{Deserialize, Serialize};
+use u2_ir::{Budget, IndexVec, Player, index_type};
 
 use crate::text::InputError;
 
@@ -28,7 +33,7 @@ pub struct Picture {
 }
 
 /// One node of a picture.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Node {
     pub label: String,
     pub outline: Outline,
@@ -41,7 +46,7 @@ pub struct Node {
 }
 
 /// The shape of a node.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Outline {
     /// A state, or a position of Eve's.
     #[default]
@@ -103,7 +108,7 @@ impl Picture {
 pub enum PictureFormat {
     /// Graphviz's language.
     Dot,
-    /// An image that needs no other program.
+    /// An image, laid out by Graphviz where that is installed.
     Svg,
 }
 
@@ -122,13 +127,40 @@ impl PictureFormat {
 }
 
 impl Picture {
-    /// The contents of the picture's file.
-    pub fn render(&self, format: PictureFormat) -> Result<String, InputError> {
-        match format {
-            PictureFormat::Dot => Ok(dot::render(self)),
-            PictureFormat::Svg => svg::render(self),
+    /// The contents of the picture's file. An SVG takes a few seconds at most; `budget` ends the wait for Graphviz.
+    pub fn render(&self, format: PictureFormat, budget: &Budget) -> Result<String, InputError> {
+        if format == PictureFormat::Dot {
+            return Ok(dot::render(self));
         }
+        self.check_size()?;
+        #[cfg(unix)]
+        if let Some(image) = graphviz::render(dot::render(self), budget) {
+            return Ok(image);
+        }
+        svg::render(self)
     }
+
+    fn check_size(&self) -> Result<(), InputError> {
+        let parts = self.parts();
+        if parts > MOST_PARTS {
+            return Err(no_svg(format!(
+                "the picture has {parts} nodes and edges, past the limit of {MOST_PARTS} for SVG"
+            )));
+        }
+        Ok(())
+    }
+
+    fn parts(&self) -> usize {
+        self.nodes.len() + self.edges.len()
+    }
+}
+
+/// Nobody can read a picture with more nodes and edges.
+const MOST_PARTS: usize = 1200;
+
+fn no_svg(reason: impl Into<String>) -> InputError {
+    InputError::new(reason)
+        .note("DOT has no limit: write a `.dot` file, and lay it out with Graphviz's `dot` or `sfdp`")
 }
 
 /// The most bytes in a line with several labels.

@@ -9,26 +9,35 @@ use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 use u2_ir::IndexVec;
 
+use super::layers::Layers;
 use super::{Node, NodeId, Outline, Picture};
 use crate::text::InputError;
 
-/// The layout takes more than quadratic time, and nobody can read a larger picture.
-const MOST_PARTS: usize = 1200;
-/// Above this many nodes and edges, the layout skips its search for fewer crossings.
-const MOST_PARTS_OPTIMISED: usize = 300;
+/// The layout's time is quadratic in the nodes and in the points where edges pass a layer.
+const MOST_POINTS: usize = 30_000;
+/// Its search for fewer crossings takes the cube of each layer's width. It is skipped above this sum of them.
+const MOST_SEARCH: usize = 500_000;
+/// That search also moves nodes between layers, in cubic time. It is skipped above this many nodes and edges.
+const MOST_PARTS_SEARCHED: usize = 300;
+/// Its straightening of edges can take the square of the points times the greatest width. It is skipped above this.
+const MOST_STRAIGHTENING: usize = 500_000_000;
 const FONT_SIZE: f64 = 14.0;
 const CHARACTER_WIDTH: f64 = 0.61 * FONT_SIZE;
 const LINE_HEIGHT: f64 = 1.25 * FONT_SIZE;
 const MARGIN: f64 = 12.0;
 
 pub fn render(picture: &Picture) -> Result<String, InputError> {
-    let parts = picture.nodes.len() + picture.edges.len();
-    if parts > MOST_PARTS {
-        let message = format!("the picture has {parts} nodes and edges, past the limit of {MOST_PARTS} for SVG");
-        return Err(InputError::new(message).note("a `.dot` file has no limit"));
+    let layers = Layers::of(picture);
+    let points: usize = layers.widths.iter().sum();
+    if points > MOST_POINTS {
+        return Err(super::no_svg("the picture has too many long edges to be laid out as SVG in a few seconds"));
     }
+    let search: usize = layers.widths.iter().map(|width| width.saturating_pow(3)).fold(0, usize::saturating_add);
+    let straightening = (points * points).saturating_mul(layers.widths.iter().copied().max().unwrap_or(0));
     let orientation = if picture.sideways { Orientation::LeftToRight } else { Orientation::TopToBottom };
     let mut graph = VisualGraph::new(orientation);
+    // Its checks for cycles take exponential time.
+    graph.dag.set_validate(false);
     let handles: IndexVec<NodeId, _> =
         picture.nodes.iter().map(|node| graph.add_node(element(node, orientation))).collect();
     for (id, _) in picture.nodes.enumerated().filter(|(_, node)| node.initial) {
@@ -37,15 +46,19 @@ pub fn render(picture: &Picture) -> Result<String, InputError> {
             graph.add_node(Element::create(ShapeKind::new_circle(""), look, orientation.flip(), Point::splat(6.0)));
         graph.add_edge(Arrow::simple(""), dot, handles[id]);
     }
-    for (&(from, to), labels) in &picture.edges {
-        let mut arrow = Arrow::simple(&super::printable(&super::edge_label(labels)));
+    for edge in &layers.edges {
+        let mut arrow = Arrow::simple(&super::printable(&super::edge_label(edge.labels)));
         // layout-rs takes a character to be as wide as the font is high.
         arrow.look.font_size = CHARACTER_WIDTH.ceil() as usize + 1;
-        graph.add_edge(arrow, handles[from], handles[to]);
+        if edge.is_turned {
+            arrow = arrow.reverse();
+        }
+        graph.add_edge(arrow, handles[edge.from], handles[edge.to]);
     }
     let mut canvas = Canvas::default();
-    if parts > 0 {
-        graph.do_it(false, parts > MOST_PARTS_OPTIMISED, false, &mut canvas);
+    if points > 0 {
+        let skips_search = search > MOST_SEARCH || picture.parts() > MOST_PARTS_SEARCHED;
+        graph.do_it(false, skips_search, straightening > MOST_STRAIGHTENING, &mut canvas);
     }
     Ok(canvas.finish())
 }
