@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use u2_frontends::text::{InputError, Kind, Source};
+use u2_frontends::text::{ErrorKind, InputError, Kind, Source};
 use u2_frontends::{Failure, Question};
 use u2_ir::{Budget, Stop};
 
@@ -99,9 +99,10 @@ impl<'a> Session<'a> {
     /// Several questions about one model may give the same warning, which is said once.
     pub fn warn(&self, warning: InputError) {
         let is_same = |known: &InputError| {
-            // A warning about a state shows the variables that its own question depends on.
-            let says = |error: &InputError| error.message().split("has no successor: ").next().map(str::to_owned);
-            (says(known), known.file(), known.location()) == (says(&warning), warning.file(), warning.location())
+            // A warning about a dead end shows the variables that its own question depends on.
+            let are_dead_ends = [known, &warning].iter().all(|one| *one.kind() == ErrorKind::DeadEnd);
+            (are_dead_ends || known.message() == warning.message())
+                && (known.file(), known.location()) == (warning.file(), warning.location())
         };
         if !self.watched.state().warnings.iter().any(is_same) {
             self.watched.warn(warning, self.options);

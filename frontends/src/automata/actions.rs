@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::formats::ordinary_letter_message;
 use super::{Cfg, Nfa};
-use crate::text::InputError;
+use crate::text::{ErrorKind, InputError};
 
 /// Splits at each `separator` that no bracket encloses. Text with unbalanced brackets stays whole.
 pub fn split_outside_brackets(text: &str, separator: char) -> Vec<&str> {
@@ -75,9 +74,10 @@ pub fn hide_and_check(mut left: Operand<'_>, right: &mut Nfa, arguments: &[Strin
         return warnings;
     }
     let hidden = Hidden::new(arguments, &letters, as_actions || right.has_actions, &mut warnings);
-    let withdrawn: FxHashSet<String> =
-        letters.into_iter().filter(|letter| hidden.rest(letter).is_none()).map(ordinary_letter_message).collect();
-    warnings.retain(|warning| !withdrawn.contains(warning.message()));
+    warnings.retain(|warning| match warning.kind() {
+        ErrorKind::OrdinaryLetter(letter) => hidden.rest(letter).is_some(),
+        _ => true,
+    });
     match &mut left {
         Operand::Automaton(nfa) => nfa.rename_letters(|letter| hidden.rest(letter)),
         Operand::Grammar(cfg) => cfg.rename_letters(|letter| hidden.rest(letter)),

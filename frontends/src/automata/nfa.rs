@@ -5,7 +5,7 @@ use u2_ir::{Budget, IndexVec, Stop, index_type};
 use super::characters::Sets;
 use super::formats::{self, Format, Formulas};
 use crate::Failure;
-use crate::text::{InputError, Names, Source};
+use crate::text::{ErrorKind, InputError, Names, Source};
 
 index_type! {
     /// A state of an [`Nfa`].
@@ -115,8 +115,7 @@ impl Nfa {
     /// Withdraws the warning that the file is read on finite words.
     #[doc(hidden)]
     pub fn expect_infinite_words(&mut self) {
-        let withdrawn = formats::finite_reading(&self.name);
-        self.warnings.retain(|warning| warning.message() != withdrawn);
+        self.warnings.retain(|warning| *warning.kind() != ErrorKind::FiniteReading);
     }
 
     /// Refuses an automaton that has no meaning on finite words.

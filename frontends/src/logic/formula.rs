@@ -4,7 +4,7 @@ use super::dialect::{Dialect, Raw, lexer, tokens};
 use super::{Body, Property, Quantifier, add_quantifier, mchyper};
 use crate::expressions::syntax::{Expr, ExprId, Grouping, InfixOperator, Name, PrefixOperator, Token, Tree};
 use crate::expressions::value::{Binary, Unary};
-use crate::text::{InputError, Source, Span, is_mchyper};
+use crate::text::{ErrorKind, InputError, Source, Span, is_mchyper};
 
 const FORMATS: &str = "--format takes u2, ah-a, ah-b, ah-c (AutoHyper), qb-1, qb-2 (HyperQB), lasso or mchyper";
 
@@ -177,14 +177,18 @@ fn unambiguous(source: &Source, body: Span, property: Property) -> Result<Proper
             infix.grouping = Grouping::Alone;
         }
     }
-    match Tree::new(source).expression(tokens, 0) {
-        Err(error) if error.message().starts_with("`<->` needs parentheses") => refusal(
-            error.span().unwrap_or_default(),
+    if let Err(error) = Tree::new(source).expression(tokens, 0)
+        && *error.kind() == ErrorKind::NeedsParentheses
+        && let Some(operator) = error.span()
+        && &source.text()[operator.clone()] == "<->"
+    {
+        return refusal(
+            operator,
             "in HyperQB 1 this has no fixed precedence",
             "add parentheses, or say `--format u2`, in which `<->` is the loosest operator",
-        ),
-        _ => Ok(property),
+        );
     }
+    Ok(property)
 }
 
 fn commented_lines(source: &Source, body: Span) -> Vec<Span> {

@@ -6,7 +6,7 @@ use logos::Logos;
 use u2_ir::{Budget, Index};
 
 use super::explicit::{Explicit, State};
-use super::{NO_INITIAL_STATE, Observable, Vocabulary};
+use super::{Observable, Vocabulary, no_initial_state};
 use crate::Failure;
 use crate::expressions::value::{Domain, Type, Value};
 use crate::text::{InputError, Source, Span, Word, unescape};
@@ -52,7 +52,7 @@ pub fn read(
     reader.take(":");
     let initial = reader.states();
     reader.expect("--BODY--")?;
-    warnings.extend(initial.is_empty().then(|| source.error(heading, NO_INITIAL_STATE)));
+    warnings.extend(initial.is_empty().then(|| no_initial_state().label(source, heading, "")));
 
     let (mut model, mut successors) = (Explicit::default(), Vec::new());
     while reader.take("State") {

@@ -3,11 +3,11 @@
 use u2_ir::Budget;
 
 use super::explicit::{Explicit, State};
-use super::{NO_INITIAL_STATE, Vocabulary};
+use super::{Vocabulary, no_initial_state};
 use crate::Failure;
 use crate::expressions::lines::lines;
 use crate::expressions::value::{Domain, Value};
-use crate::text::{InputError, Source, Span, Word};
+use crate::text::{ErrorKind, InputError, Source, Span, Word};
 
 const KEYS: [&str; 3] = ["atoms", "initial", "final"];
 
@@ -60,9 +60,9 @@ pub fn read(
     }
     let [_, initial_key, final_key] = keys;
     if model.initial.is_empty() {
-        warnings.push(source.error(initial_key, NO_INITIAL_STATE));
+        warnings.push(no_initial_state().label(source, initial_key, ""));
     } else if !model.reaches_final_state() {
-        let warning = source.error(final_key, "no final state can be reached");
+        let warning = source.error(final_key, "no final state can be reached").of_kind(ErrorKind::Vacuous);
         warnings.push(warning.note("so the model has no finite trace, and a verdict over those is vacuous"));
     }
     Ok(model)

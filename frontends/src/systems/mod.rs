@@ -23,7 +23,7 @@ use u2_ir::{Budget, Stop, index_type};
 use crate::Failure;
 use crate::expressions::syntax::{ExprId, Tree};
 use crate::expressions::value::{Datum, Value};
-use crate::text::{InputError, Kind, Source, Span};
+use crate::text::{ErrorKind, InputError, Kind, Source, Span};
 use explicit::Explicit;
 use flat::Flat;
 pub use flat::Machine;
@@ -41,7 +41,6 @@ index_type! {
     pub RunState
 }
 
-const NO_INITIAL_STATE: &str = "the model has no initial state, so the verdict is vacuous";
 /// For a fault that a solver has found and that cannot be traced to its expression.
 const SOME_FAULT: &str = "a reachable expression has no value, or one outside its range";
 
@@ -160,12 +159,16 @@ pub struct Width {
     pub surely: f64,
 }
 
+fn no_initial_state() -> InputError {
+    InputError::new("the model has no initial state, so the verdict is vacuous").of_kind(ErrorKind::Vacuous)
+}
+
 /// The warning about a state without a successor.
 pub fn dead_end(source: &Source, span: Option<Span>, state: &Snapshot) -> InputError {
     let message = format!("a reachable state has no successor: {}", state.summary());
     let warning =
         span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
-    warning.note("a path that ends is no trace, so the formula says nothing about it")
+    warning.note("a path that ends is no trace, so the formula says nothing about it").of_kind(ErrorKind::DeadEnd)
 }
 
 /// A path or a lasso of the whole model.

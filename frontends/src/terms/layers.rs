@@ -12,7 +12,7 @@ use u2_ir::{
 use super::objective::letter;
 use crate::Failure;
 use crate::automata::{State, read_objective};
-use crate::text::{InputError, Names, Source, Span, Word};
+use crate::text::{ErrorKind, InputError, Names, Source, Span, Word};
 
 #[derive(Clone, Debug)]
 pub struct Layer {
@@ -90,7 +90,7 @@ impl Layer {
         }
         layer.rows.iter_mut().for_each(|row| row.listed.sort_unstable());
         // A layer is right to have no final states.
-        layer.warnings.extend(nfa.warnings.into_iter().filter(|warning| !warning.message().contains("`final:` line")));
+        layer.warnings.extend(nfa.warnings.into_iter().filter(|warning| *warning.kind() != ErrorKind::NoFinalLine));
         if !all_move && nfa.symbols.is_empty() && !read.otherwise.is_empty() {
             let warning = source.error(head, "this layer mentions no letter, so nothing moves it");
             layer.warnings.push(warning.note("in a layer, `*` covers only the letters that its other lines mention"));

@@ -18,10 +18,32 @@ pub struct InputError(Box<Parts>);
 #[derive(Clone, Debug)]
 struct Parts {
     severity: Severity,
+    kind: ErrorKind,
+    /// Whether a note says in which instance of a module it stands.
+    names_instance: bool,
     message: String,
     file: Option<String>,
     labels: Vec<(Source, Span, String)>,
     notes: Vec<String>,
+}
+
+/// What a diagnostic is about. Code that treats some differently asks this, and never reads the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// Nothing needs to recognise it.
+    Other,
+    /// A reachable state of a model has no successor.
+    DeadEnd,
+    /// A model has no trace.
+    Vacuous,
+    /// A file that may hold a Büchi automaton is read on finite words.
+    FiniteReading,
+    /// This letter looks like something else, such as a silent step.
+    OrdinaryLetter(String),
+    /// An automaton has no `final:` line.
+    NoFinalLine,
+    /// The operator at its place does not group by itself.
+    NeedsParentheses,
 }
 
 /// A place in a file, counted from 1. Columns count characters.
@@ -36,8 +58,15 @@ pub struct Location {
 impl InputError {
     /// An error with no place yet.
     pub fn new(message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Parts { severity: Severity::Error, message, file: None, labels: Vec::new(), notes: Vec::new() }))
+        Self(Box::new(Parts {
+            severity: Severity::Error,
+            kind: ErrorKind::Other,
+            names_instance: false,
+            message: message.into(),
+            file: None,
+            labels: Vec::new(),
+            notes: Vec::new(),
+        }))
     }
 
     /// An error about a file as a whole.
@@ -67,6 +96,30 @@ impl InputError {
     pub fn note(mut self, text: impl Into<String>) -> Self {
         self.0.notes.push(text.into());
         self
+    }
+
+    /// Adds a note on the instance of a module that it stands in, unless it has one. `main` has an empty `origin`.
+    #[must_use]
+    pub(crate) fn in_instance(mut self, origin: &str) -> Self {
+        if !origin.is_empty() && !self.0.names_instance {
+            self.0.names_instance = true;
+            self.0.notes.push(origin.to_owned());
+        }
+        self
+    }
+
+    /// Says what it is about.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// What it is about.
+    #[doc(hidden)]
+    pub fn kind(&self) -> &ErrorKind {
+        &self.0.kind
     }
 
     /// Suggests the candidate that `unknown` nearly is, if there is one.

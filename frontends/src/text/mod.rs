@@ -9,7 +9,7 @@ mod syntax;
 mod words;
 
 pub(crate) use diagnostic::look_alike;
-pub use diagnostic::{InputError, Location, near_miss};
+pub use diagnostic::{ErrorKind, InputError, Location, near_miss};
 pub use inert::{inert, inert_lines, is_active};
 pub use kind::Kind;
 pub(crate) use kind::is_mchyper;

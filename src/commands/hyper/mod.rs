@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
 use u2_frontends::hyper::{Dialect, Meaning, Model, ModelCheck, ModelFormat, Property, Traces};
-use u2_frontends::text::{InputError, Kind, Source};
+use u2_frontends::text::{ErrorKind, InputError, Kind, Source};
 
 use crate::report::{Facts, Witness};
 use crate::run::{self, Session};
@@ -120,7 +120,7 @@ impl Hyper {
 fn warn_if_vacuous(session: &Session<'_>, model: &Model, input: &Input, path: &str) -> Result<(), Failure> {
     let some_path = Property::read(&Source::new("some path", "exists A. true"), None)?;
     let check = ModelCheck::new(&[model], &some_path, false, session.budget())?.limit(1);
-    let is_said = model.warnings().iter().any(|warning| warning.message().contains("vacuous"));
+    let is_said = model.warnings().iter().any(|warning| *warning.kind() == ErrorKind::Vacuous);
     if !is_said && session.verifier().witness(false).decide(&check).is_ok_and(|verdict| !verdict.answer) {
         let name = input.name();
         session.warn(InputError::in_file(&name, format!("`{name}` has no {path}, so the verdict is vacuous")));

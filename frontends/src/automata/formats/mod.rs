@@ -25,9 +25,8 @@ pub use dot::own_letters;
 pub use formula::{Alias, Formula, Formulas, Operation, Variable};
 pub use hoa::is_hoa;
 pub use own::read_objective;
-pub use rabit::finite_reading;
 pub use regex::read_expression;
-pub use slips::{is_deliberate, looks_empty, ordinary_letter, ordinary_letter_message};
+pub use slips::{is_deliberate, looks_empty, ordinary_letter};
 
 /// A file format for automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use u2_ir::{Budget, IndexVec};
 use super::slips::{ACCEPTS_NOTHING, Mentions, Stray, is_deliberate, no_initial_state};
 use crate::Failure;
 use crate::automata::nfa::{Edge, Nfa, Symbol};
-use crate::text::{InputError, Lines, Source, Span, Word, near_miss, span_of};
+use crate::text::{ErrorKind, InputError, Lines, Source, Span, Word, near_miss, span_of};
 
 const KEYS: [&str; 2] = ["initial", "final"];
 
@@ -65,7 +65,8 @@ fn read_lines(source: &Source, span: Span, has_wildcard: bool, budget: &Budget) 
                 .into());
         }
         [Some(key), Some(_)] => nfa.warnings.extend(nfa.initial.is_empty().then(|| no_initial_state(source, key))),
-        [initial, _] => nfa.warnings.push(missing(KEYS[usize::from(initial.is_some())]).note(ACCEPTS_NOTHING)),
+        [None, Some(_)] => nfa.warnings.push(missing("initial").note(ACCEPTS_NOTHING)),
+        [Some(_), None] => nfa.warnings.push(missing("final").note(ACCEPTS_NOTHING).of_kind(ErrorKind::NoFinalLine)),
     }
     refuse_lists(source, &nfa, &mentions)?;
     mentions.check_states(source, &mut nfa);

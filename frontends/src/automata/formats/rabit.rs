@@ -7,7 +7,7 @@ use super::slips::{Mentions, advise_hiding, is_list};
 use super::trimmed_lines;
 use crate::Failure;
 use crate::automata::Nfa;
-use crate::text::{InputError, Source, Span};
+use crate::text::{ErrorKind, InputError, Source, Span};
 
 /// The lines that are no comments to RABIT.
 pub fn lines(source: &Source) -> impl Iterator<Item = (Span, &str)> + Clone {
@@ -80,11 +80,9 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         nfa.finals = nfa.states.ids().collect();
     }
     mentions.check_states(source, &mut nfa);
-    nfa.warnings.push(InputError::in_file(source.name(), finite_reading(source.name())));
+    let file = source.name();
+    let message =
+        format!("`{file}` is read as an automaton on finite words, not as a Büchi automaton, which takes `--infinite`");
+    nfa.warnings.push(InputError::in_file(file, message).of_kind(ErrorKind::FiniteReading));
     Ok(nfa)
-}
-
-/// The warning that is withdrawn if the file is read on infinite words after all.
-pub fn finite_reading(file: &str) -> String {
-    format!("`{file}` is read as an automaton on finite words, not as a Büchi automaton, which takes `--infinite`")
 }

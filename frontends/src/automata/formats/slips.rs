@@ -5,7 +5,7 @@ use u2_ir::IndexVec;
 use crate::automata::actions::split_outside_brackets;
 use crate::automata::nfa::Edge;
 use crate::automata::{Nfa, State, Symbol};
-use crate::text::{InputError, Source, Span, near_miss};
+use crate::text::{ErrorKind, InputError, Source, Span, near_miss};
 
 /// Where a file names its states and letters.
 #[derive(Default)]
@@ -207,12 +207,9 @@ pub fn is_list(name: &str) -> bool {
 }
 
 pub fn ordinary_letter(source: &Source, span: Span, letter: &str) -> InputError {
-    source.error(span, ordinary_letter_message(letter))
-}
-
-/// The same for each doubt about a letter, so that hiding the letter can withdraw it.
-pub fn ordinary_letter_message(letter: &str) -> String {
-    format!("`{}` is read as one ordinary letter", if letter.is_empty() { "\"\"" } else { letter })
+    let shown = if letter.is_empty() { "\"\"" } else { letter };
+    let warning = source.error(span, format!("`{shown}` is read as one ordinary letter"));
+    warning.of_kind(ErrorKind::OrdinaryLetter(letter.to_owned()))
 }
 
 /// For the formats that have no silent steps.

@@ -2,7 +2,7 @@
 
 use super::{Expr, ExprId, InfixOperator, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Unary};
-use crate::text::{InputError, Source, Span};
+use crate::text::{ErrorKind, InputError, Source, Span};
 
 /// A higher power binds tighter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,6 +180,7 @@ impl Tree {
 
     fn needs_parentheses(&self, span: Span) -> InputError {
         let operator = &self.source.text()[span.clone()];
-        self.source.error(span, format!("`{operator}` needs parentheses around its two operands here"))
+        let message = format!("`{operator}` needs parentheses around its two operands here");
+        self.source.error(span, message).of_kind(ErrorKind::NeedsParentheses)
     }
 }

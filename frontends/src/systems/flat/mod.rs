@@ -105,8 +105,7 @@ impl Flat {
         let choice = if self.constrains_positions { &self.next } else { &self.initial };
         let Some(&(constraint, _)) = choice.constraints.first() else { return Ok(None) };
         let cause = "no state satisfies this together with the other constraints and assignments";
-        let warning =
-            || InputError::new(super::NO_INITIAL_STATE).label(&self.source, self.code[constraint].span.clone(), cause);
+        let warning = || super::no_initial_state().label(&self.source, self.code[constraint].span.clone(), cause);
         Ok(self.states(vocabulary, &[], budget).lacks_initial_state()?.then(warning))
     }
 
@@ -118,9 +117,6 @@ impl Flat {
     fn error(&self, id: CodeId, message: impl Into<String>) -> InputError {
         let error = self.source.error(self.code[id].span.clone(), message);
         let before = &self.origins[..self.origins.partition_point(|(first, _)| *first <= id.raw() as usize)];
-        match before.last() {
-            Some((_, origin)) if !origin.is_empty() => error.note(&**origin),
-            _ => error,
-        }
+        error.in_instance(before.last().map_or("", |(_, origin)| origin))
     }
 }

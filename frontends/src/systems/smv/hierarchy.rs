@@ -19,7 +19,6 @@ pub const MAIN: InstanceId = InstanceId::from_raw(0);
 const MOST_INSTANCES: u64 = 100_000;
 /// The most declarations, assignments and constraints that all instances together may have.
 const MOST_ITEMS: u64 = 2_000_000;
-const ORIGIN: &str = "in the instance ";
 
 pub struct Instance<'a> {
     /// Its full name, which is empty for `main`.
@@ -92,8 +91,7 @@ impl<'a> Hierarchy<'a> {
 
     /// Adds the instance to an error that does not name one yet.
     pub fn locate(&self, error: InputError, instance: InstanceId) -> InputError {
-        let is_located = instance == MAIN || error.notes().iter().any(|note| note.starts_with(ORIGIN));
-        if is_located { error } else { error.note(&*self.instances[instance].origin) }
+        error.in_instance(&self.instances[instance].origin)
     }
 
     /// `main` and each `process`, if there is any.
@@ -193,7 +191,7 @@ impl<'a> Hierarchy<'a> {
             let mut instance = host;
             if let SmvItem::Variable(_, name, declared) = item {
                 let (path, process) = (self.instances[host].full_name(&name.text), self.instances[host].process);
-                let origin = format!("{ORIGIN}`{path}` of the module `{}`", module.name.text).into();
+                let origin = format!("in the instance `{path}` of the module `{}`", module.name.text).into();
                 let arguments = module.parameters.iter().zip(arguments.iter().copied()).collect();
                 instance = self.instances.push(Instance {
                     path,
