@@ -15,11 +15,11 @@ use crate::formats::difference;
 use crate::lowerings::random_pair;
 use crate::support::{Folder, assert_balanced, seeds};
 
-fn text(content: impl Into<String>) -> Input {
+pub fn text(content: impl Into<String>) -> Input {
     Source::new("case", content).into()
 }
 
-fn compare(left: Input, right: Input) -> Report {
+pub fn compare(left: Input, right: Input) -> Report {
     let shown = format!("{left:?}\n{right:?}");
     let mut command = Equiv::new(left, right);
     command.shortest = !shown.contains("HOA:");
@@ -30,6 +30,10 @@ fn compare(left: Input, right: Input) -> Report {
 fn assert_reads_back(input: Input) {
     let drawn = Draw::new(input.clone(), PictureFormat::Dot).run(&Options::default()).unwrap().text;
     assert!(compare(input, text(&drawn)).answer, "{drawn}");
+    let again = Draw::new(text(&drawn), PictureFormat::Dot).run(&Options::default()).unwrap().text;
+    let nodes =
+        |picture: &str| Vec::from_iter(picture.lines().filter(|line| line.contains("peripheries=")).map(str::to_owned));
+    assert_eq!(nodes(&drawn), nodes(&again), "the states keep their names");
 }
 
 /// As a person would write it, with lists for labels.
@@ -180,6 +184,38 @@ fn pictures_read_back_whatever_the_names() {
         }
         assert_reads_back(nfa.into());
     }
+}
+
+fn nasty_name(rng: &mut Rng) -> String {
+    const PIECES: [&str; 32] = [
+        "a", " ", ",", "\n", "\r", "\t", "\\", "\"", "n", "N", "&", "#", ";", "(", ")", "[", "/", "|", "!", "~", "¬",
+        "ε", "ɛ", "-", "true", "&#44;", "\u{1}", "\u{85}", "\u{a0}", "\u{feff}", "\u{202e}", "\u{ffff}",
+    ];
+    (0..rng.usize(..4)).map(|_| rng.choice(PIECES).unwrap()).collect()
+}
+
+#[test]
+fn random_names_of_states_letters_propositions_and_outputs_read_back() {
+    for seed in seeds(400) {
+        let (rng, mut nfa) = (&mut Rng::with_seed(seed), Nfa::new());
+        let [p, q, a, b] = [(); 4].map(|()| nasty_name(rng));
+        nfa.add_initial(&p).add_transition(&p, &a, &q).add_transition(&p, &b, &q);
+        if rng.bool() {
+            nfa.add_final(&q);
+        }
+        assert_reads_back(nfa.into());
+
+        let [p, a, b] = [p, a, b + "b"].map(|name| name.replace('\\', "\\\\").replace('"', "\\\""));
+        assert_reads_back(text(format!(
+            "HOA: v1\nStart: 0\nAP: 2 \"{a}\" \"{b}\"\nAcceptance: 0 t\n--BODY--\nState: 0 \"{p}\"\n[0 & !1] 0\n[1] 0\n--END--"
+        )));
+    }
+    assert_reads_back(Nfa::new().into());
+    let drawn = |output| {
+        let moore = format!("digraph {{ start -> p; p [label=\"p|{output}\"]; q [label=\"q|1\"]; p -> q [label=a] }}");
+        Draw::new(text(moore), PictureFormat::Dot).run(&Options::default()).unwrap().text
+    };
+    assert_eq!(difference(&drawn("x,y"), &drawn("x")), json!(["/x,y"]));
 }
 
 #[test]

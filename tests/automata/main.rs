@@ -4,6 +4,7 @@ mod buchi;
 mod buchi_direct;
 mod commands;
 mod direct;
+mod dot_tools;
 mod drawn;
 mod expressions;
 mod formats;

@@ -2,13 +2,15 @@
 //!
 //! Labels are for people. Where one does not give its letters exactly, the edge also has the attribute `letters`.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use u2_ir::IndexVec;
 
 use super::formats::{Formula, own_letters};
 use super::nfa::Edge;
 use super::{Nfa, State, Symbol, characters};
-use crate::picture::{Node, NodeId, Picture, edge_label, printable};
+use crate::picture::{Node, NodeId, Picture, edge_label, printable, with_entities};
 
 const SILENT: &str = "ε";
 
@@ -22,9 +24,11 @@ impl Nfa {
     #[doc(hidden)]
     pub fn picture(&self) -> Picture {
         let mut picture = Picture::sideways();
-        picture.attributes.extend(self.formulas.is_some().then_some("alphabet=bits"));
-        picture.attributes.extend(self.reads_strings().then_some("alphabet=characters"));
-        picture.attributes.extend(self.is_hoa.then_some("words=infinite"));
+        picture.attributes = self.attributes();
+        if self.states.is_empty() {
+            // A graph with no node would not be known as u2's own.
+            picture.node(Node::default());
+        }
         let is_final = self.is_final();
         let mut is_initial: IndexVec<State, bool> = vec![false; self.states.len()].into();
         self.initial.iter().for_each(|&state| is_initial[state] = true);
@@ -51,10 +55,28 @@ impl Nfa {
                 own_letters(&label).into_iter().map(|letter| Some(letter).filter(|&letter| letter != SILENT));
             let exact = letters.iter().map(|letter| letter.map(|letter| &*letter.exact));
             if !read_back.eq(exact.clone()) {
-                picture.spell_out(nodes[source], nodes[target], Vec::from_iter(exact.map(escaped)).join(","));
+                let entries = exact.map(|letter| letter.map_or(SILENT.to_owned(), with_entities));
+                picture.spell_out(nodes[source], nodes[target], Vec::from_iter(entries).join(","));
             }
         }
         picture
+    }
+
+    fn attributes(&self) -> Vec<String> {
+        let flags = [
+            (self.formulas.is_some(), "alphabet=bits"),
+            (self.reads_strings(), "alphabet=characters"),
+            (self.is_hoa, "words=infinite"),
+        ];
+        let mut attributes =
+            Vec::from_iter(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, text)| text.to_string()));
+        if !self.first_outputs.is_empty() {
+            // The picture has one arrow for each initial state, in the order of the states.
+            let outputs =
+                BTreeMap::from_iter(self.first_outputs.iter().map(|(state, text)| (state, with_entities(text))));
+            attributes.push(format!("first_outputs=\"{}\"", Vec::from_iter(outputs.into_values()).join(",")));
+        }
+        attributes
     }
 
     fn spellings(&self) -> IndexVec<Symbol, Spellings> {
@@ -72,13 +94,4 @@ impl Nfa {
         };
         self.symbols.ids().map(spell).collect()
     }
-}
-
-/// One entry of `letters`, which has no comma, and nothing that DOT or a terminal would interpret.
-fn escaped(letter: Option<&str>) -> String {
-    let escape = |character: char| match character {
-        ' '..='~' if !",\"\\&".contains(character) => character.to_string(),
-        _ => format!("&#{};", u32::from(character)),
-    };
-    letter.map_or(SILENT.to_owned(), |letter| letter.chars().map(escape).collect())
 }

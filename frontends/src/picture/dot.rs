@@ -13,8 +13,10 @@ pub fn render(picture: &Picture) -> String {
         let rounded = if node.outline == Outline::Soft { "rounded," } else { "" };
         let fill = if node.shaded { "lightgrey" } else { "white" };
         let outlines = if node.accepting { 2 } else { 1 };
+        let is_exact = super::printable(&node.label) == node.label;
+        let name = if is_exact { String::new() } else { format!(", name=\"{}\"", with_entities(&node.label)) };
         text += &format!(
-            "  n{id} [label={}, shape={shape}, style=\"{rounded}filled\", fillcolor={fill}, peripheries={outlines}];\n",
+            "  n{id} [label={}, shape={shape}, style=\"{rounded}filled\", fillcolor={fill}, peripheries={outlines}{name}];\n",
             quoted(&node.label)
         );
         if node.initial {
@@ -28,6 +30,15 @@ pub fn render(picture: &Picture) -> String {
         text += &format!("  n{} -> n{} [label={label}{letters}];\n", from.index(), to.index());
     }
     text + "}\n"
+}
+
+/// A name for the attributes that only u2 reads. It has no comma, and nothing that DOT or a terminal would interpret.
+pub fn with_entities(name: &str) -> String {
+    let escape = |character: char| match character {
+        ' '..='~' if !",\"\\&".contains(character) => character.to_string(),
+        _ => format!("&#{};", u32::from(character)),
+    };
+    name.chars().map(escape).collect()
 }
 
 /// Graphviz reads backslash escapes and HTML entities even inside quotes.

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use u2_ir::{Budget, IndexVec, Player, index_type};
 
 use crate::text::InputError;
+pub(crate) use dot::with_entities;
 
 index_type! {
     /// A node of a [`Picture`].
@@ -25,7 +26,7 @@ pub struct Picture {
     /// Whether the graph grows to the right, as automata do, and not downwards, as trees do.
     pub sideways: bool,
     /// Attributes of the graph that only u2 reads, such as `alphabet=bits`.
-    pub(crate) attributes: Vec<&'static str>,
+    pub(crate) attributes: Vec<String>,
     nodes: IndexVec<NodeId, Node>,
     edges: indexmap::IndexMap<(NodeId, NodeId), Vec<String>>,
     /// The attribute `letters` of some edges.

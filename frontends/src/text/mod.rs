@@ -1,5 +1,6 @@
 //! Text handling that all readers share: decoding files, splitting lines, names and diagnostics.
 
+mod allowance;
 mod diagnostic;
 mod inert;
 mod kind;
@@ -8,6 +9,7 @@ mod source;
 mod syntax;
 mod words;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use diagnostic::look_alike;
 pub use diagnostic::{ErrorKind, InputError, Location, near_miss};
 pub use inert::{inert, inert_lines, is_active};

@@ -1,12 +1,14 @@
 //! Boolean formulas on transitions, and their syntax in Mata's files.
 
+use std::borrow::Cow;
+
 use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 use u2_ir::{IndexVec, index_type};
 
 use super::mata::unquote;
 use crate::automata::Symbol;
-use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error};
+use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error, unescape};
 
 lalrpop_mod!(
     #[allow(clippy::all)]
@@ -66,56 +68,79 @@ pub enum Token<'s> {
     #[regex(r"\\?false", |_| false, priority = 9)]
     Constant(bool),
     #[regex(r#"[A-Za-z0-9_.'\u{A1}-\u{10FFFF}]+|"([^"\\\n]|\\[^\n])*""#)]
+    // Mata's quotes cannot hold every name, so pictures also have `\"…"`, with the escapes of u2's own formats.
+    #[regex(r#"\\"([^"\\\n]|\\[^\n])*""#)]
     Name(&'s str),
 }
 
 fn intern(variables: &mut Names<Variable>, name: &str) -> Variable {
-    if name.starts_with('"') { variables.intern(&unquote(name)) } else { variables.intern(name) }
+    variables.intern(&meant(name))
+}
+
+fn meant(name: &str) -> Cow<'_, str> {
+    match name.strip_prefix('\\') {
+        Some(escaped) => unescape(escaped),
+        None if name.starts_with('"') => unquote(name),
+        None => name.into(),
+    }
+}
+
+/// The plainest spelling that is read as `name`.
+fn spelling(name: &str) -> String {
+    let reads_back = |text: &String| Token::lexer(text).eq([Ok(Token::Name(text))]) && meant(text) == name;
+    let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\\\""));
+    match [name.to_owned(), quoted(name)].into_iter().find(reads_back) {
+        Some(text) if !name.contains('\r') => text,
+        _ => format!("\\{}", quoted(&name.replace('\\', r"\\").replace('\n', r"\n").replace('\r', r"\r"))),
+    }
 }
 
 /// A formula's text, with how tightly its outermost operator binds.
 type Spelled = (String, u8);
 
+const LONGEST_TEXT: usize = 1 << 16;
+
 impl Formulas {
     /// Each symbol's formula in Mata's syntax, with the aliases written out.
     pub fn texts(&self) -> IndexVec<Symbol, String> {
+        const ROOM_WITH_ALIASES: usize = 1 << 28;
+        let longest = match self.of_alias.len() {
+            0 => LONGEST_TEXT,
+            count => LONGEST_TEXT.min(ROOM_WITH_ALIASES / (count + self.of_symbol.len())),
+        };
         let mut aliases = IndexVec::default();
-        self.of_alias.iter().for_each(|alias| _ = aliases.push(alias.spelled(&self.variables, &aliases)));
-        self.of_symbol.iter().map(|formula| formula.spelled(&self.variables, &aliases).0).collect()
+        self.of_alias.iter().for_each(|alias| _ = aliases.push(alias.spelled(&self.variables, &aliases, longest)));
+        self.of_symbol.iter().map(|formula| formula.spelled(&self.variables, &aliases, longest).0).collect()
     }
 }
 
 impl Formula {
     pub fn of_text(text: &str, variables: &mut Names<Variable>) -> Result<Self, InputError> {
-        let source = Source::new("formula", text);
+        // A source drops a byte-order mark at its start, and a name may begin with that character.
+        let source = Source::new("formula", format!(" {text}"));
         Self::parse(&source, 0..source.text().len(), variables)
     }
 
     /// Whether `label` is, but for its layout, the formula that has this [text](Formulas::texts).
     pub fn is_spelled(text: &str, label: &str) -> bool {
         let mut variables = Names::default();
-        Self::of_text(label, &mut variables).is_ok_and(|read| read.spelled(&variables, &IndexVec::default()).0 == text)
+        Self::of_text(label, &mut variables)
+            .is_ok_and(|read| read.spelled(&variables, &IndexVec::default(), LONGEST_TEXT).0 == text)
     }
 
     /// Aliases can double a text again and again, so one that grows too long becomes `?`, which no reader takes.
-    fn spelled(&self, variables: &Names<Variable>, aliases: &IndexVec<Alias, Spelled>) -> Spelled {
-        const LONGEST: usize = 1 << 16;
+    fn spelled(&self, variables: &Names<Variable>, aliases: &IndexVec<Alias, Spelled>, longest: usize) -> Spelled {
         let within = |(text, own): Spelled, least: u8| if own < least { format!("({text})") } else { text };
         let spelled = self.fold(|operation| {
             let spelled: Spelled = match operation {
                 Operation::Constant(value) => (format!("\\{value}"), 2),
-                Operation::Variable(variable) => match &variables[variable] {
-                    name if Token::lexer(name).eq([Ok(Token::Name(name))]) && !name.starts_with('"') => {
-                        (name.to_owned(), 2)
-                    }
-                    name => (format!("\"{}\"", name.replace('"', "\\\"")), 2),
-                },
+                Operation::Variable(variable) => (spelling(&variables[variable]), 2),
                 Operation::Alias(alias) => aliases[alias].clone(),
                 Operation::Not(operand) => (format!("!{}", within(operand, 2)), 2),
                 Operation::And(left, right) => (within(left, 1) + " & " + &within(right, 1), 1),
                 Operation::Or(left, right) => (left.0 + " | " + &right.0, 0),
             };
-            if spelled.0.len() > LONGEST { Err(()) } else { Ok(spelled) }
+            if spelled.0.len() > longest { Err(()) } else { Ok(spelled) }
         });
         spelled.unwrap_or(("?".to_owned(), 2))
     }
@@ -138,6 +163,11 @@ impl Formula {
 
     pub fn from_postfix(operations: Vec<Operation<()>>) -> Self {
         Self(operations)
+    }
+
+    /// The number of its operations.
+    pub fn size(&self) -> usize {
+        self.0.len()
     }
 
     pub fn or(mut self, other: Self) -> Self {

@@ -1,6 +1,7 @@
 //! The text that a label shows, and the letters that it lists.
 
 use super::syntax::Id;
+use super::writer::Writer;
 use crate::automata::actions::split_outside_brackets;
 use crate::picture::SHORT_LABEL;
 
@@ -63,16 +64,6 @@ pub fn without_entities(text: &str) -> String {
     plain
 }
 
-/// Who wrote a file, which decides what a comma means.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Writer {
-    /// `u2 draw`.
-    Own,
-    /// AALpy or LearnLib, whose labels are single letters.
-    Learner,
-    Anyone,
-}
-
 /// The letters in a label's text.
 pub fn letters(text: &str, writer: Writer) -> Vec<&str> {
     if writer == Writer::Own {
@@ -81,7 +72,7 @@ pub fn letters(text: &str, writer: Writer) -> Vec<&str> {
         return vec![text];
     }
     let lines = Vec::from_iter(text.lines().map(str::trim).filter(|line| !line.is_empty()));
-    if writer == Writer::Learner {
+    if writer.is_learner() {
         return lines;
     }
     let mut letters = Vec::new();

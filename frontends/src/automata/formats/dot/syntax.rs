@@ -8,6 +8,7 @@ pub struct File<'s> {
     /// Whether parallel edges are one.
     pub is_strict: bool,
     pub keyword: Span,
+    pub name: Option<Id<'s>>,
     pub statements: Vec<Statement<'s>>,
 }
 
