@@ -3,7 +3,7 @@
 use u2_frontends::automata::Nfa;
 use u2_frontends::picture::{Node, NodeId, Outline, Picture, PictureFormat};
 use u2_frontends::terms::{ObjectiveChoice, Position, UrgencyProgram, Winner};
-use u2_frontends::text::{InputError, Kind, Source};
+use u2_frontends::text::{InputError, Kind, Source, foreign_format};
 use u2_frontends::{Failure, games, hyper};
 
 use super::automata;
@@ -47,7 +47,10 @@ impl Draw {
                 Input::Regex(_) | Input::Automaton(_) => automata::load(session, &self.input, None, "drawn")?.picture(),
                 input => {
                     let source = session.read(input)?;
-                    self.picture(session, &source)?
+                    self.picture(session, &source).map_err(|failure| match failure {
+                        Failure::Input(error) => foreign_format(&source).unwrap_or(error).into(),
+                        stopped => stopped,
+                    })?
                 }
             };
             session.phase("drawing");

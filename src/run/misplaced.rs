@@ -1,21 +1,23 @@
-//! The error for a file that was given in the place of another kind.
+//! The error for a file that was given in the place of another kind, or whose format u2 does not read.
 
 use u2_frontends::Failure;
-use u2_frontends::text::{Kind, Source};
+use u2_frontends::text::{Kind, Source, foreign_format};
 
 /// Takes the place of the parser's `failure` if the file looks like none of the `expected` kinds.
 pub fn misplaced(source: &Source, role: &str, expected: &[Kind], failure: Failure) -> Failure {
-    match (failure, Kind::of(source)) {
-        (Failure::Input(error), Some(found)) if !expected.contains(&found) && error.file() == Some(source.name()) => {
-            let message = format!("`{}` looks like {found}, but {role} is expected here", source.name());
-            let mut lines = source.text().split('\n').map(str::trim);
-            let first =
-                lines.find(|line| !line.is_empty() && !["#", "--", "//"].iter().any(|mark| line.starts_with(mark)));
-            let first_line = first.map_or(0..0, |line| source.span_of(line));
-            source.error(first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
-        }
-        (failure, _) => failure,
+    let error = match &failure {
+        Failure::Input(error) if error.file() == Some(source.name()) => error,
+        _ => return failure,
+    };
+    if let Some(named) = foreign_format(source) {
+        return named.into();
     }
+    let Some(found) = Kind::of(source).filter(|found| !expected.contains(found)) else { return failure };
+    let message = format!("`{}` looks like {found}, but {role} is expected here", source.name());
+    let mut lines = source.text().split('\n').map(str::trim);
+    let first = lines.find(|line| !line.is_empty() && !["#", "--", "//"].iter().any(|mark| line.starts_with(mark)));
+    let first_line = first.map_or(0..0, |line| source.span_of(line));
+    source.error(first_line, message).note(usage(found)).note(format!("read as {role}: {error}")).into()
 }
 
 fn usage(kind: Kind) -> String {

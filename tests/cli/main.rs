@@ -2,6 +2,7 @@
 
 mod batch;
 mod files;
+mod foreign;
 mod limits;
 mod manual;
 mod mutations;

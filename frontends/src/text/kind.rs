@@ -69,7 +69,10 @@ impl Kind {
         let opens =
             |line: &str, word: &str| line.strip_prefix(word).is_some_and(|rest| rest.starts_with([' ', '\t', '(']));
         let has_arrow = any(&|line| line.contains("->"));
-        let kind = if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !is_rule(first) {
+        // nuXmv's annotations begin like Mata's header.
+        let kind = if first.starts_with("@time_domain") {
+            Self::Smv
+        } else if first.starts_with('@') || (opens(first, "ops") || opens(first, "des")) && !is_rule(first) {
             Self::Automaton
         } else if ["aag", "aig"].iter().any(|keyword| is_aiger_header(first.as_bytes(), keyword)) {
             Self::Circuit
@@ -122,7 +125,9 @@ impl Kind {
 
     fn by_extension(extension: &str) -> Option<Self> {
         Some(match extension {
-            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" | "hoa" | "dot" | "gv" | "jff" => Self::Automaton,
+            "nfa" | "mata" | "vtf" | "tmb" | "timbuk" | "ba" | "aut" | "hoa" | "dot" | "gv" | "jff" | "jflap" => {
+                Self::Automaton
+            }
             "cfg" => Self::Grammar,
             "kripke" => Self::Kripke,
             "smv" => Self::Smv,

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod diagnostic;
+mod foreign;
 mod inert;
 mod kind;
 mod names;
@@ -12,6 +13,7 @@ mod words;
 pub(crate) use allowance::Allowance;
 pub(crate) use diagnostic::look_alike;
 pub use diagnostic::{ErrorKind, InputError, Location, near_miss};
+pub use foreign::foreign_format;
 pub use inert::{inert, inert_lines, is_active};
 pub use kind::Kind;
 pub(crate) use kind::is_mchyper;

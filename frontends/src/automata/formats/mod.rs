@@ -20,7 +20,7 @@ use u2_ir::Budget;
 
 use super::Nfa;
 use crate::Failure;
-use crate::text::{InputError, Kind, Source, Span};
+use crate::text::{InputError, Kind, Source, Span, foreign_format};
 pub use dot::own_letters;
 pub use formula::{Alias, Formula, Formulas, Operation, Variable};
 pub use hoa::is_hoa;
@@ -48,7 +48,7 @@ pub enum Format {
     Regex,
     /// Graphviz's language, with an automaton or a Mealy or Moore machine.
     Dot,
-    /// JFLAP's `.jff`.
+    /// JFLAP's `.jff` and `.jflap`.
     Jflap,
 }
 
@@ -96,6 +96,15 @@ pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<
         Format::Dot => dot::read(source, budget),
         Format::Jflap => jflap::read(source, budget),
     }?;
+    // These readers are lenient enough to make an automaton of other tools' files, but a senseless one.
+    let is_senseless = match format {
+        Format::Ba => nfa.edges.is_empty() || nfa.initial.len() > 1,
+        Format::Mata => nfa.initial.is_empty(),
+        _ => false,
+    };
+    if is_senseless && let Some(error) = foreign_format(source) {
+        return Err(error.into());
+    }
     nfa.name = source.name().to_owned();
     // In these formats a character's identity matters beyond the file: it may be `ε`, or in a class.
     if matches!(format, Format::Regex | Format::Dot | Format::Jflap)
