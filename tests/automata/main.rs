@@ -9,7 +9,9 @@ mod drawn;
 mod expressions;
 mod formats;
 mod hoa;
+mod jflap;
 mod lowerings;
+mod notations;
 mod peers;
 mod slips;
 #[path = "../support/mod.rs"]

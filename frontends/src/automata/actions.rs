@@ -69,6 +69,9 @@ pub fn hide_and_check(mut left: Operand<'_>, right: &mut Nfa, arguments: &[Strin
     warnings.extend_from_slice(&right.warnings);
     if let Operand::Automaton(left) = &left {
         warnings.extend(different_leaves(left, right));
+        if left.is_jflap || right.is_jflap {
+            warnings.extend(left.beside_jflap.iter().chain(&right.beside_jflap).cloned());
+        }
     }
     if arguments.is_empty() {
         return warnings;
@@ -78,6 +81,11 @@ pub fn hide_and_check(mut left: Operand<'_>, right: &mut Nfa, arguments: &[Strin
         ErrorKind::OrdinaryLetter(letter) => hidden.rest(letter).is_some(),
         _ => true,
     });
+    let has_unnamed = right.named_letters().count() < right.symbols.len()
+        || matches!(&left, Operand::Automaton(left) if left.named_letters().count() < left.symbols.len());
+    if !has_unnamed && !letters.is_empty() && letters.iter().all(|letter| hidden.rest(letter).is_none()) {
+        warnings.push(InputError::new("`--hide` hides every letter, so only the empty word is compared"));
+    }
     match &mut left {
         Operand::Automaton(nfa) => nfa.rename_letters(|letter| hidden.rest(letter)),
         Operand::Grammar(cfg) => cfg.rename_letters(|letter| hidden.rest(letter)),

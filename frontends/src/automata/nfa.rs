@@ -42,7 +42,10 @@ pub struct Nfa {
     pub(crate) leaf: Option<String>,
     /// Whether it has a meaning on infinite words only.
     pub(crate) is_hoa: bool,
+    pub(crate) is_jflap: bool,
     pub(crate) warnings: Vec<InputError>,
+    /// A warning that is due only if the other side is a JFLAP file.
+    pub(crate) beside_jflap: Option<InputError>,
 }
 
 impl Nfa {

@@ -1,14 +1,20 @@
 //! Regular expressions in the syntax of Rust's `regex`, which match whole strings.
 //!
 //! `checks` looks at the text as it is written, `program` spells out the repetitions, and `states` makes the
-//! automaton, with the `assertions` resolved.
+//! automaton, with the `assertions` resolved. `dialects`, `dollar` and `textbook` warn where other tools would read
+//! the text differently, and `refusals` explains what only they read.
 
 mod assertions;
 mod checks;
+mod dialects;
+mod dollar;
 mod program;
+mod refusals;
 mod states;
+mod textbook;
 
 use regex_syntax::ast;
+use regex_syntax::hir::Hir;
 use regex_syntax::hir::translate::Translator;
 use u2_ir::Budget;
 
@@ -48,31 +54,45 @@ pub fn read_expression(text: &str, budget: &Budget) -> Result<Nfa, Failure> {
     expression.compile(&expression.parse()?, budget)
 }
 
+/// The automaton of the expression that stands at `span`, in any notation.
+pub fn automaton(source: &Source, meaning: &Hir, span: Span, budget: &Budget) -> Result<Nfa, Failure> {
+    let mut nfa = states::automaton(&Program::new(meaning, budget)?, meaning.properties().look_set(), budget)?;
+    nfa.name = source.name().to_owned();
+    if nfa.finals.is_empty() {
+        nfa.warnings.push(source.error(span, "this expression matches no string"));
+    }
+    Ok(nfa)
+}
+
 impl Expression<'_> {
     fn parse(&self) -> Result<ast::Ast, InputError> {
-        let syntax = ast::parse::Parser::new().parse(self.text).map_err(|error| {
-            let refusal = self.error(error.span(), error.kind().to_string());
-            match error.kind() {
-                ast::ErrorKind::UnsupportedBackreference => refusal.note("a backreference is not regular"),
-                ast::ErrorKind::UnsupportedLookAround => refusal.note(r"the assertions are `^ $ \A \z \b \B \< \>`"),
-                _ => refusal.note("the syntax is that of Rust's `regex` crate"),
-            }
-        })?;
+        let syntax = ast::parse::Parser::new().parse(self.text).map_err(|error| refusals::explain(self, &error))?;
         checks::size(self, &syntax).map(|()| syntax)
     }
 
     fn compile(&self, syntax: &ast::Ast, budget: &Budget) -> Result<Nfa, Failure> {
         let meaning = Translator::new().translate(self.text, syntax);
         let meaning = meaning.map_err(|error| self.error(error.span(), error.kind().to_string()))?;
-        let mut nfa = states::automaton(&Program::new(&meaning, budget)?, meaning.properties().look_set(), budget)?;
-        nfa.name = self.source.name().to_owned();
-        if nfa.finals.is_empty() {
-            nfa.warnings.push(self.error(syntax.span(), "this expression matches no string"));
-        }
+        let mut nfa = automaton(self.source, &meaning, self.in_file(offsets(syntax.span())), budget)?;
+        nfa.warnings.extend(dialects::warnings(self, syntax));
+        nfa.warnings.extend(dollar::warning(self, syntax));
+        textbook::warn(self, &mut nfa);
         Ok(nfa)
     }
 
     fn error(&self, span: &ast::Span, message: impl Into<String>) -> InputError {
-        self.source.error(self.start + span.start.offset..self.start + span.end.offset, message)
+        self.error_at(offsets(span), message)
     }
+
+    fn error_at(&self, span: Span, message: impl Into<String>) -> InputError {
+        self.source.error(self.in_file(span), message)
+    }
+
+    fn in_file(&self, span: Span) -> Span {
+        self.start + span.start..self.start + span.end
+    }
+}
+
+fn offsets(span: &ast::Span) -> Span {
+    span.start.offset..span.end.offset
 }
