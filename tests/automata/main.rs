@@ -13,6 +13,7 @@ mod jflap;
 mod lowerings;
 mod notations;
 mod peers;
+mod propositions;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;

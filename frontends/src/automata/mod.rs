@@ -9,6 +9,7 @@ mod buchi;
 mod characters;
 mod columns;
 mod context_free;
+mod diagrams;
 mod dominated;
 mod formats;
 mod graph;

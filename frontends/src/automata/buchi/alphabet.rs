@@ -1,7 +1,8 @@
 //! One alphabet for the automaton that Eve runs and the one that Adam answers with.
 //!
 //! Only the letters of Eve's automaton count, and those with the same transitions in Adam's form a class. Over bits the
-//! letters are minterms. Where those are too many, both automata read each valuation bit by bit.
+//! letters are minterms. n independent formulas make 2ⁿ of them, so where they would multiply the transitions by much
+//! more than n, both automata read each valuation bit by bit.
 
 use std::borrow::Cow;
 
@@ -22,6 +23,17 @@ index_type! {
 
 /// Minterms may multiply the transitions up to this many.
 const MOST_TRANSITIONS: usize = 1 << 23;
+/// They are few if they make no more than this many for each edge and bit, and this many more.
+const FEW_TRANSITIONS: (usize, usize) = (4, 4096);
+/// The same for a simulation bit by bit that only helps with inclusion.
+const ROOM_IN_HELPING_SIMULATION: (usize, usize) = (64, 1 << 16);
+
+/// When the letters are minterms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Minterms {
+    IfFew,
+    IfTheyFit,
+}
 
 /// What a [`Sign`] stands for.
 pub enum Alphabet {
@@ -62,7 +74,15 @@ impl Alphabet {
 }
 
 impl Translation {
-    pub fn new(operands: &Operands<'_>, side: Side, purpose: Purpose, budget: &Budget) -> Result<Self, Stop> {
+    /// Fails with `Stop::Cancelled` if minterms that are wished for do not fit, or if a simulation that only helps
+    /// would take too much room.
+    pub fn new(
+        operands: &Operands<'_>,
+        side: Side,
+        purpose: Purpose,
+        wish: Minterms,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let sides = [side as usize, side.other() as usize];
         let automata @ [left, right] = sides.map(|side| &*operands.automata[side]);
         let counts = automata.map(|nfa| nfa.states.len());
@@ -73,16 +93,31 @@ impl Translation {
             return Ok(Self::of(Alphabet::Named, automata, counts, own.collect(), columns, purpose));
         };
         let bits = labels.support();
-        if (bits.is_empty() || !operands.is_bit_by_bit)
-            && let Some(minterms) = labels.minterms(sides[0], budget)?
+        let edges: usize = automata.iter().flat_map(|nfa| nfa.edges.iter()).map(Vec::len).sum();
+        let scaled =
+            |(factor, spare): (usize, usize)| (factor * bits.len()).saturating_mul(edges).saturating_add(spare);
+        if (bits.is_empty() || !operands.is_bit_by_bit || wish == Minterms::IfTheyFit)
+            && let Some(minterms) = operands.minterms[sides[0]].get(budget, || labels.minterms(sides[0], budget))?
         {
-            let room = if bits.is_empty() { usize::MAX } else { MOST_TRANSITIONS };
+            let room = match wish {
+                _ if bits.is_empty() => usize::MAX,
+                Minterms::IfFew => scaled(FEW_TRANSITIONS).min(MOST_TRANSITIONS),
+                Minterms::IfTheyFit => MOST_TRANSITIONS,
+            };
             let bundles = sides.map(|side| Bundles::new(&operands.automata[side], &labels.of_symbol[side]));
             if let Some(translation) = Self::by_minterms(minterms, automata, &bundles, purpose, room) {
                 return Ok(translation);
             }
         }
-        let spell = |side: usize| bit_by_bit(&operands.automata[side], labels, side, &bits, purpose, budget);
+        if wish == Minterms::IfTheyFit {
+            return Err(Stop::Cancelled);
+        }
+        let room = if purpose == operands.purpose {
+            usize::MAX
+        } else {
+            scaled(ROOM_IN_HELPING_SIMULATION).min(MOST_TRANSITIONS)
+        };
+        let spell = |side: usize| bit_by_bit(&operands.automata[side], labels, side, &bits, purpose, room, budget);
         let ((left_count, own), (right_count, columns)) = (spell(sides[0])?, spell(sides[1])?);
         let own = own.iter().enumerate().map(|(value, edges)| (Sign::new(value), &edges[..])).collect();
         let columns = columns.iter().map(Vec::as_slice).collect();
@@ -91,11 +126,11 @@ impl Translation {
 
     /// `None` if that takes more than `room` transitions.
     fn by_minterms(
-        minterms: Vec<Minterm>,
+        minterms: &[Minterm],
         automata: [&Nfa; 2],
         [left, right]: &[Bundles<'_>; 2],
         purpose: Purpose,
-        room: usize,
+        mut room: usize,
     ) -> Option<Self> {
         /// A minterm is compared with at most this many that may be weaker.
         const CANDIDATES: usize = 16;
@@ -113,6 +148,7 @@ impl Translation {
                 if purpose == Purpose::Simulation || !kept[bundle].iter().take(CANDIDATES).any(is_weaker) {
                     kept[bundle].push(sign);
                     is_used[sign] = true;
+                    room = room.checked_sub(left.edges(bundle).len())?;
                     own.push((sign, left.edges(bundle)));
                 }
             }
@@ -123,13 +159,12 @@ impl Translation {
                 move |_| is_used
             })
         };
-        let all = own.iter().map(|&(_, edges)| edges).chain(answers.ids().flat_map(parts));
-        if all.map(<[Edge]>::len).sum::<usize>() > room {
+        if answers.ids().flat_map(parts).map(<[Edge]>::len).sum::<usize>() > room {
             return None;
         }
         let columns: Vec<Vec<Edge>> = answers.ids().map(|sign| Vec::from_iter(parts(sign)).concat()).collect();
         let (columns, counts) = (columns.iter().map(Vec::as_slice).collect(), automata.map(|nfa| nfa.states.len()));
-        Some(Self::of(Alphabet::Minterms(minterms), automata, counts, own, columns, purpose))
+        Some(Self::of(Alphabet::Minterms(minterms.to_vec()), automata, counts, own, columns, purpose))
     }
 
     /// `own` has Eve's transitions, and `columns` Adam's. Equal columns are recognised only if they come in the
@@ -192,6 +227,7 @@ fn bit_by_bit(
     side: usize,
     bits: &[Bit],
     purpose: Purpose,
+    mut room: usize,
     budget: &Budget,
 ) -> Result<(usize, [Vec<Edge>; 2]), Stop> {
     let mut groups: FxHashMap<(State, usize), Residuals<State>> = FxHashMap::default();
@@ -210,6 +246,7 @@ fn bit_by_bit(
         let mut next: IndexSet<Residuals<State>, FxBuildHasher> = IndexSet::default();
         for (source, residuals) in &layer {
             budget.check()?;
+            room = room.checked_sub(residuals.len()).ok_or(Stop::Cancelled)?;
             for (value, edges) in [false, true].into_iter().zip(&mut edges) {
                 let mut rest = labels.after(residuals, bit, value);
                 rest.sort_unstable();

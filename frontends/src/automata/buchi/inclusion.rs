@@ -1,11 +1,11 @@
 //! Inclusion and equivalence of Büchi automata: the routes that race.
 
-use u2_ir::{Budget, Index};
+use u2_ir::{Budget, Index, Stop};
 
-use super::alphabet::Alphabet;
+use super::alphabet::{Alphabet, Minterms};
 use super::fair::FairGame;
 use super::words::{WordGame, Words};
-use super::{Board, Lasso, Operands, Purpose};
+use super::{Board, Contest, Lasso, Operands, Purpose};
 use crate::automata::{Nfa, Side};
 use crate::text::InputError;
 use crate::{Failure, Lowering, Question, Route};
@@ -29,21 +29,26 @@ enum Size {
     Reduced,
 }
 
-/// Each with its handicap. Rows answer most questions, and prefixes most of the others.
-const ROUTES: [(Method, Size, u64); 7] = [
-    (Method::Words(Words::Rows), Size::Trimmed, 0),
-    (Method::Words(Words::Prefixes), Size::Trimmed, 0),
-    (Method::Simulation, Size::Trimmed, 1_000_000),
-    (Method::Words(Words::Profiles), Size::Trimmed, 2_000_000),
-    (Method::Simulation, Size::Reduced, 2_000_000),
-    (Method::Words(Words::Rows), Size::Reduced, 3_000_000),
-    (Method::Words(Words::Profiles), Size::Reduced, 6_000_000),
+/// Each with its handicap. Rows answer most questions, and prefixes most of the others. Whole letters leave Adam more
+/// to go by than bits do, so many minterms are worth a late try.
+const ROUTES: [(Method, Size, Minterms, u64); 11] = [
+    (Method::Words(Words::Rows), Size::Trimmed, Minterms::IfFew, 0),
+    (Method::Words(Words::Prefixes), Size::Trimmed, Minterms::IfFew, 0),
+    (Method::Simulation, Size::Trimmed, Minterms::IfFew, 1_000_000),
+    (Method::Words(Words::Profiles), Size::Trimmed, Minterms::IfFew, 2_000_000),
+    (Method::Simulation, Size::Reduced, Minterms::IfFew, 2_000_000),
+    (Method::Words(Words::Rows), Size::Reduced, Minterms::IfFew, 3_000_000),
+    (Method::Words(Words::Profiles), Size::Reduced, Minterms::IfFew, 6_000_000),
+    (Method::Simulation, Size::Trimmed, Minterms::IfTheyFit, 6_000_000),
+    (Method::Words(Words::Rows), Size::Trimmed, Minterms::IfTheyFit, 6_000_000),
+    (Method::Words(Words::Rows), Size::Reduced, Minterms::IfTheyFit, 8_000_000),
+    (Method::Words(Words::Profiles), Size::Reduced, Minterms::IfTheyFit, 12_000_000),
 ];
 
 impl<'a> BuchiInclusion<'a> {
     /// Does `right` accept every infinite word that `left` accepts?
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        Ok(Self { operands: Operands::new([left, right], budget)?, both_ways: false })
+        Ok(Self { operands: Operands::new([left, right], Purpose::Inclusion, budget)?, both_ways: false })
     }
 
     /// Asks for inclusion in both directions.
@@ -58,10 +63,24 @@ impl<'a> BuchiInclusion<'a> {
         Self { operands: Operands { is_bit_by_bit: true, ..self.operands }, ..self }
     }
 
+    /// Fails with `Stop::Cancelled` if the route would only repeat another.
+    fn contest(&self, side: Side, purpose: Purpose, wish: Minterms, budget: &Budget) -> Result<&Contest, Stop> {
+        let usual = self.operands.contest(side, Purpose::Inclusion, Minterms::IfFew, budget)?;
+        match (wish, &usual.alphabet) {
+            (Minterms::IfFew, Alphabet::Named) => Ok(usual),
+            (Minterms::IfFew, _) => match self.operands.contest(side, purpose, wish, budget) {
+                Err(Stop::Cancelled) => budget.check().map(|()| usual),
+                result => result,
+            },
+            (Minterms::IfTheyFit, Alphabet::Bits(_)) => self.operands.contest(side, purpose, wish, budget),
+            (Minterms::IfTheyFit, _) => Err(Stop::Cancelled),
+        }
+    }
+
     /// What is worth saying once the answer is yes.
     pub fn warnings(&self) -> Vec<InputError> {
         let consequence = if self.both_ways { "and neither does the other" } else { "so every automaton includes it" };
-        self.operands.emptiness(Purpose::Inclusion, consequence).into_iter().collect()
+        self.operands.emptiness(consequence).into_iter().collect()
     }
 }
 
@@ -73,21 +92,22 @@ impl Question for BuchiInclusion<'_> {
     }
 
     fn routes(&self) -> usize {
-        self.parts() * ROUTES.len()
+        let has_minterms = self.operands.labels.is_some();
+        self.parts() * ROUTES.iter().filter(|(_, _, wish, _)| has_minterms || *wish == Minterms::IfFew).count()
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        ROUTES[route.index() / self.parts()].2
+        ROUTES[route.index() / self.parts()].3
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Lasso> + '_>, Failure> {
         let side = [Side::Left, Side::Right][route.index() % self.parts()];
-        let (method, size, _) = ROUTES[route.index() / self.parts()];
-        let mut contest = self.operands.contest(side, Purpose::Inclusion, budget)?;
-        if (method, size) == (Method::Simulation, Size::Trimmed) && matches!(contest.alphabet, Alphabet::Minterms(_)) {
-            // A state that has lost some of its minterms would not be known as the twin of one that has all.
-            contest = self.operands.contest(side, Purpose::Simulation, budget)?;
-        }
+        let (method, size, wish, _) = ROUTES[route.index() / self.parts()];
+        // In the automata for inclusion, a state that has lost some of its minterms would not be known as the twin of
+        // one that has all, and bit by bit Adam would have to pick his transition before he knows the letter.
+        let is_simulation = (method, size) == (Method::Simulation, Size::Trimmed);
+        let purpose = if is_simulation { Purpose::Simulation } else { Purpose::Inclusion };
+        let contest = self.contest(side, purpose, wish, budget)?;
         let [left, right] = if size == Size::Reduced { contest.reduced(budget)? } else { contest.automata.each_ref() };
         let board = Board { operands: &self.operands, contest, left, right };
         Ok(match method {

@@ -8,7 +8,7 @@ use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 use crate::Failure;
 use crate::automata::formats::{Alias, Formula, Operation};
 use crate::automata::minterms::check_variable_count;
-use crate::automata::{Nfa, Symbol};
+use crate::automata::{Nfa, Symbol, diagrams};
 
 index_type! {
     /// A Boolean function. Equal functions have equal nodes.
@@ -34,6 +34,7 @@ pub struct Labels {
 }
 
 /// A class of valuations that no formula tells apart.
+#[derive(Clone)]
 pub struct Minterm {
     /// The true bits of one of them.
     pub valuation: Vec<Bit>,
@@ -66,6 +67,9 @@ impl Labels {
         let nodes = [FALSE, TRUE].map(|constant| (NO_BIT, [constant; 2])).into_iter().collect();
         let mut labels = Self { names: names.map(str::to_owned).collect(), nodes, of_symbol: Default::default() };
         let variables = BddVariableSet::new_anonymous(check_variable_count(labels.names.len())?);
+        // A large file may have a large diagram.
+        let formulas = automata.iter().flat_map(|nfa| &nfa.formulas).flat_map(|formulas| formulas.of_symbol.iter());
+        let written: usize = formulas.map(Formula::size).sum();
         for (side, nfa) in automata.into_iter().enumerate() {
             let Some(formulas) = &nfa.formulas else { continue };
             let place = |name| BddVariable::from_index(labels.names.get_index_of(name).expect("all were collected"));
@@ -74,7 +78,7 @@ impl Labels {
             let meaning = |formula: &Formula, aliases: &IndexVec<Alias, Bdd>| {
                 formula.fold(|operation| {
                     budget.check()?;
-                    Ok::<_, Stop>(match operation {
+                    Ok::<_, Failure>(match operation {
                         Operation::Constant(true) => Value::Cube(Vec::new()),
                         Operation::Constant(false) => Value::Other(variables.mk_false()),
                         Operation::Variable(variable) => Value::Cube(vec![(places[variable], true)]),
@@ -89,18 +93,22 @@ impl Labels {
                             Value::Cube(many)
                         }
                         Operation::Not(operand) => Value::Other(bdd(operand).not()),
-                        Operation::And(left, right) => Value::Other(bdd(left).and(&bdd(right))),
-                        Operation::Or(left, right) => Value::Other(bdd(left).or(&bdd(right))),
+                        Operation::And(left, right) => Value::Other(diagrams::and(&bdd(left), &bdd(right), &nfa.name)?),
+                        Operation::Or(left, right) => Value::Other(diagrams::or(&bdd(left), &bdd(right), &nfa.name)?),
                     })
                 })
             };
-            let mut aliases = IndexVec::default();
+            let (mut aliases, mut in_aliases) = (IndexVec::default(), 0);
             for formula in formulas.of_alias.iter() {
-                aliases.push(bdd(meaning(formula, &aliases)?));
+                let alias = bdd(meaning(formula, &aliases)?);
+                in_aliases += alias.size();
+                diagrams::check_total(in_aliases, &nfa.name)?;
+                aliases.push(alias);
             }
             for formula in formulas.of_symbol.iter() {
                 let node = labels.import(&bdd(meaning(formula, &aliases)?));
                 labels.of_symbol[side].push(node);
+                diagrams::check_total(labels.nodes.len().saturating_sub(written), &nfa.name)?;
             }
         }
         Ok(labels)

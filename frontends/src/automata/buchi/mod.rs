@@ -22,11 +22,11 @@ use super::alignment::align;
 use super::{Nfa, Side, State};
 use crate::Failure;
 use crate::text::InputError;
-use alphabet::{Alphabet, Translation};
+use alphabet::{Alphabet, Minterms, Translation};
 use automaton::{Buchi, Class, Sign};
 pub use fair::{Answer, FairSimulation, FairWitness};
 pub use inclusion::BuchiInclusion;
-use labels::Labels;
+use labels::{Labels, Minterm};
 pub use lasso::Lasso;
 
 /// A question of inclusion can do without the moves of Eve's that others are as good as. A simulation lists them all.
@@ -41,9 +41,13 @@ struct Operands<'a> {
     automata: [Cow<'a, Nfa>; 2],
     /// What their formulas mean, if they read bits.
     labels: Option<Labels>,
+    /// Those in which a formula of either side holds, if they can be listed.
+    minterms: [Shared<Option<Vec<Minterm>>>; 2],
     is_bit_by_bit: bool,
-    /// For each purpose, with Eve on either side.
-    contests: [[Shared<Contest>; 2]; 2],
+    /// That of the question.
+    purpose: Purpose,
+    /// For each wish for minterms and each purpose, with Eve on either side.
+    contests: [[[Shared<Contest>; 2]; 2]; 2],
 }
 
 /// The trimmed automaton that Eve runs, and the one that Adam answers with.
@@ -84,7 +88,7 @@ impl<T> Shared<T> {
 }
 
 impl<'a> Operands<'a> {
-    fn new(automata: [&'a Nfa; 2], budget: &Budget) -> Result<Self, Failure> {
+    fn new(automata: [&'a Nfa; 2], purpose: Purpose, budget: &Budget) -> Result<Self, Failure> {
         if let Some(nfa) = automata.iter().find(|nfa| nfa.reads_strings()) {
             let message = format!("`{}` is a regular expression, but the words here are infinite", nfa.name);
             return Err(InputError::in_file(&nfa.name, message).into());
@@ -97,21 +101,28 @@ impl<'a> Operands<'a> {
         align(&mut automata, budget)?;
         let reads_bits = automata.iter().any(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty());
         let labels = reads_bits.then(|| Labels::new([&automata[0], &automata[1]], budget)).transpose()?;
-        Ok(Self { automata, labels, is_bit_by_bit: false, contests: Default::default() })
+        Ok(Self {
+            automata,
+            labels,
+            minterms: Default::default(),
+            is_bit_by_bit: false,
+            purpose,
+            contests: Default::default(),
+        })
     }
 
-    fn contest(&self, side: Side, purpose: Purpose, budget: &Budget) -> Result<&Contest, Stop> {
+    fn contest(&self, side: Side, purpose: Purpose, wish: Minterms, budget: &Budget) -> Result<&Contest, Stop> {
         let prepare = || {
-            let Translation { alphabet, mut automata, classes } = Translation::new(self, side, purpose, budget)?;
+            let Translation { alphabet, mut automata, classes } = Translation::new(self, side, purpose, wish, budget)?;
             automata.iter_mut().for_each(Buchi::trim);
             Ok(Contest { side, alphabet, classes, automata, reduced: Default::default() })
         };
-        self.contests[purpose as usize][side as usize].get(budget, prepare)
+        self.contests[wish as usize][purpose as usize][side as usize].get(budget, prepare)
     }
 
     /// Warns if a question has been lowered, and the left automaton has no accepting run.
-    fn emptiness(&self, purpose: Purpose, consequence: &str) -> Option<InputError> {
-        let contest = self.contests[purpose as usize][0].value.get()?;
+    fn emptiness(&self, consequence: &str) -> Option<InputError> {
+        let contest = self.contests[Minterms::IfFew as usize][self.purpose as usize][0].value.get()?;
         let name = &self.automata[0].name;
         contest.automata[0].initial.is_empty().then(|| {
             let warning = InputError::in_file(name, format!("`{name}` accepts no infinite word, {consequence}"));

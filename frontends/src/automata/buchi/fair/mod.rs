@@ -19,6 +19,7 @@ use u2_ir::{
     LetterIndex, Objective, Player, Program, StateId, Stop, Strategy, TermId, Urgency,
 };
 
+use super::alphabet::Minterms;
 use super::automaton::{Class, Step};
 use super::{Board, Lasso, Operands, Purpose};
 use crate::automata::{Nfa, Side};
@@ -33,7 +34,7 @@ pub struct FairSimulation<'a>(Operands<'a>);
 impl<'a> FairSimulation<'a> {
     /// Can `right` answer `left` step by step, so that its run is accepting whenever that of `left` is?
     pub fn new(left: &'a Nfa, right: &'a Nfa, budget: &Budget) -> Result<Self, Failure> {
-        Operands::new([left, right], budget).map(Self)
+        Operands::new([left, right], Purpose::Simulation, budget).map(Self)
     }
 
     /// Reads valuations as if they had too many minterms.
@@ -44,7 +45,7 @@ impl<'a> FairSimulation<'a> {
 
     /// What is worth saying once the question is decided.
     pub fn warnings(&self) -> Vec<InputError> {
-        self.0.emptiness(Purpose::Simulation, "so every automaton simulates it").into_iter().collect()
+        self.0.emptiness("so every automaton simulates it").into_iter().collect()
     }
 }
 
@@ -52,7 +53,7 @@ impl Question for FairSimulation<'_> {
     type Witness = FairWitness;
 
     fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<FairWitness> + '_>, Failure> {
-        let contest = self.0.contest(Side::Left, Purpose::Simulation, budget)?;
+        let contest = self.0.contest(Side::Left, Purpose::Simulation, Minterms::IfFew, budget)?;
         let [left, right] = &contest.automata;
         Ok(Box::new(FairGame::new(Board { operands: &self.0, contest, left, right }, budget)?))
     }
