@@ -9,6 +9,7 @@ mod observation;
 mod parity;
 mod pushdown;
 mod random;
+mod short_runs;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;

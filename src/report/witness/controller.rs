@@ -79,8 +79,8 @@ pub fn picture(controller: &Controller) -> Picture {
     let mut picture = Picture::sideways();
     let node = |(number, state): (usize, &ControllerState)| {
         let deed = if state.in_target { "target reached".to_owned() } else { format!("play {}", name(&state.action)) };
-        let label = format!("{deed}\nin {}", knowledge(state));
         let shaded = state.next.iter().any(|(_, next)| next.is_none());
+        let label = format!("{deed}\nin {}{}", knowledge(state), if shaded { "\n(cut)" } else { "" });
         picture.node(Node { label, outline: Outline::Square, initial: number == 0, shaded, ..Node::default() })
     };
     let nodes: Vec<_> = controller.states.iter().enumerate().map(node).collect();

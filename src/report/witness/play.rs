@@ -156,5 +156,9 @@ pub fn picture(play: &Play) -> Picture {
     for (node, &id) in play.nodes.iter().zip(&ids) {
         node.next.iter().for_each(|&(_, next)| picture.edge(id, ids[next], ""));
     }
+    if play.truncated {
+        let label = format!("(cut after {})", text::count(play.nodes.len(), "position", "positions"));
+        picture.node(Node { label, outline: Outline::Soft, ..Node::default() });
+    }
     picture
 }

@@ -253,8 +253,11 @@ impl Configurations {
         let draw = |(number, node): (usize, &Configuration)| {
             let marks_active = self.stack_count > 1;
             let mark = |(stack, text)| if marks_active && stack == node.active { format!("> {text}") } else { text };
-            let lines: Vec<_> =
+            let mut lines: Vec<_> =
                 [name(&node.state)].into_iter().chain(self.stacks(node).enumerate().map(mark)).collect();
+            if node.cut {
+                lines.push("(cut)".to_owned());
+            }
             let accepting = node.steps.is_empty() && !node.cut;
             picture.node(Node {
                 label: lines.join("\n"),

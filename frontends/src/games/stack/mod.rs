@@ -9,6 +9,7 @@ mod picture;
 mod pushdown;
 mod replay;
 mod routes;
+mod shortest;
 mod strategy;
 mod symbol_slips;
 mod threads;

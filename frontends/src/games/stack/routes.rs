@@ -6,7 +6,7 @@ use super::arena::{Setting, UNBOUNDED};
 use super::bounded::MAX_SWITCHES;
 use super::strategy::StackStrategy;
 use super::window::{WHOLE, Window};
-use super::{bounded, pushdown, replay, unfolding};
+use super::{bounded, pushdown, replay, shortest, unfolding};
 use crate::{Failure, Lowering, Route};
 
 pub type Lowered<'g> = Box<dyn Lowering<StackStrategy<'g>> + 'g>;
@@ -98,7 +98,8 @@ pub fn handicap(setting: Setting<'_>, route: Route) -> u64 {
 }
 
 pub fn lower<'g>(setting: Setting<'g>, route: Route, budget: &Budget) -> Result<Lowered<'g>, Failure> {
-    lower_by(setting, plans(setting)[route.index()], budget)
+    let plan = plans(setting)[route.index()];
+    Ok(Box::new(Planned { lowered: lower_by(setting, plan, budget)?, setting, plan, budget: budget.clone() }))
 }
 
 fn lower_by<'g>(setting: Setting<'g>, plan: Plan, budget: &Budget) -> Result<Lowered<'g>, Failure> {
@@ -110,33 +111,37 @@ fn lower_by<'g>(setting: Setting<'g>, plan: Plan, budget: &Budget) -> Result<Low
         Plan::WholeStacks => unfolding::lower(setting, WHOLE, Player::Adam, obstacle(setting).is_some()),
         Plan::Within(bound) => {
             let setting = Setting { bound: Some(bound), ..setting };
-            let lowered = lower_by(setting, conclusive(setting).expect("it was planned"), budget)?;
-            Ok(Box::new(Within { lowered, bound, budget: budget.clone() }))
+            lower_by(setting, conclusive(setting).expect("it was planned"), budget)
         }
     }
 }
 
-/// Eve's win within a bound answers the question about all bounds. Adam's is progress.
-struct Within<'g> {
+/// A lowering, with what its result means for the whole question.
+struct Planned<'g> {
     lowered: Lowered<'g>,
-    bound: usize,
+    setting: Setting<'g>,
+    plan: Plan,
     budget: Budget,
 }
 
-impl<'g> Lowering<StackStrategy<'g>> for Within<'g> {
+impl<'g> Lowering<StackStrategy<'g>> for Planned<'g> {
     fn program(&self) -> Program<'_> {
         self.lowered.program()
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
-        if winner == Player::Adam {
-            self.budget.note_settled(self.bound);
+        match self.plan {
+            // Eve's win within a bound answers the question about all bounds. Adam's is progress.
+            Plan::Within(bound) if winner == Player::Adam => {
+                self.budget.note_settled(bound);
+                None
+            }
+            _ => self.lowered.answer(winner),
         }
-        (winner == Player::Eve).then_some(true)
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<StackStrategy<'g>>, Stop> {
-        self.lowered.lift(strategy, budget)
+        Ok(self.lowered.lift(strategy, budget)?.map(|known| shortest::shorten(self.setting, known, budget)))
     }
 
     fn search(&self) -> Search {
