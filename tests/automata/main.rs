@@ -6,6 +6,7 @@ mod commands;
 mod direct;
 mod dot_tools;
 mod drawn;
+mod expansion;
 mod expressions;
 mod formats;
 mod hoa;
@@ -17,4 +18,5 @@ mod propositions;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;
+mod vacuous;
 mod wide;

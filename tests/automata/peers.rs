@@ -153,3 +153,25 @@ fn zeros_may_follow_the_last_member_of_a_gzip_file() {
     }
     assert!(read(b"\0\0more").is_err() && read(&packed("cut")[..12]).is_err());
 }
+
+#[test]
+fn mata_may_join_the_target_with_a_conjunction() {
+    let file = |kind: &str, line: &str| format!("@NFA-{kind}\n%Initial q0\n%Final q1 q2\n{line}");
+    let status = |kind, line, plain| {
+        Folder::with(&[("a", &file(kind, line)), ("b", &file(kind, plain))]).u2(&["equiv", "a", "b"]).status
+    };
+    for (kind, line, plain) in [
+        ("bits", "q0 (a1 | a2) & q1", "q0 a1 | a2 q1"),
+        ("bits", "q0 a1 & !a2 & q1", "q0 a1 & !a2 q1"),
+        ("bits", "q0 (!a1&a2)&q1", "q0 !a1 & a2 q1"),
+        ("bits", "q0 a1 &q1", "q0 a1 q1"),
+        ("bits", "q0 \\true & (q0 | q1)", "q0 \\true q0\nq0 \\true q1"),
+        ("explicit", "q0 a & q1", "q0 a q1"),
+        ("explicit", "q0 (a | b) & q1", "q0 a q1\nq0 b q1"),
+    ] {
+        assert_eq!(status(kind, line, plain), 0, "{line}");
+    }
+    for line in ["q0 a1 | a2 & q1", "q0 a1 & q1 & q2", "q0 a1 & a2\nq0 a2 q1", "q0 a1 & !q1", "q0 & q1"] {
+        assert_eq!(status("bits", line, "q0 a1 q1"), 2, "{line}");
+    }
+}

@@ -127,7 +127,7 @@ fn the_hints_of_errors_lead_somewhere() {
     let text = timbuk("", "q r", "q -> r\na(r) -> q");
     mended(&text, "`q() -> r` is no such step, but makes `r` initial", ["q ->", "q() ->"], &["", "a"]);
     assert!(equiv(&aut(&["logs(1)"]), &aut(&[]), &["--hide", "log"]).1.contains("did you mean `logs`?"));
-    assert_eq!(equiv(&aut(&["logs(1)"]), &aut(&[]), &["--hide", "logs"]), (0, String::new()));
+    assert_eq!(equiv(&aut(&["logs(1)", "go"]), &aut(&["go"]), &["--hide", "logs"]), (0, String::new()));
     let bits = mata("bits", "%Final q1\nq0 a1 q1");
     assert!(!equiv(&bits, &bits, &["--hide", "a1"]).1.contains("did you mean"), "a formula cannot be hidden");
 }
@@ -135,7 +135,6 @@ fn the_hints_of_errors_lead_somewhere() {
 #[test]
 fn ordinary_files_get_no_warning() {
     let texts = [
-        "initial: q\nfinal:",
         "initial: q\nfinal: q",
         "initial: e p\nfinal: e q\np a q",
         "initial: p,q\nfinal: q,p\np,q (0,1) q,p\np,q 0,1 q,p\np,q 1,0 q,p",
@@ -146,4 +145,5 @@ fn ordinary_files_get_no_warning() {
     for text in texts {
         assert_eq!(equiv(text, text, &[]), (0, String::new()), "{text}");
     }
+    assert_eq!(equiv("initial: q\nfinal:", texts[0], &[]), (1, String::new()));
 }

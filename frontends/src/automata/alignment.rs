@@ -39,6 +39,17 @@ fn spell_alike(automata: &mut [Cow<'_, Nfa>; 2]) {
     }
 }
 
+/// Refuses to give an automaton this many transitions, where each of its own is copied for the letters that it reads.
+pub fn check_transitions(count: usize, nfa: &Nfa) -> Result<(), InputError> {
+    const MOST_ADDED: usize = 100_000_000;
+    if count <= MOST_ADDED + nfa.edges.iter().map(Vec::len).sum::<usize>() {
+        return Ok(());
+    }
+    let message =
+        format!("over the letters of this question, `{}` is past the limit of 100,000,000 transitions", nfa.name);
+    Err(InputError::in_file(&nfa.name, message).note("a class or a formula counts once for each letter that it reads"))
+}
+
 pub fn mixed_alphabets(bits: &str, named: &str) -> InputError {
     InputError::in_file(bits, format!("`{bits}` reads valuations of bits, but `{named}` has named letters"))
         .note("no name stands for a valuation, so the two cannot be compared; give both as `@NFA-bits`, or neither")

@@ -26,6 +26,7 @@ use super::right_run::RightRun;
 use super::silent::{Block, SilentReach};
 use super::simulation::SimulationGame;
 use super::{Nfa, State};
+use crate::text::InputError;
 use crate::{Failure, Lowering, Question, Route};
 
 /// Is the language of one automaton included in that of another, or are the two equal?
@@ -94,6 +95,17 @@ impl<'a> Inclusion<'a> {
     #[must_use]
     pub fn shortest(self) -> Self {
         Self { shortest: true, ..self }
+    }
+
+    /// What is worth saying once the answer is yes, unless the left automaton's reader has had something to say.
+    #[doc(hidden)]
+    pub fn warning(&self) -> Option<InputError> {
+        let Nfa { name, warnings, .. } = self.automata[0];
+        if !warnings.is_empty() || !self.pair.is_quietly_empty(Side::Left) {
+            return None;
+        }
+        let consequence = if self.both_ways { "and neither does the other" } else { "so every automaton includes it" };
+        Some(InputError::in_file(name, format!("`{name}` accepts no word, {consequence}")))
     }
 
     /// Cancels the route if removing the silent steps takes too much room.

@@ -2,14 +2,16 @@
 
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use indexmap::IndexMap;
-use u2_ir::{Budget, IndexVec, Stop};
+use u2_ir::{Budget, IndexVec};
 
 use super::formats::{Formula, Operation, Variable};
-use super::{Nfa, Symbol};
+use super::{Nfa, Symbol, diagrams};
 use crate::Failure;
 use crate::text::InputError;
 
 pub const MOST_VARIABLES: usize = 60_000;
+/// n independent formulas make 2ⁿ minterms.
+const MOST_MINTERMS: usize = 1 << 20;
 
 /// A class of valuations.
 pub struct Minterm {
@@ -33,8 +35,10 @@ pub fn split(automata: [&Nfa; 2], budget: &Budget) -> Result<Vec<Minterm>, Failu
         let place = |name| names.binary_search_by_key(&order(&name), order).expect("all names were collected");
         let places: IndexVec<_, _> =
             formulas.variables.iter().map(|name| BddVariable::from_index(place(name))).collect();
+        let file = &automata[side].name;
         for (symbol, formula) in formulas.of_symbol.enumerated() {
-            meanings.entry(to_bdd(formula, &variables, &places, budget)?).or_default()[side].push(symbol);
+            let meaning = to_bdd(formula, file, &variables, &places, budget)?;
+            meanings.entry(meaning).or_default()[side].push(symbol);
         }
     }
 
@@ -55,6 +59,10 @@ pub fn split(automata: [&Nfa; 2], budget: &Budget) -> Result<Vec<Minterm>, Failu
             let outside = (std::mem::replace(valuations, inside).and_not(meaning), holding.clone());
             holding.push(index);
             classes.extend(Some(outside).filter(|(outside, _)| !outside.is_false()));
+            if classes.len() > MOST_MINTERMS {
+                let error = InputError::new("the formulas tell apart more than the limit of 1,048,576 letters");
+                return Err(error.note("on finite words, n independent formulas make 2ⁿ letters").into());
+            }
         }
     }
 
@@ -80,10 +88,11 @@ pub fn check_variable_count(count: usize) -> Result<u16, InputError> {
 
 pub fn to_bdd(
     formula: &Formula,
+    file: &str,
     variables: &BddVariableSet,
     places: &IndexVec<Variable, BddVariable>,
     budget: &Budget,
-) -> Result<Bdd, Stop> {
+) -> Result<Bdd, Failure> {
     formula.fold(|operation: Operation<Bdd>| {
         budget.check()?;
         Ok(match operation {
@@ -92,8 +101,8 @@ pub fn to_bdd(
             Operation::Variable(variable) => variables.mk_var(places[variable]),
             Operation::Alias(_) => unreachable!("HOA is not read on finite words"),
             Operation::Not(operand) => operand.not(),
-            Operation::And(left, right) => left.and(&right),
-            Operation::Or(left, right) => left.or(&right),
+            Operation::And(left, right) => diagrams::and(&left, &right, file)?,
+            Operation::Or(left, right) => diagrams::or(&left, &right, file)?,
         })
     })
 }

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashSet;
 use u2_ir::{Budget, Index, IndexVec, index_type};
 
-use super::alignment::align;
+use super::alignment::{align, check_transitions};
 use super::graph::Graph;
 use super::nfa::Edge;
 use super::oriented::{Direction, Oriented, Scope};
@@ -46,6 +46,8 @@ pub struct Pair<'a> {
     automata: [Cow<'a, Nfa>; 2],
     /// The letters of automata over bits. Named letters are matched when they are needed.
     minterms: Option<Vec<Shared>>,
+    /// For each side, whether some formula holds in no minterm.
+    has_false_formula: [bool; 2],
     /// For each class, the place of its first [letter](Self::letter).
     classes: OnceLock<IndexVec<Class, usize>>,
     /// For each side, what Eve needs of it against the other.
@@ -69,7 +71,7 @@ impl<'a> Pair<'a> {
     fn of(mut automata: [Cow<'a, Nfa>; 2], budget: &Budget) -> Result<Self, Failure> {
         automata.iter().try_for_each(|nfa| nfa.check_finite())?;
         align(&mut automata, budget)?;
-        let mut minterms = None;
+        let (mut minterms, mut has_false_formula) = (None, [false; 2]);
         if automata.iter().any(|nfa| nfa.formulas.is_some() && !nfa.symbols.is_empty()) {
             let shared = |minterm: minterms::Minterm| {
                 let edges = |side: usize| {
@@ -77,9 +79,17 @@ impl<'a> Pair<'a> {
                 };
                 Shared { edges: [edges(0), edges(1)], name: minterm.name }
             };
-            minterms = Some(minterms::split([&automata[0], &automata[1]], budget)?.into_iter().map(shared).collect());
+            let split = minterms::split([&automata[0], &automata[1]], budget)?;
+            for (side, nfa) in automata.iter().enumerate() {
+                let symbols = split.iter().flat_map(|minterm| &minterm.symbols[side]);
+                check_transitions(symbols.clone().map(|&symbol| nfa.edges[symbol].len()).sum(), nfa)?;
+                let mut can_hold: IndexVec<Symbol, bool> = vec![false; nfa.symbols.len()].into();
+                symbols.for_each(|&symbol| can_hold[symbol] = true);
+                has_false_formula[side] = can_hold.contains(&false);
+            }
+            minterms = Some(split.into_iter().map(shared).collect());
         }
-        Ok(Self { automata, minterms, classes: OnceLock::new(), undominated: Default::default() })
+        Ok(Self { automata, minterms, has_false_formula, classes: OnceLock::new(), undominated: Default::default() })
     }
 
     /// One automaton on the right, with each of `letters` as a class of its own, in their order.
@@ -102,7 +112,22 @@ impl<'a> Pair<'a> {
             };
             (right.edges, right.symbols) = (left.letters().map(edges).collect(), left.symbols.clone());
         }
-        Self { automata: [Cow::Owned(left), right], minterms: None, classes, undominated: Default::default() }
+        Self {
+            automata: [Cow::Owned(left), right],
+            minterms: None,
+            has_false_formula: [false; 2],
+            classes,
+            undominated: Default::default(),
+        }
+    }
+
+    /// Whether an automaton accepts no word for a reason that the readers, which follow its transitions, pass over:
+    /// it has no final state at all, or no valuation satisfies the formulas on the way to one.
+    pub fn is_quietly_empty(&self, side: Side) -> bool {
+        let nfa = self.nfa(side);
+        let has_false_formula = self.has_false_formula[side as usize];
+        nfa.finals.is_empty()
+            || has_false_formula && self.oriented(side, Direction::Forward, Scope::Useful).initial.is_empty()
     }
 
     pub fn nfa(&self, side: Side) -> &Nfa {

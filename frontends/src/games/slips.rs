@@ -20,7 +20,7 @@ pub fn isolated<S: Index>(
     source.error(span, format!("the {role} state `{name}` occurs in no {step}")).suggest(name, mentioned)
 }
 
-/// For a game in YAML: an empty `goal`, and the goals and the initial state if no rule mentions them.
+/// For a game in YAML: an empty `goal`, an initial state that is a goal, and the goals and the initial state if no rule mentions them.
 pub fn isolated_ends<S: Index>(
     document: &Value<'_>,
     states: &Names<S>,
@@ -29,8 +29,11 @@ pub fn isolated_ends<S: Index>(
     source: &Source,
 ) -> Vec<InputError> {
     let (Some(initial), Some(goal)) = (document.get("initial"), document.get("goal")) else { return Vec::new() };
-    if goal.items().iter().any(|goal| goal.text() == initial.text()) {
-        return Vec::new();
+    if let Some(goal) = goal.items().iter().find(|goal| goal.text() == initial.text()) {
+        if document.flag("exhaust_switches", source).unwrap_or(true) {
+            return Vec::new();
+        }
+        return vec![goal.error(source, "the initial state is a goal, so the game ends before any rule is taken")];
     }
     let mut is_mentioned: IndexVec<S, bool> = vec![false; states.len()].into();
     rules.flatten().for_each(|state| is_mentioned[state] = true);

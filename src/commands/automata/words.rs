@@ -9,7 +9,7 @@ use super::{Automata, infinite};
 use crate::report::witness::word;
 use crate::report::{Witness, Word};
 use crate::run::{self, Session};
-use crate::{Error, Input, Options, Report};
+use crate::{Error, Input, Options, Report, Verdict};
 
 /// Is every word of the left automaton or grammar also a word of the right automaton?
 #[derive(Clone, Debug)]
@@ -43,6 +43,19 @@ fn spelling(automata: &[&Nfa]) -> fn(&[String]) -> String {
     if automata.iter().any(|nfa| nfa.reads_strings()) { word::as_string } else { word::spelled }
 }
 
+fn decide_words(
+    session: &mut Session<'_>,
+    question: Inclusion<'_>,
+    shortest: bool,
+) -> Result<Verdict<Counterexample>, Failure> {
+    let question = if shortest { question.shortest() } else { question };
+    let verdict = session.decide(&question)?;
+    if verdict.answer {
+        session.warn_all(question.warning().as_slice());
+    }
+    Ok(verdict)
+}
+
 impl Incl {
     /// The command with its defaults.
     pub fn new(left: impl Into<Input>, right: impl Into<Input>) -> Self {
@@ -64,7 +77,7 @@ impl Incl {
                     return infinite::decide(session, automata, [left, &right], false, self.shortest);
                 }
                 let question = Inclusion::new(left, &right, budget)?;
-                let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
+                let verdict = decide_words(session, question, self.shortest)?;
                 let found =
                     verdict.witness.map(|found| most_legible(found, [left, &right], false, self.shortest, budget));
                 let word = found.map(|found| Word { letters: found.word, only_in: None, truncated: false });
@@ -153,7 +166,7 @@ impl Equiv {
             return infinite::decide(session, &self.automata, [&left, &right], true, self.shortest);
         }
         let question = Inclusion::new(&left, &right, session.budget())?.both_ways();
-        let verdict = session.decide(&if self.shortest { question.shortest() } else { question })?;
+        let verdict = decide_words(session, question, self.shortest)?;
         let mut found = verdict.witness;
         if let Some(first) = found.clone().filter(|first| self.shortest && !first.word.is_empty()) {
             let sides = if first.only_in == Side::Left { [&right, &left] } else { [&left, &right] };

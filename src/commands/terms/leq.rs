@@ -45,6 +45,10 @@ impl Leq {
         let program = self.program.load(session)?;
         program.refuse_loop("`u2 leq`")?;
         let terms = [program.term(Some(&self.lower))?, program.term(Some(&self.higher))?];
+        if !program.table().rows().iter().any(|row| row.accepting) {
+            let message = "the objective accepts no word, so Eve wins with no term, and each is below every other";
+            session.warn(InputError::in_file(&self.program.input.name(), message));
+        }
         let mut comparison = timed_compare(session, &program, terms)?;
         let reversed = self.equiv && comparison.context.is_none();
         if reversed {

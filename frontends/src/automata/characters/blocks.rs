@@ -8,6 +8,11 @@ use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use super::Set;
 use super::spelling::most_legible;
+use crate::Failure;
+use crate::text::InputError;
+
+/// n nested ranges cut each other into n² pieces.
+const MOST_PIECES: usize = 100_000_000;
 
 index_type! {
     /// Characters that are in the same sets.
@@ -18,7 +23,7 @@ index_type! {
 type Partition = (IndexVec<Block, char>, Vec<Vec<Block>>);
 
 /// The blocks come in the order of their legibility. Characters that are in no set have none.
-pub fn partition(sets: &[&Set], budget: &Budget) -> Result<Partition, Stop> {
+pub fn partition(sets: &[&Set], budget: &Budget) -> Result<Partition, Failure> {
     // A piece runs from one bound to the next. No bound is a surrogate, so each piece has a character.
     let ranges = sets.iter().flat_map(|set| set.ranges());
     let mut bounds: Vec<char> = ranges.flat_map(|range| [Some(range.start()), after(range.end())]).flatten().collect();
@@ -27,6 +32,11 @@ pub fn partition(sets: &[&Set], budget: &Budget) -> Result<Partition, Stop> {
     let pieces = |range: &ClassUnicodeRange| -> Range<usize> {
         bounds.partition_point(|&bound| bound < range.start())..bounds.partition_point(|&bound| bound <= range.end())
     };
+
+    if sets.iter().flat_map(|set| set.ranges()).map(|range| pieces(range).len()).sum::<usize>() > MOST_PIECES {
+        let error = InputError::new("the classes cut each other into more than the limit of 100,000,000 ranges");
+        return Err(error.into());
+    }
 
     // Each set gives the pieces in it new colours, one for each old colour.
     const IN_NO_SET: usize = 0;

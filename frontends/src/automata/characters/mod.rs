@@ -10,6 +10,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use rustc_hash::FxHashMap;
 use u2_ir::{Budget, IndexVec};
 
+use super::alignment::check_transitions;
 use super::{Nfa, Symbol};
 use crate::Failure;
 use crate::text::InputError;
@@ -71,6 +72,12 @@ impl Nfa {
         own.into_iter().chain(sets.filter_map(|(name, _)| self.symbols.get(name)))
     }
 
+    /// Refuses an automaton that has too many transitions once each reads one of `letters`.
+    pub(crate) fn check_copies<'l>(&self, letters: impl Iterator<Item = &'l str>) -> Result<(), InputError> {
+        let symbols = letters.flat_map(|letter| self.symbols_reading(letter));
+        check_transitions(symbols.map(|symbol| self.edges[symbol].len()).sum(), self)
+    }
+
     /// Takes `letter` out of the sets that have it, and makes it a symbol of its own.
     pub(super) fn single_out(&mut self, letter: &str) {
         let Some(one) = only_character(letter).filter(|_| self.reads_strings()).map(|c| range(c, c)) else { return };
@@ -123,10 +130,12 @@ pub fn over_shared_letters(automata: [&Nfa; 2], budget: &Budget) -> Result<[Nfa;
     let mut members = members.into_iter();
     let mut shared = automata.map(|nfa| Nfa { symbols: Default::default(), sets: None, ..nfa.clone() });
     for nfa in &mut shared {
+        let members = Vec::from_iter(members.by_ref().take(nfa.edges.len()));
+        check_transitions(nfa.edges.iter().zip(&members).map(|(edges, blocks)| edges.len() * blocks.len()).sum(), nfa)?;
         let own = std::mem::replace(&mut nfa.edges, vec![Vec::new(); letters.len()].into());
         let symbols: IndexVec<_, Symbol> =
             letters.iter().map(|letter| nfa.symbols.intern(&letter.to_string())).collect();
-        for (edges, blocks) in own.iter().zip(members.by_ref()) {
+        for (edges, blocks) in own.iter().zip(members) {
             for block in blocks {
                 budget.check()?;
                 nfa.edges[symbols[block]].extend(edges);

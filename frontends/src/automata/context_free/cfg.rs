@@ -2,8 +2,9 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use u2_ir::{Budget, Index, IndexVec, index_type};
+use u2_ir::{Budget, IndexVec, index_type};
 
+use super::useless;
 use crate::Failure;
 use crate::automata::formats::{is_deliberate, looks_empty, ordinary_letter};
 use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
@@ -42,7 +43,7 @@ impl Cfg {
             warnings: Vec::new(),
         };
         let mut lines = Lines::new(source);
-        let (mut head, mut first_rule) = (None, None);
+        let (mut head, mut heads) = (None, IndexMap::new());
         let mut doubtful = IndexMap::new();
         while let Some(words) = lines.next_line()? {
             budget.check()?;
@@ -55,7 +56,7 @@ impl Cfg {
                 _ => return Err(malformed("a rule begins with one name and `->`").into()),
             };
             head = Some(left);
-            first_rule.get_or_insert(words[0].span.clone());
+            heads.entry(left).or_insert(words[0].span.clone());
             for alternative in right.split(|&piece| piece == Piece::Bar) {
                 if alternative.is_empty() {
                     return Err(malformed("an alternative is missing here; the empty word is `eps`").into());
@@ -79,8 +80,9 @@ impl Cfg {
                 }
             }
         }
-        let first_rule =
-            first_rule.ok_or_else(|| InputError::in_file(source.name(), format!("`{}` has no rule", source.name())))?;
+        if heads.is_empty() {
+            return Err(InputError::in_file(source.name(), format!("`{}` has no rule", source.name())).into());
+        }
         for (symbol, span) in doubtful {
             if cfg.rules[symbol].is_empty() && !is_deliberate(source, &span) {
                 let warning = ordinary_letter(source, span, &cfg.symbols[symbol]);
@@ -88,36 +90,8 @@ impl Cfg {
                     .push(warning.note("write `eps` for the empty word; in double quotes, a name stays a letter"));
             }
         }
-        if !cfg.derives_a_word() {
-            let warning = source.error(first_rule, "this grammar derives no word");
-            cfg.warnings.push(warning.note("no derivation from its start, the first left side, ever ends"));
-        }
+        cfg.warnings.extend(useless::warning(source, &cfg, &heads));
         Ok(cfg)
-    }
-
-    fn derives_a_word(&self) -> bool {
-        // For each rule, its left side and how many of its symbols are not yet known to derive a word.
-        let mut waiting = Vec::new();
-        let mut uses: IndexVec<GrammarSymbol, Vec<usize>> = vec![Vec::new(); self.rules.len()].into();
-        let mut pending = Vec::new();
-        for (left, rules) in self.rules.enumerated() {
-            pending.extend((rules.is_empty() || rules.iter().any(Vec::is_empty)).then_some(left));
-            for rule in rules {
-                rule.iter().for_each(|&symbol| uses[symbol].push(waiting.len()));
-                waiting.push((left, rule.len()));
-            }
-        }
-        while let Some(symbol) = pending.pop() {
-            if symbol.index() == 0 {
-                return true;
-            }
-            for rule in std::mem::take(&mut uses[symbol]) {
-                let (left, missing) = &mut waiting[rule];
-                *missing -= 1;
-                pending.extend((*missing == 0).then_some(*left));
-            }
-        }
-        false
     }
 
     /// Gives each letter a new name, or else erases it.

@@ -4,6 +4,7 @@
 //! a successor at urgency 1. Under a bound on the length, layer 2 counts the letters.
 
 mod cfg;
+mod useless;
 
 use u2_ir::{
     Alternative, Budget, Enabled, FamilyId, Grammar, Index, IndexVec, Layers, Letter, LetterIndex, Objective, Player,
@@ -52,6 +53,7 @@ impl<'a> GrammarInclusion<'a> {
         {
             return Err(no_character(letter, &cfg.name, &nfa.name).into());
         }
+        nfa.check_copies(cfg.letters())?;
         Ok(Self { cfg, pair: Pair::with_letters(cfg.letters(), nfa), longest: None })
     }
 

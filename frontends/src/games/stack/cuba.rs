@@ -8,7 +8,7 @@ use u2_ir::{Budget, IndexVec, Player};
 use super::game::{BOTTOM_NAME, Goal, Rule, Rules, StackGame, Start, State, Symbol};
 use super::threads::Threads;
 use crate::Failure;
-use crate::text::{InputError, Lines, Names, Source, Span, Word, span_of};
+use crate::text::{Allowance, InputError, Lines, Names, Source, Span, Word, span_of};
 
 const RULE_FORM: &str =
     "a rule is `STATE TOP -> STATE NEW`, where NEW is `-` for a pop, one symbol, or two with the new top first";
@@ -19,6 +19,8 @@ const CONFIGURATION_FORM: &str = "write `STATE|STACK,STACK`, with the top of eac
 pub struct CubaSystem {
     source: Source,
     shared_states: u64,
+    /// Where the file gives their number.
+    header: Span,
     pub(super) threads: Vec<Thread>,
 }
 
@@ -67,8 +69,10 @@ impl CubaSystem {
     /// Reads a `.pds` file with any number of threads.
     pub fn read(source: &Source, budget: &Budget) -> Result<Self, Failure> {
         let mut lines = Lines::new(source);
-        let shared_states = match lines.next_line()? {
-            Some([count]) => number(source, &count.text, count.span.clone(), "the number of shared states")?,
+        let (shared_states, header) = match lines.next_line()? {
+            Some([Word { text, span, .. }]) => {
+                (number(source, text, span.clone(), "the number of shared states")?, span.clone())
+            }
             words => {
                 let span = words.map_or(0..0, span_of);
                 return Err(source
@@ -76,7 +80,7 @@ impl CubaSystem {
                     .into());
             }
         };
-        let mut system = Self { source: source.clone(), shared_states, threads: Vec::new() };
+        let mut system = Self { source: source.clone(), shared_states, header, threads: Vec::new() };
         while let Some(words) = lines.next_line()? {
             budget.check()?;
             if words[0].is_keyword("pda") {
@@ -214,9 +218,16 @@ impl CubaSystem {
         if names.states.get(&end.state.to_string()).is_none() {
             warnings.push(target.error(end.span.clone(), format!("the shared state {} occurs in no rule", end.state)));
         }
+        if end.stacks.iter().flatten().any(|stack| stack.len() > 1) {
+            let warning = target.error(end.span.clone(), "as in CUBA, only the top of each stack counts in a target");
+            warnings.push(warning.note("the top is the last symbol, and those before it are not compared"));
+        }
+        warnings.extend([initial, target].into_iter().filter_map(second_configuration));
         let tops = end.stacks.map(|stacks| names.stacks(&stacks).iter().map(|stack| stack[0]).collect());
         let goal = names.state(end.state);
         let Numbering { states, symbols, threads, .. } = names;
+        // Each shared state has a switch to each thread.
+        Allowance::new(&self.source).take(states.len().saturating_mul(start.stacks.len()), &self.header)?;
         states.ids().for_each(|state| rules.add_among(Rule::switch(state, state, None), start.stacks.len()));
         Ok(StackGame {
             source: self.source.clone(),
@@ -300,6 +311,13 @@ impl Numbering {
             symbols.chain([Symbol::BOTTOM]).collect()
         }))
     }
+}
+
+fn second_configuration(source: &Source) -> Option<InputError> {
+    let mut lines = Lines::new(source);
+    lines.next_line().ok()?;
+    let span = span_of(lines.next_line().ok()??);
+    Some(source.error(span, "as in CUBA, only the first configuration of a file is read"))
 }
 
 fn number(source: &Source, text: &str, span: Span, role: &str) -> Result<u64, InputError> {

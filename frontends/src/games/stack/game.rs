@@ -97,6 +97,11 @@ impl Rule {
         Self { from, to, pop: None, push: SmallVec::new(), switches: true, next_stack: None, label: None, span }
     }
 
+    /// Among more than two `stacks`, a switch that names none stands for a rule for each.
+    pub fn copies_among(&self, stacks: usize) -> usize {
+        if self.switches && self.next_stack.is_none() && stacks > 2 { stacks } else { 1 }
+    }
+
     /// The stack that is active after this switch. A switch to the active stack is no move.
     pub fn stack_after(&self, active: usize) -> Option<usize> {
         self.next_stack.map_or_else(|| Some(1 - active), |next| Some(next as usize).filter(|&next| next != active))
@@ -130,9 +135,9 @@ impl Rules {
         id
     }
 
-    /// Among more than two `stacks`, a switch that names none becomes a rule for each.
+    /// Adds the rule's [copies](Rule::copies_among).
     pub fn add_among(&mut self, rule: Rule, stacks: usize) {
-        if rule.switches && rule.next_stack.is_none() && stacks > 2 {
+        if rule.copies_among(stacks) > 1 {
             (0..).take(stacks).for_each(|next| _ = self.add(Rule { next_stack: Some(next), ..rule.clone() }));
         } else {
             self.add(rule);

@@ -116,5 +116,9 @@ pub fn warnings(game: &StackGame, automaton: &Nfa) -> Vec<InputError> {
             warning.suggest(name, automaton.letters())
         })
     };
+    if game.labels.is_empty() {
+        let message = "no rule has a `label`, so the trace automaton is asked only about the empty word";
+        return vec![InputError::in_file(game.source.name(), message)];
+    }
     unknown.take(UNKNOWN_LABELS).filter_map(warning).collect()
 }

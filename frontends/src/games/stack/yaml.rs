@@ -9,7 +9,7 @@ use super::symbol_slips::SymbolUses;
 use crate::Failure;
 use crate::games::slips;
 use crate::games::yaml::{self, Shape, Value};
-use crate::text::{InputError, Names, Source, Span};
+use crate::text::{Allowance, InputError, Names, Source, Span};
 
 /// Each configuration lists all stacks, and one short line could ask for any number.
 const MAX_STACKS: usize = 1000;
@@ -56,10 +56,17 @@ impl StackGame {
         }
         let declared = document.get("stacks").map(|value| stack_count(value, source)).transpose()?;
         let stacks = declared.unwrap_or(2);
-        let mut rules = Rules::default();
-        for rule in required("rules")?.items() {
+        let (mut written, mut allowance) = (Vec::new(), Allowance::new(source));
+        for value in required("rules")?.items() {
             budget.check()?;
-            rules.add_among(reader.rule(rule, declared)?, stacks);
+            let rule = reader.rule(value, declared)?;
+            allowance.take(rule.copies_among(stacks), &value.span)?;
+            written.push(rule);
+        }
+        let mut rules = Rules::default();
+        for rule in written {
+            budget.check()?;
+            rules.add_among(rule, stacks);
         }
         let mut warnings = reader.uses.warnings(&reader.symbols, source);
         let steps = rules.iter().map(|rule| [rule.from, rule.to]);

@@ -29,14 +29,21 @@ struct Counter<'a> {
     budget: &'a Budget,
 }
 
+impl Counter<'_> {
+    fn count<E: de::Error>(self, nodes: usize) -> Result<(), E> {
+        self.nodes.set(self.nodes.get() + nodes);
+        if self.nodes.get() > MAX_NODES || self.budget.check().is_err() {
+            return Err(E::custom("stopped"));
+        }
+        Ok(())
+    }
+}
+
 impl<'de> DeserializeSeed<'de> for Counter<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        self.nodes.set(self.nodes.get() + 1);
-        if self.nodes.get() > MAX_NODES || self.budget.check().is_err() {
-            return Err(de::Error::custom("stopped"));
-        }
+        self.count(1)?;
         deserializer.deserialize_any(self)
     }
 }
@@ -56,8 +63,14 @@ impl<'de> Visitor<'de> for Counter<'_> {
         f.write_str("any node")
     }
 
-    leaves!(visit_unit(), visit_none(), visit_bool(bool), visit_f64(f64), visit_str(&str));
+    leaves!(visit_unit(), visit_none(), visit_bool(bool), visit_f64(f64));
     leaves!(visit_i64(i64), visit_u64(u64), visit_i128(i128), visit_u128(u128));
+
+    /// Each use of a long name is a copy of it.
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
+        const BYTES_PER_NODE: usize = 64;
+        self.count(text.len() / BYTES_PER_NODE)
+    }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while items.next_element_seed(self)?.is_some() {}

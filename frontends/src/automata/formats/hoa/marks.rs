@@ -8,9 +8,11 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
+use u2_ir::{Budget, Index, IndexVec, index_type};
 
+use crate::Failure;
 use crate::automata::{Nfa, State, Symbol};
+use crate::text::{Allowance, Span};
 
 index_type! {
     /// A state of the file. These are dense, whatever numbers the file uses.
@@ -44,17 +46,21 @@ pub struct Marked {
     pub edges: Vec<MarkedEdge>,
     /// The marks that a run must collect infinitely often.
     pub demanded: Vec<Mark>,
+    /// Where the file demands them.
+    pub condition: Span,
 }
 
 impl Marked {
-    pub fn into_buchi(self, budget: &Budget) -> Result<Nfa, Stop> {
-        let Self { mut nfa, initial, states, edges, demanded } = self;
+    pub fn into_buchi(self, allowance: &mut Allowance<'_>, budget: &Budget) -> Result<Nfa, Failure> {
+        let Self { mut nfa, initial, states, edges, demanded, condition } = self;
         let arrive = |collected: usize, marks: &[Mark], target: Place| {
             let from = if collected == demanded.len() { 0 } else { collected };
             let is_there =
                 |mark: &&Mark| marks.binary_search(mark).is_ok() || states[target].marks.binary_search(mark).is_ok();
             (target, from + demanded[from..].iter().take_while(is_there).count())
         };
+        /// A copy of a state takes as much room as this many transitions.
+        const STATE: usize = 4;
         let mut copies: IndexSet<(Place, usize), FxBuildHasher> = IndexSet::default();
         let mut copy_counts: IndexVec<Place, usize> = vec![0; states.len()].into();
         nfa.initial = initial.iter().map(|&place| State::new(copies.insert_full(arrive(0, &[], place)).0)).collect();
@@ -69,12 +75,17 @@ impl Marked {
             budget.check()?;
             let (place, collected) = copies[nfa.states.len()];
             copy_counts[place] += 1;
+            let outgoing = &edges[states[place].edges.clone().unwrap_or_default()];
+            if copy_counts[place] > 1 {
+                allowance.take(STATE + outgoing.len(), &condition)?;
+                allowance.take_name(states[place].name.len(), &condition)?;
+            }
             let source = match copy_counts[place] {
                 1 => nfa.states.intern(&states[place].name),
                 count => nfa.states.intern(&format!("copy {count} of {}", states[place].name)),
             };
             nfa.finals.extend((collected == demanded.len()).then_some(source));
-            for MarkedEdge { label, target, marks } in &edges[states[place].edges.clone().unwrap_or_default()] {
+            for MarkedEdge { label, target, marks } in outgoing {
                 let target = State::new(copies.insert_full(arrive(collected, marks, *target)).0);
                 nfa.edges[*label].push((source, target));
             }

@@ -47,7 +47,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
     let parsed = grammar::AutomatonParser::new().parse(&mut reader, tokens);
     budget.check()?;
     parsed.map_err(|error| syntax_error(source, error))?;
-    let mut nfa = reader.finish().into_buchi(budget)?;
+    let mut nfa = reader.finish(budget)?;
     if let Some(line) = source.text()[..start].lines().find(|line| line.starts_with(PECAN)) {
         let warning = source.error(source.span_of(line), "this line is no HOA, and is skipped");
         nfa.warnings.push(warning.note("propositions are matched by their names after `AP:`"));

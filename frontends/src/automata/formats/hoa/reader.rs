@@ -2,14 +2,15 @@
 
 use logos::Logos;
 use rustc_hash::FxHashMap;
-use u2_ir::Index;
+use u2_ir::{Budget, Index};
 
 use super::lexer::{Token, unquote};
 use super::marks::{Mark, Marked, MarkedEdge, MarkedState, Place};
-use crate::automata::Symbol;
+use crate::Failure;
 use crate::automata::formats::{Alias, Formula, Formulas, Operation, Variable};
 use crate::automata::minterms::MOST_VARIABLES;
-use crate::text::{InputError, Names, Source, Span};
+use crate::automata::{Nfa, Symbol};
+use crate::text::{Allowance, InputError, Names, Source, Span};
 
 type Number = (u32, Span);
 type Outcome<T = ()> = Result<T, InputError>;
@@ -29,12 +30,15 @@ struct Open {
 
 pub struct Reader<'s> {
     source: &'s Source,
+    allowance: Allowance<'s>,
     marked: Marked,
     formulas: Formulas,
     /// The formula that is being read.
     postfix: Vec<Operation<()>>,
     aliases: Names<Alias>,
     labels: FxHashMap<&'s str, Symbol>,
+    /// The label of each valuation, once a state has needed it.
+    implicit_labels: Vec<Symbol>,
     places: FxHashMap<u32, Place>,
     starts: Vec<Number>,
     /// The header items that may occur only once.
@@ -54,11 +58,13 @@ impl<'s> Reader<'s> {
         let (state_count, mark_count, greatest_in_header, in_condition, in_body, open) = Default::default();
         Self {
             source,
+            allowance: Allowance::new(source),
             marked,
             formulas,
             postfix,
             aliases,
             labels,
+            implicit_labels: Vec::new(),
             places,
             starts,
             seen,
@@ -151,6 +157,7 @@ impl<'s> Reader<'s> {
 
     pub fn begin_condition(&mut self, span: Span, (count, _): Number) -> Outcome {
         (self.mark_count, self.in_condition) = (Some(count), true);
+        self.marked.condition = span.clone();
         self.once(&span)
     }
 
@@ -265,18 +272,26 @@ impl<'s> Reader<'s> {
     }
 
     /// The symbol of the formula that was just read.
-    fn label(&mut self, span: Span) -> Symbol {
+    fn label(&mut self, span: Span) -> Outcome<Symbol> {
         let text = self.text(&span);
-        let symbol = self.labels.get(text).copied().unwrap_or_else(|| {
-            let symbol = self.symbol(text);
-            *self.labels.entry(text).or_insert(symbol)
-        });
+        let symbol = match self.labels.get(text) {
+            Some(&known) => known,
+            None => {
+                let symbol = self.symbol(text, &span)?;
+                *self.labels.entry(text).or_insert(symbol)
+            }
+        };
         self.postfix.clear();
-        symbol
+        Ok(symbol)
     }
 
     /// Its name is the label with each proposition's name, in quotes if that could be taken for something else.
-    fn symbol(&mut self, label: &str) -> Symbol {
+    fn symbol(&mut self, label: &str, place: &Span) -> Outcome<Symbol> {
+        let length = |operation: &Operation<()>| match *operation {
+            Operation::Variable(variable) => self.formulas.variables[variable].len(),
+            _ => 0,
+        };
+        self.allowance.take_name(self.postfix.iter().map(length).sum(), place)?;
         let mut name = String::new();
         for (token, span) in Token::lexer(label).spanned() {
             match token {
@@ -297,7 +312,7 @@ impl<'s> Reader<'s> {
         if symbol.index() == self.formulas.of_symbol.len() {
             self.formulas.of_symbol.push(Formula::from_postfix(self.postfix.clone()));
         }
-        symbol
+        Ok(symbol)
     }
 
     pub fn begin_state(
@@ -314,13 +329,13 @@ impl<'s> Reader<'s> {
             self.marked.states[place].name = format!("{}: {}", state.0, unquote(self.text(&name)));
         }
         self.marked.states[place].marks = marks;
-        let label = label.map(|label| self.label(label));
+        let label = label.map(|label| self.label(label)).transpose()?;
         self.open = Some(Open { place, span: state.1, label, first_edge: self.marked.edges.len(), implicit: 0 });
         Ok(())
     }
 
     pub fn add_edge(&mut self, label: Option<Span>, target: Number, marks: Vec<Number>) -> Outcome {
-        let own = label.clone().map(|label| self.label(label));
+        let own = label.clone().map(|label| self.label(label)).transpose()?;
         let open = self.open.as_mut().expect("an edge follows a state");
         let label = match (open.label, own) {
             (Some(_), Some(_)) => return self.fail(label.unwrap_or(target.1), "this edge's state already has a label"),
@@ -348,13 +363,17 @@ impl<'s> Reader<'s> {
             return Err(error.note(format!("it then needs one for each valuation, 2^{bits}, but has {implicit}")));
         }
         for (valuation, edge) in edges.enumerate() {
-            self.marked.edges[edge].label = self.implicit_label(valuation);
+            if valuation == self.implicit_labels.len() {
+                let label = self.implicit_label(valuation, &span)?;
+                self.implicit_labels.push(label);
+            }
+            self.marked.edges[edge].label = self.implicit_labels[valuation];
         }
         Ok(())
     }
 
     /// Bit i of `valuation` is the value of proposition i.
-    fn implicit_label(&mut self, valuation: usize) -> Symbol {
+    fn implicit_label(&mut self, valuation: usize, place: &Span) -> Outcome<Symbol> {
         let mut literals = Vec::new();
         self.postfix.push(Operation::Constant(true));
         for variable in self.formulas.variables.ids() {
@@ -364,13 +383,13 @@ impl<'s> Reader<'s> {
             self.postfix.extend(is_false.then_some(Operation::Not(())));
             self.postfix.push(Operation::And((), ()));
         }
-        let symbol = self.symbol(&if literals.is_empty() { "t".to_owned() } else { literals.join("&") });
+        let symbol = self.symbol(&if literals.is_empty() { "t".to_owned() } else { literals.join("&") }, place);
         self.postfix.clear();
         symbol
     }
 
-    pub fn finish(self) -> Marked {
-        let Self { source, mut marked, formulas, state_count, .. } = self;
+    pub fn finish(self, budget: &Budget) -> Result<Nfa, Failure> {
+        let Self { source, mut allowance, mut marked, formulas, state_count, .. } = self;
         let listed = marked.states.iter().filter(|state| state.edges.is_some()).count();
         let warning = match (marked.states.iter().find(|state| state.edges.is_none()), state_count) {
             (Some(state), _) => {
@@ -384,6 +403,6 @@ impl<'s> Reader<'s> {
         };
         marked.nfa.warnings.extend(warning);
         (marked.nfa.formulas, marked.nfa.is_hoa) = (Some(formulas), true);
-        marked
+        marked.into_buchi(&mut allowance, budget)
     }
 }

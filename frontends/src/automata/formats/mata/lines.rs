@@ -116,6 +116,24 @@ pub fn parts<'w>(words: &'w [Word<'_>]) -> Option<Vec<Part<'w>>> {
     (is_complete && depth == 0).then_some(parts)
 }
 
+/// Splits `label & targets` at its last `&` outside parentheses. `None` unless the words are such a conjunction.
+pub fn conjuncts<'w>(words: &'w [Word<'_>]) -> Option<[Vec<Word<'w>>; 2]> {
+    let mut tokens = Vec::from_iter(words.iter().flat_map(tokens));
+    let (mut depth, mut last) = (0_usize, None);
+    for (place, token) in tokens.iter().enumerate().filter(|(_, token)| !token.quoted) {
+        match &*token.text {
+            "(" => depth += 1,
+            ")" => depth = depth.checked_sub(1)?,
+            "&" if depth == 0 => last = Some(place),
+            "|" if depth == 0 => return None,
+            _ => {}
+        }
+    }
+    let targets = tokens.split_off(last? + 1);
+    tokens.pop();
+    Some([tokens, targets])
+}
+
 fn tokens<'w>(word: &'w Word<'_>) -> Vec<Word<'w>> {
     if word.quoted {
         return vec![Word { text: Cow::Borrowed(&word.text), span: word.span.clone(), quoted: true }];

@@ -11,7 +11,7 @@ use super::slips::{ACCEPTS_NOTHING, Mentions, no_initial_state, ordinary_letter}
 use super::{check_arity, tree_automaton};
 use crate::Failure;
 use crate::automata::nfa::{Nfa, State};
-use crate::text::{InputError, Names, Source, Span, Word, span_of};
+use crate::text::{Allowance, InputError, Names, Source, Span, Word, span_of};
 use lines::JoinedLines;
 pub use lines::unquote;
 
@@ -45,12 +45,15 @@ struct Reader<'s> {
     source: &'s Source,
     nfa: Nfa,
     mentions: Mentions,
+    allowance: Allowance<'s>,
     initial: Vec<StateSet>,
     finals: Vec<StateSet>,
     silent_letters: Vec<String>,
     silent_formulas: Vec<Formula>,
     /// What `%States-enum` and `%Alphabet-enum` list, and where.
     enumerated: [Option<(FxHashSet<String>, Span)>; 2],
+    /// The first transition with `&` before its target.
+    first_conjunction: Option<Span>,
     is_plain: bool,
     may_have_special: bool,
     has_warned_of_operator: bool,
@@ -79,11 +82,13 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         source,
         nfa,
         mentions: Mentions::default(),
+        allowance: Allowance::new(source),
         initial: Vec::new(),
         finals: Vec::new(),
         silent_letters: Vec::new(),
         silent_formulas: Vec::new(),
         enumerated: [None, None],
+        first_conjunction: None,
         is_plain: !header.text.contains('-'),
         may_have_special: header.text.contains('-') && lines::may_have_special(source.text()),
         has_warned_of_operator: false,
@@ -102,6 +107,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
             _ => reader.transition(words)?,
         }
     }
+    reader.check_conjunctions()?;
     reader.silence_valuations(budget)?;
     Ok(reader.finish(header.span))
 }

@@ -4,17 +4,19 @@ use biodivine_lib_bdd::{BddVariable, BddVariableSet};
 use u2_ir::{Budget, Index, IndexVec};
 
 use super::Reader;
-use super::lines::{Part, is_constant, is_special, parts};
+use super::lines::{Part, conjuncts, is_constant, is_special, parts};
 use crate::Failure;
 use crate::automata::formats::Formula;
 use crate::automata::minterms::{check_variable_count, to_bdd};
 use crate::text::{InputError, Span, Word, span_of};
 
-/// A line with several letters and several targets stands for their product, which must not dwarf the file.
-const MOST_IN_ONE_LINE: usize = 1_000_000;
-
 impl Reader<'_> {
     pub(super) fn transition(&mut self, words: &[Word<'_>]) -> Result<(), InputError> {
+        if self.may_have_special
+            && let Some(plain) = self.without_conjunction(words)
+        {
+            return self.transition(&plain);
+        }
         match words {
             _ if self.nfa.formulas.is_some() => return self.bit_transition(words),
             [from, letter, to] if self.is_plain && letter.is_keyword("()") => {
@@ -25,6 +27,32 @@ impl Reader<'_> {
             _ => return self.transition_with_operators(words),
         }
         Ok(())
+    }
+
+    /// Mata also takes `source label & target`. Returns that line without the `&`.
+    fn without_conjunction<'w>(&mut self, words: &'w [Word<'_>]) -> Option<Vec<Word<'w>>> {
+        let [from, rest @ ..] = words else { return None };
+        let joins_target = match rest {
+            [.., before, last] => before.text.ends_with('&') || is_special(last),
+            _ => true,
+        };
+        // The three words `p a& q` have a letter named `a&`.
+        if !joins_target || self.nfa.formulas.is_none() && words.len() == 3 || parts(rest)?.len() != 1 {
+            return None;
+        }
+        let [label, targets] = conjuncts(rest)?;
+        self.first_conjunction.get_or_insert(span_of(words));
+        Some([vec![from.clone()], label, targets].concat())
+    }
+
+    /// In `p a & q & r` and `p a & b`, only the use of the names elsewhere shows that the last is not the one target.
+    pub(super) fn check_conjunctions(&self) -> Result<(), InputError> {
+        let (Some(span), Some(formulas)) = (&self.first_conjunction, &self.nfa.formulas) else { return Ok(()) };
+        let Some(name) = formulas.variables.iter().find(|name| self.nfa.states.get(name).is_some()) else {
+            return Ok(());
+        };
+        let message = format!("`{name}` is both a state and a variable, so `&` before a target is ambiguous");
+        Err(self.source.error(span.clone(), message).note("a transition has one target, which comes last"))
     }
 
     #[inline]
@@ -48,10 +76,7 @@ impl Reader<'_> {
                     return Ok(());
                 }
                 let (letters, targets) = (self.listed(letters, "letters")?, self.listed(targets, "targets")?);
-                if letters.len().saturating_mul(targets.len()) > MOST_IN_ONE_LINE {
-                    let message = "this line stands for more than the limit of 1,000,000 transitions";
-                    return Err(self.source.error(span_of(words), message));
-                }
+                self.allowance.take(letters.len().saturating_mul(targets.len()), &span_of(words))?;
                 letters.iter().for_each(|letter| targets.iter().for_each(|to| self.add(from, letter, to)));
             }
             (_, [from, letter, to]) => {
@@ -157,13 +182,14 @@ impl Reader<'_> {
         let (Some(formulas), Some(epsilon)) = (&mut self.nfa.formulas, epsilon) else { return Ok(()) };
         let variables = BddVariableSet::new_anonymous(check_variable_count(formulas.variables.len())?);
         let places: IndexVec<_, _> = (0..formulas.variables.len()).map(BddVariable::from_index).collect();
-        let silent = to_bdd(&epsilon, &variables, &places, budget)?;
+        let silent = to_bdd(&epsilon, self.source.name(), &variables, &places, budget)?;
         let mut first_mixed = None;
         for symbol in formulas.of_symbol.ids() {
-            let allowed = to_bdd(&formulas.of_symbol[symbol], &variables, &places, budget)?;
+            let allowed = to_bdd(&formulas.of_symbol[symbol], self.source.name(), &variables, &places, budget)?;
             if allowed.and(&silent).is_false() {
                 continue;
             }
+            self.allowance.take(epsilon.size(), &self.mentions.letters[symbol])?;
             self.nfa.silent.extend_from_slice(&self.nfa.edges[symbol]);
             formulas.of_symbol[symbol].exclude(&epsilon);
             if !allowed.and_not(&silent).is_false() {

@@ -44,6 +44,7 @@ impl<'g> Pushdown<'g> {
             let message = format!("`{}` reads bits, but a trace automaton reads the labels of rules", automaton.name);
             return Err(InputError::in_file(&automaton.name, message));
         }
+        automaton.check_copies(self.0.game.labels.iter())?;
         Ok(Self(Setting { trace: Some(automaton), ..self.0 }))
     }
 
