@@ -105,7 +105,7 @@ impl<'a> Inclusion<'a> {
             return None;
         }
         let consequence = if self.both_ways { "and neither does the other" } else { "so every automaton includes it" };
-        Some(InputError::in_file(name, format!("`{name}` accepts no word, {consequence}")))
+        Some(InputError::in_file(name, format!("the left automaton accepts no word, {consequence}")))
     }
 
     /// Cancels the route if removing the silent steps takes too much room.
