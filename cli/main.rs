@@ -17,5 +17,19 @@ use std::process::{Command, ExitCode};
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().collect();
+    #[cfg(unix)]
+    restart_if_addresses_are_limited(&arguments);
     ExitCode::from(commands::run(&arguments, &|| std::env::current_exe().map(Command::new)) as u8)
+}
+
+/// If the restart fails, the command goes on with less room.
+#[cfg(unix)]
+fn restart_if_addresses_are_limited(arguments: &[std::ffi::OsString]) {
+    use std::os::unix::process::CommandExt;
+    let missing = u2::Options::missing_environment();
+    if !missing.is_empty()
+        && let (Ok(program), [name, rest @ ..]) = (std::env::current_exe(), arguments)
+    {
+        let _ = Command::new(program).arg0(name).args(rest).envs(missing).exec();
+    }
 }

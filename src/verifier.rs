@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use u2_frontends::text::InputError;
 use u2_frontends::{Failure, Question, Route};
-use u2_ir::{Budget, Index, Stop};
+use u2_ir::{Budget, Index, Player, Stop};
 
 use crate::race;
 
@@ -18,6 +18,8 @@ pub struct Verifier {
     pub(crate) witness: bool,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) listener: Option<Listener>,
+    /// The turns of the race after which a side question is left open.
+    pub(crate) most_turns: Option<u64>,
 }
 
 type Callback = dyn Fn(bool, &Statistics) + Send + Sync;
@@ -79,6 +81,8 @@ pub struct Statistics {
     pub solving: Duration,
     /// The time for the witness.
     pub lifting: Duration,
+    /// The turns that all routes took together, each a millisecond or a few.
+    pub(crate) turns: u64,
 }
 
 impl Default for Verifier {
@@ -90,7 +94,7 @@ impl Default for Verifier {
 impl Verifier {
     /// A verifier that makes witnesses, may use every core, and has no limit.
     pub fn new() -> Self {
-        Self { budget: Budget::default(), witness: true, threads: None, listener: None }
+        Self { budget: Budget::default(), witness: true, threads: None, listener: None, most_turns: None }
     }
 
     /// Gives up once `budget` is stopped, which another thread may do at any time.
@@ -124,6 +128,11 @@ impl Verifier {
 
     /// The question's first lowering as the text of a `.u2` file.
     pub fn emit(&self, question: &impl Question) -> Result<String, Failure> {
+        Ok(self.emit_with_meaning(question)?.0)
+    }
+
+    /// The same, with the answer that Eve's win of that program stands for.
+    pub(crate) fn emit_with_meaning(&self, question: &impl Question) -> Result<(String, Option<bool>), Failure> {
         let lowering = question.lower(Route::new(0), &self.budget)?;
         if !u2_ir::print::can_print(lowering.program()) {
             let error = InputError::new(
@@ -131,6 +140,7 @@ impl Verifier {
             );
             return Err(error.note("leave out `--emit-ir`").into());
         }
-        u2_ir::print::program(lowering.program(), &self.budget).map_err(|stop| race::explain(&*lowering, stop))
+        let text = u2_ir::print::program(lowering.program(), &self.budget);
+        Ok((text.map_err(|stop| race::explain(&*lowering, stop))?, lowering.answer(Player::Eve)))
     }
 }

@@ -27,3 +27,4 @@ mod tail;
 pub use circuits::CircuitSolver;
 pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
 pub use solver::{Sizes, Solver};
+pub use symbolic::{STACK_VARIABLE, address_limit};

@@ -24,7 +24,7 @@ pub struct Hyper {
     /// The formula itself, in place of its file
     #[arg(long, value_name = "TEXT")]
     formula: Option<String>,
-    /// Check the SMV model's own LTLSPECs and INVARSPECs, in place of a property
+    /// Check an SMV model's own LTLSPECs and INVARSPECs, or a circuit's own properties, in place of a property
     #[arg(long)]
     specs: bool,
     /// Read a formula over finite traces of equal length

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -52,6 +52,7 @@ struct Shared {
     depth: AtomicU64,
     /// How many bounds, from 0 up, are settled.
     settled: AtomicU64,
+    has_lacked_addresses: AtomicBool,
     /// Where nobody watches the clock, those who poll do.
     deadline: Option<Instant>,
 }
@@ -84,6 +85,19 @@ struct Racing {
 pub trait Pacer: fmt::Debug + Send + Sync + RefUnwindSafe {
     /// Returns when the computation may go on, or fails if it has to end.
     fn pause(&self) -> Result<(), Stop>;
+}
+
+/// The turns that are left to a computation that runs alone.
+#[derive(Debug)]
+struct Allowance(AtomicU64);
+
+impl Pacer for Allowance {
+    fn pause(&self) -> Result<(), Stop> {
+        match self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1)) {
+            Ok(_) => Ok(()),
+            Err(_) => Err(Stop::Cancelled),
+        }
+    }
 }
 
 impl Racing {
@@ -148,6 +162,13 @@ impl Budget {
         Self { shared: Arc::clone(&self.shared), race: Some(Arc::new(race)) }
     }
 
+    /// A budget that ends with this one, or as cancelled after the work of this many turns of a race.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn for_turns(&self, turns: u64) -> Self {
+        self.for_race(Some(Allowance(turns.into())))
+    }
+
     /// Like [`check`](Self::check), at the start of a turn of a race.
     #[doc(hidden)]
     pub fn start_turn(&self) -> Result<(), Stop> {
@@ -185,6 +206,18 @@ impl Budget {
     #[doc(hidden)]
     pub fn settled(&self) -> Option<u64> {
         self.shared.settled.load(Ordering::Relaxed).checked_sub(1)
+    }
+
+    /// Records that a solver has left the race because the process's address space is limited.
+    #[doc(hidden)]
+    pub fn note_lack_of_addresses(&self) {
+        self.shared.has_lacked_addresses.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether that has been recorded.
+    #[doc(hidden)]
+    pub fn has_lacked_addresses(&self) -> bool {
+        self.shared.has_lacked_addresses.load(Ordering::Relaxed)
     }
 
     /// How many positions the search has looked at so far.

@@ -157,3 +157,15 @@ for options in {"max_memory": "100M"}, {"timeout": 0.5}, {}:
         endless(**options)
     assert threads() == 1 and resident_mib() < before + 20, (options, threads(), before, resident_mib())
 """)
+
+
+@on_linux
+def test_bdds_have_room_under_a_limit_on_addresses() -> None:
+    models = Path(__file__).parents[2] / "models" / "hyper"
+    in_fresh_process(
+        "import importlib, resource, warnings\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))\n"
+        "importlib.reload(u2)\n"
+        "warnings.simplefilter('error')\n"
+        f"assert u2.hyper({str(models / 'pin-fixed.smv')!r}, {str(models / 'pin.hltl')!r}, timeout=60)"
+    )

@@ -12,6 +12,7 @@ An input is a file's name, or else a `Text`, an `Nfa` or a `Regex`. A deciding f
 and returns a `Result`. Bad input raises `InputError`, and a limit raises `GaveUp`.
 """
 
+from . import _addresses
 from ._errors import Error, GaveUp, InputError, InputWarning
 from ._functions import Limits, Options, draw, equiv, hyper, iig, incl, leq, mpdg, norm, pdg, sim, solve
 from ._inputs import Nfa, Regex, Text
@@ -47,3 +48,5 @@ __all__ = [
 # Tracebacks and pickles then use the public names.
 for _class in (Error, GaveUp, InputError, InputWarning, Nfa, Picture, Regex, Result, Text):
     _class.__module__ = __name__
+
+_addresses.leave_room()

@@ -69,14 +69,15 @@ pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<
 
 impl<'q, Q: Question> Race<'q, Q> {
     fn new(verifier: &'q Verifier, question: &'q Q) -> Self {
-        let (turns, routes) = (Arc::<Turns>::default(), question.routes());
+        let (turns, routes) = (Arc::new(Turns::new(verifier.most_turns)), question.routes());
         let (mut runners, mut budgets) = (IndexVec::<RunnerId, Range<usize>>::default(), IndexVec::default());
         for route in 0..routes {
             match runners.last_mut().filter(|_| question.waits(Route::new(route))) {
                 Some(routes) => routes.end += 1,
                 None => _ = runners.push(route..route + 1),
             }
-            let referee = (routes > 1).then(|| Referee(Arc::clone(&turns), RunnerId::new(runners.len() - 1)));
+            let is_refereed = routes > 1 || verifier.most_turns.is_some();
+            let referee = is_refereed.then(|| Referee(Arc::clone(&turns), RunnerId::new(runners.len() - 1)));
             budgets.push(verifier.budget.for_race(referee));
         }
         let open_parts = Mutex::new((0..question.parts()).collect());
@@ -165,7 +166,7 @@ impl<'q, Q: Question> Race<'q, Q> {
 
     fn run_route(&self, runner: RunnerId, route: Route, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
         let budget = &self.budgets[route];
-        budget.start_turn().map_err(|stop| Setback::Failure(stop.into()))?;
+        self.turns.check().and_then(|()| budget.start_turn()).map_err(|stop| Setback::Failure(stop.into()))?;
         let lowered = self.question.lower_with(route, &CircuitSolver, budget).map_err(Setback::Failure)?;
         self.lowering.get_or_init(|| self.started.elapsed());
         let mut turn = if self.turns.is_alone() { self.first_turn(route) } else { TURN };
@@ -175,6 +176,7 @@ impl<'q, Q: Question> Race<'q, Q> {
             }
             end_of_turn();
             self.turns.wait(runner, |spent| spent + turn);
+            self.turns.check()?;
             turn = TURN;
         })?;
         let answer = solution.answer().filter(|&answer| self.settle(route, answer));
@@ -183,7 +185,7 @@ impl<'q, Q: Question> Race<'q, Q> {
 
     /// The verdict, if it does not depend on what happens at a fault. At a limit the fault is all that is known.
     fn despite(&self, mut fault: InputError) -> Result<Verdict<Q::Witness>, Failure> {
-        let budget = &self.verifier.budget;
+        let budget = &self.verifier.budget.for_turns(self.verifier.most_turns.unwrap_or(u64::MAX));
         for favoured in [Player::Eve, Player::Adam] {
             let lowered = match self.question.lower_past_faults(favoured, &CircuitSolver, budget) {
                 Ok(lowered) => lowered,
@@ -196,7 +198,7 @@ impl<'q, Q: Question> Race<'q, Q> {
             let Ok(mut solution) = solution else { break };
             if let Some(answer) = solution.answer().filter(|_| solution.winner != favoured) {
                 let mut verdict = self.finish(Route::new(0), &mut solution, answer);
-                verdict.warnings.push(fault.note("the verdict is the same whatever happens there"));
+                verdict.warnings.push(fault.into_harmless_fault());
                 verdict.statistics.method = None;
                 return Ok(verdict);
             }
@@ -228,6 +230,7 @@ impl<'q, Q: Question> Race<'q, Q> {
         let mut statistics = Statistics {
             route: route.index(),
             method: self.question.method(route),
+            turns: self.turns.taken(),
             lowering: lowered,
             solving: solved - lowered,
             ..solution.statistics()

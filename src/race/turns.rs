@@ -22,6 +22,8 @@ index_type! {
 pub struct Turns {
     state: Mutex<State>,
     changed: Condvar,
+    /// After this many turns of all runners together, the race ends without an answer.
+    most: Option<u64>,
 }
 
 #[derive(Debug, Default)]
@@ -71,6 +73,23 @@ impl State {
 }
 
 impl Turns {
+    pub fn new(most: Option<u64>) -> Self {
+        Self { most, ..Self::default() }
+    }
+
+    pub fn taken(&self) -> u64 {
+        self.state().turns_taken
+    }
+
+    /// Fails once the turns are used up, unless there is a winner.
+    pub fn check(&self) -> Result<(), Stop> {
+        let state = self.state();
+        if state.phase == Phase::Racing && self.most.is_some_and(|most| state.turns_taken > most) {
+            return Err(Stop::Cancelled);
+        }
+        Ok(())
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -141,6 +160,6 @@ impl Pacer for Referee {
         }
         drop(state);
         self.0.wait_patiently(self.1, |spent| spent + 4 * TURN, STALL);
-        Ok(())
+        self.0.check()
     }
 }

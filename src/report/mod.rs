@@ -80,7 +80,7 @@ pub enum Facts {
     Specs {
         /// Always `"infinite"`, as for an `LTLSPEC`.
         meaning: &'static str,
-        /// The `LTLSPEC`s and `INVARSPEC`s, in the order of the file.
+        /// The `LTLSPEC`s and `INVARSPEC`s, or a circuit's properties, in the order of the file.
         specs: Vec<Specification>,
         /// The other kinds.
         unchecked: Vec<Specification>,

@@ -133,6 +133,17 @@ impl Options<'_> {
     pub fn default_memory_limit() -> u64 {
         super::memory::available().map_or(u64::MAX, |total| total / 4 * 3)
     }
+
+    /// Under a limit on the address space, the variables that keep BDD tables and glibc's heaps from reserving most
+    /// of it, unless they are set. They count only if the process starts with them.
+    #[doc(hidden)]
+    pub fn missing_environment() -> Vec<(&'static str, &'static str)> {
+        if u2_backend::address_limit().is_none() {
+            return Vec::new();
+        }
+        let wanted = [(u2_backend::STACK_VARIABLE, "2097152"), ("MALLOC_ARENA_MAX", "2")];
+        wanted.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()).collect()
+    }
 }
 
 /// Follows a call while it runs. The library itself prints nothing.

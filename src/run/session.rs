@@ -7,6 +7,7 @@ use u2_frontends::text::{ErrorKind, InputError, Kind, Source};
 use u2_frontends::{Failure, Question};
 use u2_ir::{Budget, Stop};
 
+use super::memory::lack_of_addresses;
 use super::misplaced::misplaced;
 use super::watch::{Watched, missing_witness, watched};
 use super::{Input, Options};
@@ -131,16 +132,24 @@ impl<'a> Session<'a> {
         is_verdict: fn(bool) -> bool,
     ) -> Result<Verdict<Q::Witness>, Failure> {
         let read = *self.reading.get_or_insert_with(|| self.watched.started.elapsed());
+        let mut if_eve_wins = None;
         if self.options.emit_ir {
             self.phase("writing the IR");
-            let program = self.verifier().emit(question)?;
+            let program;
+            (program, if_eve_wins) = self.verifier().emit_with_meaning(question)?;
             self.options.observer.program(self.program.insert(program))?;
         }
         self.phase("solving");
-        let verdict = self.keeping_verdict(read, is_verdict).decide(question)?;
+        let verdict = self.keeping_verdict(read, is_verdict).decide(question);
+        if self.budget().has_lacked_addresses() {
+            self.warn(lack_of_addresses());
+        }
+        let verdict = verdict?;
         self.warn_all(&verdict.warnings);
         self.witness_stopped = verdict.witness_stopped;
-        self.record(verdict.statistics.clone());
+        // The route that answered may have given the players other roles than the program that was written.
+        let eve_wins = if_eve_wins.map_or(verdict.statistics.eve_wins, |answer| answer == verdict.answer);
+        self.record(Statistics { eve_wins, ..verdict.statistics.clone() });
         Ok(verdict)
     }
 
@@ -174,9 +183,11 @@ impl<'a> Session<'a> {
         Ok(result.ok())
     }
 
-    /// Decides a question whose answer the result can do without, so neither a limit nor a fault is an error.
-    pub fn decide_aside<Q: Question>(&self, question: &Q) -> Option<Verdict<Q::Witness>> {
-        self.verifier().decide(question).ok()
+    /// A verifier for a question whose answer the result can do without. It gives up after `turns` of the race, and as
+    /// many more as the last question took.
+    pub fn aside(&self, turns: u64) -> Verifier {
+        let earned = self.last.as_ref().map_or(0, |last| last.turns);
+        Verifier { most_turns: Some(turns + earned), ..self.verifier() }
     }
 
     pub fn verifier(&self) -> Verifier {

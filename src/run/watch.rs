@@ -123,13 +123,13 @@ impl Watched {
         }
         let default = || Options::default_memory_limit().saturating_sub(self.baseline.unwrap_or(0));
         let max_memory = options.max_memory.unwrap_or_else(default);
-        let mut stopped_at = None;
+        let (address_limit, mut stopped_at) = (u2_backend::address_limit(), None);
         loop {
             let progress = self.progress();
             if options.observer.progress(&progress).is_break() {
                 self.budget.stop(Stop::Cancelled);
                 return options.observer.overdue(Err(self.error(Stop::Cancelled.into())));
-            } else if progress.bytes > max_memory {
+            } else if progress.bytes > max_memory || address_limit.is_some_and(memory::is_short_of_addresses) {
                 self.budget.stop(Stop::Memory);
             } else if options.timeout.is_some_and(|timeout| progress.elapsed >= timeout) {
                 self.budget.stop(Stop::Timeout);

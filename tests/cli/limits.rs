@@ -184,3 +184,20 @@ fn long_chains_do_not_overflow_the_stack() {
         assert_eq!(run.status, 0, "{command:?}: {}", run.stderr);
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_addresses_costs_only_the_bdds() {
+    let under_limit = |variables: &str, property: &str| {
+        let line = format!("ulimit -v 2000000; {variables} \"$0\" hyper models/hyper/pin-fixed.smv {property}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &line, env!("CARGO_BIN_EXE_u2")]).current_dir(env!("CARGO_MANIFEST_DIR"));
+        let output = shell.output().unwrap();
+        assert_eq!(output.status.code(), Some(0), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!(under_limit("", "models/hyper/pin.hltl"), "");
+    // With this stack no table fits, so SAT has to rule out a bad index as well.
+    let for_sat = "--formula 'forall A. G (status[A] = accepted -> digit[A] = 5)'";
+    assert!(under_limit("OXIDD_STACK_SIZE=1073741824", for_sat).contains("left the race"));
+}

@@ -46,5 +46,5 @@ fn borrowed(words: &[String]) -> Vec<&str> {
 }
 
 /// A model whose states never run out, and the command that explores them all.
-const ENDLESS_MODEL: &str = "MODULE main VAR x : 0..4000000000; ASSIGN init(x) := 0; next(x) := x + 1;";
+const ENDLESS_MODEL: &str = "MODULE main VAR x : 0..2000000000; ASSIGN init(x) := 0; next(x) := x + 1;";
 const ENDLESS: [&str; 4] = ["hyper", "endless.smv", "--formula", "forall A. G x[A] >= 0"];

@@ -42,11 +42,14 @@ pub const READERS: [(&str, Reader); 24] = [
     }),
     ("kripke", |source, budget| model(source, ModelFormat::Kripke, budget)),
     ("smv", |source, budget| {
-        let _ = Model::read_with_specs(source, budget);
+        let _ = Model::read_with_specs(source, Some(ModelFormat::Smv), budget);
         model(source, ModelFormat::Smv, budget)
     }),
     ("bp", |source, budget| model(source, ModelFormat::BooleanProgram, budget)),
-    ("aag", |source, budget| model(source, ModelFormat::Aiger, budget)),
+    ("aag", |source, budget| {
+        let _ = Model::read_with_specs(source, Some(ModelFormat::Aiger), budget);
+        model(source, ModelFormat::Aiger, budget)
+    }),
     ("aig", |source, budget| model(source, ModelFormat::Aiger, budget)),
     ("explicit", |source, budget| model(source, ModelFormat::Explicit, budget)),
     ("rec", |source, budget| model(source, ModelFormat::Program, budget)),
@@ -56,7 +59,6 @@ pub const READERS: [(&str, Reader); 24] = [
         const CIRCUIT: &str = "aag 4 2 1 2 1\n2\n4\n6 9\n8\n7\n8 2 6\ni0 high\nl0 busy\no0 out\no1 done\n";
         let model = Model::read(&Source::new("model", CIRCUIT), None, budget)?;
         let property = Property::read(source, Some(Dialect::McHyper))?;
-        property.ignored_names(std::slice::from_ref(&model));
         decide(&ModelCheck::new(&[&model], &property, false, budget)?.limit(50), budget)
     }),
     ("yaml", |source, budget| {

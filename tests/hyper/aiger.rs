@@ -94,6 +94,56 @@ fn finite_traces_agree_with_nested_subsets() {
 }
 
 #[test]
+fn own_properties_agree_with_reachability_and_fair_cycles() {
+    let (mut answers, budget) = ([Vec::new(), Vec::new()], Budget::default());
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let circuit = Circuit::random(rng, 3);
+        let (expected, text) = (circuit.own_verdicts(), circuit.ascii(rng));
+        let (model, specs) = Model::read_with_specs(&Source::new("model", &*text), None, &budget).unwrap();
+        assert_eq!(
+            Vec::from_iter(specs.iter().map(|spec| (spec.kind, &*spec.text))),
+            [("bad", "q"), ("justice", "j0")]
+        );
+        for ((spec, expected), answers) in specs.iter().zip(expected).zip(&mut answers) {
+            let property = Property::of_spec(spec).unwrap();
+            let check = ModelCheck::new(&[&model], &property, spec.is_invariant, &budget).unwrap();
+            for verdict in crate::verdicts_of(&check).unwrap() {
+                assert_eq!(verdict.answer, expected, "{text}{}", spec.kind);
+                assert_eq!(verdict.witness.is_none(), expected);
+                let Some(witness) = verdict.witness else { continue };
+                let is_bad = replayed(&circuit, &text, &witness)[0].iter().any(|label| label >> 1 == 1);
+                assert!(
+                    if spec.is_invariant { is_bad } else { witness.loop_start.is_some() || circuit.justice.is_empty() },
+                    "{text}"
+                );
+            }
+            answers.push(expected);
+        }
+    }
+    answers.iter().for_each(|answers| assert_balanced(answers));
+}
+
+#[test]
+fn a_bad_state_counts_although_a_constraint_ends_the_path_later() {
+    // Two latches are set one after the other. The first is bad, and the constraint forbids the second.
+    let folder = Folder::with(&[
+        ("c", "aag 2 0 2 1 0 1 1\n2 1\n4 2\n1\n2\n5\n"),
+        ("plain", "aag 1 0 1 2 0\n2 1\n0\n2\no1 set\n"),
+    ]);
+    folder.write("binary", b"aig 2 0 2 1 0 1 1\n1\n2\n1\n2\n5\n");
+    for file in ["c", "binary"] {
+        let report = folder.u2(&["hyper", file, "--specs", "--json"]).json();
+        let [spec] = &report["specs"].as_array().unwrap()[..] else { panic!("{report}") };
+        assert!(report["answer"] == false && spec["line"] == 5 && spec["witness"]["length"] == 2, "{report}");
+    }
+    let formula = folder.u2(&["hyper", "c", "--formula", "forall A. G !b0[A]"]);
+    assert!(formula.status == 0 && formula.stderr.contains("no successor"), "{formula:?}");
+    let outputs = folder.u2(&["hyper", "plain", "--specs", "--no-witness"]).stdout;
+    assert_eq!(outputs, "fails: 1 of 2 specifications\nline 3: output o0 holds\nline 4: output set fails\n");
+}
+
+#[test]
 fn the_locks_leak_replays_and_a_forged_one_does_not() {
     let lock = Path::new(env!("CARGO_MANIFEST_DIR")).join("models/hardware/lock.aag");
     let mut report = u2(&["hyper", "models/hardware/lock.aag", "models/hardware/timing.mch", "--json"]).json();
@@ -129,6 +179,9 @@ fn signals_go_by_their_symbols_or_their_places() {
         "b0[A] <-> !live[0][A]",
         "live[1][A] <-> i1[A]",
         "j0[A] <-> !q[A]",
+        "o0[A] & l0[A] <-> q[A]",
+        "i0[A] <-> j1[0][A]",
+        "o1[A] <-> x[A]",
     ] {
         assert!(holds(circuit, &format!("forall A. G (({same}) & true)")), "{same}");
     }

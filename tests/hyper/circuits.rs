@@ -1,5 +1,7 @@
 //! Circuits of the tests' own, their two kinds of file, and their meaning by transition profiles.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use crate::direct::{Kripke, Label};
@@ -16,7 +18,7 @@ pub struct Circuit {
     /// `p` is an output, and `q` a bad-state property.
     atoms: [usize; 2],
     constraints: Vec<usize>,
-    justice: Vec<usize>,
+    pub justice: Vec<usize>,
     fairness: Vec<usize>,
 }
 
@@ -126,6 +128,28 @@ impl Circuit {
             successors: all.map(|position| self.positions(Some(self.next(position)))).collect(),
             finals: None,
         }
+    }
+
+    /// Whether no bad state is reached, and whether no fair path has each literal of the justice property again and again.
+    pub fn own_verdicts(&self) -> [bool; 2] {
+        let graph = self.graph();
+        let reached_from = |starts: &[usize]| {
+            let mut reached = starts.to_vec();
+            for _ in 0..graph.labels.len() {
+                let next = reached.iter().flat_map(|&position| &graph.successors[position]);
+                reached = BTreeSet::from_iter(next.chain(&reached).copied()).into_iter().collect();
+            }
+            reached
+        };
+        let later: Vec<Vec<usize>> = graph.successors.iter().map(|next| reached_from(next)).collect();
+        let is_on_witness = |&position: &usize| {
+            let cycle: Vec<&usize> =
+                later[position].iter().filter(|&&other| later[other].contains(&position)).collect();
+            let recurs = |&literal: &usize| cycle.iter().any(|&&other| self.holds(other, literal));
+            !cycle.is_empty() && self.justice.iter().chain(&self.fairness).all(recurs)
+        };
+        let reached = reached_from(&graph.initial);
+        [!reached.iter().any(|&position| self.holds(position, self.atoms[1])), !reached.iter().any(is_on_witness)]
     }
 
     /// The profile of the first or a later step, for `traces` more traces after those with these labels.

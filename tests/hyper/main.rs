@@ -2,6 +2,7 @@
 
 mod aiger;
 mod boolean;
+mod cautions;
 mod circuits;
 mod commands;
 mod direct;
@@ -39,12 +40,16 @@ fn read(models: &[&str], property: &str) -> Result<(Vec<Model>, Property), Failu
 fn verdicts(models: &[&str], property: &str, finite: bool) -> Result<Vec<Verdict<Traces>>, Failure> {
     let (models, property) = read(models, property)?;
     let check = ModelCheck::new(&models.iter().collect::<Vec<_>>(), &property, finite, &Budget::default())?;
+    verdicts_of(&check)
+}
+
+fn verdicts_of(check: &ModelCheck<'_>) -> Result<Vec<Verdict<Traces>>, Failure> {
     let mut results = Vec::new();
     // A later route declines a model that does not suit it, and may find no answer.
     let is_open = |result: &Result<_, _>| matches!(result, Err(Failure::Stopped(Stop::Cancelled)));
     for route in 0..check.routes() {
         if !check.waits(Route::from_raw(route as u32)) || results.last().is_some_and(is_open) {
-            results.push(Verifier::new().decide(&support::Only(&check, route)));
+            results.push(Verifier::new().decide(&support::Only(check, route)));
         }
     }
     results.retain(|result| !is_open(result));

@@ -51,7 +51,7 @@ fn agreements_are_conjunctions_over_the_circuits_names() {
         ("SameInputsExcept 0 1 [\"]i1\"]", same("a")),
         ("SameState 1 0", format!("And ({}) ({})", same("last a"), same("l1"))),
         ("EqualOn 0 (1) [\"both\",\"a\"]", format!("And ({}) ({})", same("both"), same("a"))),
-        ("EqualOn 0 1 [\"last\", \"nothing\"]", "Const True".to_owned()),
+        ("EqualOn 0 1 [\"last\", \"nothing\"]", same("last a")),
     ] {
         assert!(holds(DELAY, &format!("Forall (Forall (G (Eq ({agreement}) ({meaning}))))")), "{agreement}");
         assert!(!holds(DELAY, &format!("Exists (Exists (F (Neq ({agreement}) ({meaning}))))")), "{agreement}");
@@ -61,10 +61,36 @@ fn agreements_are_conjunctions_over_the_circuits_names() {
 }
 
 #[test]
-fn an_ignored_name_gets_a_warning() {
-    let formula = "Forall (Forall (G (EqualOn 0 1 [\"boht\"])))";
-    let run = Folder::with(&[("c", DELAY)]).u2(&["hyper", "c", "--format", "mchyper", "--formula", formula]);
-    assert!(run.status == 0 && run.stderr.contains("is ignored") && run.stderr.contains("`both`?"), "{run:?}");
+fn an_ignored_name_gets_a_warning_and_an_ignored_list_is_refused() {
+    for (agreement, status, wanted) in [
+        (r#"EqualOn 0 1 ["a", "boht"]"#, 1, "did you mean `both`?"),
+        (r#"SameInputsExcept 0 1 ["a", "both"]"#, 1, "no input is named `both`, so it is ignored"),
+        (r#"EqualOn 0 1 ["boht"]"#, 2, "so nothing is compared"),
+        (r#"SameInputsExcept 0 1 ["both"]"#, 2, "so no input is left free to differ"),
+        ("EqualOn 0 1 []", 0, "so nothing is compared"),
+    ] {
+        let formula = format!("Forall (Forall (G ({agreement})))");
+        let run = Folder::with(&[("c", DELAY)]).u2(&["hyper", "c", "--format", "mchyper", "--formula", &formula]);
+        assert!(run.status == status && run.stderr.contains(wanted), "{run:?}");
+    }
+}
+
+#[test]
+fn a_bus_stands_for_its_bits() {
+    for [first, second] in
+        [["key[0]", "key[1]"], ["key[0][0]", "key[1][0]"], ["key<*0*>", "key<*1*>"], ["key[0]", "k key[1]"]]
+    {
+        let circuit = format!(
+            "aag 3 3 0 3 0\n2\n4\n6\n6\n4\n7\ni0 {first}\ni1 {second}\ni2 keys\no0 out[0]\no1 out[1]\no2 idle\n"
+        );
+        let hides = |shown: &str| {
+            let formula = format!(
+                r#"Forall (Forall (Implies (G (SameInputsExcept 0 1 ["key"])) (G (EqualOn 0 1 ["{shown}"]))))"#
+            );
+            holds(&circuit, &formula)
+        };
+        assert!(!hides("out") && hides("out[0]") && hides("idle"), "{circuit}");
+    }
 }
 
 #[test]

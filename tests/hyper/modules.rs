@@ -81,8 +81,9 @@ fn specifications_are_skipped_unless_asked_for() {
     let model = "MODULE m VAR v : boolean;\nINVARSPEC NAME low := v -- why\n  | !v;\nMODULE main VAR a : m; b : m;\n\
         SPEC AG E [a.v U b.v] PSLSPEC always {a.v ; b.v[*2]} |=> @ 'x' COMPUTE MIN[a.v, b.v]\nLTLSPEC G [0,2] O v IN b INIT a.v";
     assert_means(&format!("{model} LTLSPEC ) nonsense"), "a.v[A]");
-    let read =
-        |text: &str| Model::read_with_specs(&Source::new("model", text), &Budget::default()).map(|(_, specs)| specs);
+    let read = |text: &str| {
+        Model::read_with_specs(&Source::new("model", text), None, &Budget::default()).map(|(_, specs)| specs)
+    };
     let listed: Vec<String> = read(model)
         .unwrap()
         .iter()

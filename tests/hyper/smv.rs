@@ -227,3 +227,80 @@ fn a_name_cannot_clash_with_a_hidden_one() {
     let model = "MODULE main VAR \"\x000\" : boolean; p : boolean; FAIRNESS p";
     assert!(holds(model, "forall A. G F p[A]"));
 }
+
+#[test]
+fn rarer_names_mean_what_they_do_to_nusmv() {
+    let process = "MODULE p VAR b : boolean; ASSIGN init(b) := FALSE; next(b) := TRUE; MODULE main VAR a : process p;";
+    let stuck = "MODULE main FROZENVAR f : boolean; VAR x : boolean; DEFINE g := !f; TRANS FALSE";
+    let cells = "MODULE main VAR cell : boolean; cell[2].on : boolean; INVAR cell [2] . on";
+    for (model, spec, status) in [
+        (process, "LTLSPEC G (_process_selector_ = a -> X a.b)", 0),
+        (process, "LTLSPEC G (_process_selector_ = main -> X a.b)", 1),
+        (process, "LTLSPEC G (_process_selector_ in {a, main})", 0),
+        (stuck, "INVARSPEC next(f)", 1),
+        (stuck, "INVARSPEC next(g)", 1),
+        (stuck, "INVARSPEC next(x)", 0),
+        (cells, "INVARSPEC cell[2].on", 0),
+        (cells, "INVARSPEC cell", 1),
+        (cells, "VAR cell [ -1 ] : boolean; DEFINE cell . d := cell[-1]; INVARSPEC cell.d = cell [-1]", 0),
+    ] {
+        let run = crate::support::Folder::with(&[("m", &format!("{model} {spec}"))]).u2(&["hyper", "m", "--specs"]);
+        assert_eq!(run.status, status, "{spec}\n{run:?}");
+    }
+}
+
+/// A long `case` has an index, which must pick the branch that going through the guards does.
+#[test]
+fn a_long_case_takes_the_first_branch_that_applies() {
+    for seed in crate::support::seeds(30) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut rows, mut table) = (String::new(), [[None; 2]; 12]);
+        for row in 0..25 {
+            let (one, other) = (rng.usize(..12), rng.usize(..12));
+            let (guard, applies): (String, &dyn Fn(usize, bool) -> bool) = match rng.u8(..8) {
+                0 => (format!("{one} = s"), &|s, _| s == one),
+                1 | 2 => (format!("b & s = {one}"), &|s, b| b && s == one),
+                3 => (format!("s in {{{one}, {other}}} & !b"), &|s, b| !b && (s == one || s == other)),
+                4 => (format!("s = {one} | s = {other}"), &|s, _| s == one || s == other),
+                5 => (format!("s = {one} | b & s = {other}"), &|s, b| s == one || b && s == other),
+                6 => (format!("s = {one} & s = {other}"), &|s, _| s == one && s == other),
+                _ => (format!("s > 9 & s != {one}"), &|s, _| s > 9 && s != one),
+            };
+            rows += &format!("{guard} : {row}; ");
+            for (s, b) in (0..12).flat_map(|s| [(s, false), (s, true)]).filter(|&(s, b)| applies(s, b)) {
+                table[s][usize::from(b)].get_or_insert(row);
+            }
+        }
+        let model = format!("MODULE main VAR s : 0..11; b : boolean; DEFINE row := case {rows} TRUE : 99; esac;");
+        let entries = table.iter().enumerate().map(|(s, rows)| {
+            let [unset, set] = rows.map(|row| row.unwrap_or(99));
+            format!("(s[A] = {s} -> (b[A] -> row[A] = {set}) & (!b[A] -> row[A] = {unset}))")
+        });
+        assert!(holds(&model, &format!("forall A. {}", entries.collect::<Vec<_>>().join(" & "))), "{model}");
+    }
+}
+
+#[test]
+fn what_is_too_large_to_write_out_is_refused() {
+    let sum = "MODULE main VAR x : 0..9; ASSIGN init(x) := (0..16000000) + (0..16000000);";
+    assert!(refusal(sum, "exists A. true").contains("combines the members"));
+    let windows = format!("forall A. {} x[A] = 0", "O [0,1000] ".repeat(200));
+    assert!(refusal("MODULE main VAR x : 0..9;", &windows).contains("limit of 60000"));
+}
+
+/// All sets of one assignment share the inputs that choose among their members, and a long disjunction is regrouped.
+#[test]
+fn every_member_of_nested_sets_can_be_chosen() {
+    let rows: Vec<String> = (0..70).map(|n| format!("y = {n} & next(y) = {}", (n + 1) % 70)).collect();
+    let model = format!(
+        "MODULE main VAR x : 0..9; b : boolean; y : 0..69; DEFINE inner := b ? {{1, 2, 3}} : {{4, 5}};
+         ASSIGN init(x) := case y = 0 : inner union {{6, 7}}; y = 1 : {{8, 9}} union inner; TRUE : inner; esac; TRANS {}",
+        rows.join(" | ")
+    );
+    for (start, members) in [("y[A] = 0 & b[A]", &[1, 2, 3, 6, 7][..]), ("y[A] = 1 & !b[A]", &[4, 5, 8, 9])] {
+        for x in 0..10 {
+            assert_eq!(holds(&model, &format!("exists A. {start} & x[A] = {x}")), members.contains(&x), "{start} {x}");
+        }
+    }
+    assert!(holds(&model, "forall A. y[A] = 69 <-> X y[A] = 0"));
+}

@@ -181,3 +181,15 @@ impl Formula {
         guesses.filter_map(step).collect()
     }
 }
+
+/// With the obligations in the order of the formula, the monitor's function would have 2^24 nodes.
+#[test]
+fn obligations_that_arise_together_do_not_blow_up_the_monitor() {
+    let each =
+        |text: &str, joint: &str| (0..24).map(|n| text.replace('#', &n.to_string())).collect::<Vec<_>>().join(joint);
+    let states: String = (0..24).map(|n| format!("s{n} {{c{n}}} -> s{}\n", 23.min(n + 1))).collect();
+    let model = format!("atoms: {}\ninitial: s0\n{states}", each("a# b#", " "));
+    let [some, first, second] =
+        [each("c#[A]", " | "), each("(c#[A] -> F a#[A])", " & "), each("(c#[A] -> F b#[A])", " & ")];
+    assert!(!crate::holds(&model, &format!("exists A. F (({some}) & {first} & {second})")));
+}

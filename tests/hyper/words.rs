@@ -193,3 +193,10 @@ fn a_property_without_a_value_is_pointed_at() {
         assert!(error.contains("property:1:11") && error.contains(&"^".repeat(culprit.len())), "{error}");
     }
 }
+
+#[test]
+fn the_greatest_word_can_be_written_in_decimal() {
+    let program = "var w: word[64] = 18446744073709551615; fn main() { w = w - 1; }";
+    assert!(crate::holds(program, "forall A. w[A] = 18446744073709551614"));
+    assert!(crate::refusal(program, "forall A. w[A] = 18446744073709551616").contains("does not fit in 64 bits"));
+}

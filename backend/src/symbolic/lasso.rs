@@ -7,6 +7,21 @@ use super::diagrams::Bdd;
 use super::encoding::{Encoding, State};
 use super::endless::Endless;
 
+/// How a walk towards some states has ended.
+enum Walk {
+    Arrived,
+    /// It has made the most moves that are wanted. Any path in the winning region is the beginning of a win.
+    Cut,
+    /// It has made no move.
+    Unreachable {
+        farthest: Bdd,
+    },
+}
+
+fn cut(moves: Vec<Chosen>) -> Play {
+    Play { moves, loop_start: None, truncated: true }
+}
+
 impl Endless {
     /// Meets each mark, and tries to return. Where that fails, the play has moved on to a later component.
     pub fn lasso(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
@@ -29,8 +44,11 @@ impl Endless {
                     continue;
                 }
                 let sources = diagrams.and(region, &round.preimage(encoding, region, mark)?)?;
-                let arrived = self.walk(encoding, region, &mut state, &sources, &mut moves)?;
-                assert!(arrived.is_ok(), "each mark can be met in the region");
+                match self.walk(encoding, region, &mut state, &sources, &mut moves, most)? {
+                    Walk::Arrived => {}
+                    Walk::Cut => return Ok(cut(moves)),
+                    Walk::Unreachable { .. } => unreachable!("each mark can be met in the region"),
+                }
                 let targets =
                     diagrams.and(region, &round.image(encoding, &diagrams.and(&encoding.only(&state)?, mark)?)?)?;
                 let closes = diagrams.and(&targets, &encoding.only(&start)?)? != diagrams.falsity;
@@ -38,12 +56,15 @@ impl Endless {
                 moves.push(round.chosen(round.letter(encoding, &state, &next, mark)?));
                 state = next;
             }
-            match self.walk(encoding, region, &mut state, &encoding.only(&start)?, &mut moves)? {
-                Ok(()) => return Ok(Play { moves, loop_start: Some(loop_start), truncated: false }),
-                Err(farthest) => _ = self.walk(encoding, region, &mut state, &farthest, &mut moves)?,
+            match self.walk(encoding, region, &mut state, &encoding.only(&start)?, &mut moves, most)? {
+                Walk::Arrived => return Ok(Play { moves, loop_start: Some(loop_start), truncated: false }),
+                Walk::Cut => break,
+                Walk::Unreachable { farthest } => {
+                    _ = self.walk(encoding, region, &mut state, &farthest, &mut moves, most)?
+                }
             }
         }
-        Ok(Play { moves, ..Play::default() })
+        Ok(cut(moves))
     }
 
     /// Whether one of the moves from `start` has the mark in this place.
@@ -56,7 +77,7 @@ impl Endless {
         })
     }
 
-    /// Takes a shortest way to `goal` in the winning region. If there is none, returns the farthest states instead.
+    /// Takes a shortest way to `goal` in the winning region, of at most `most` moves.
     fn walk(
         &self,
         encoding: &Encoding,
@@ -64,25 +85,32 @@ impl Endless {
         state: &mut State,
         goal: &Bdd,
         moves: &mut Vec<Chosen>,
-    ) -> Result<Result<(), Bdd>, Stop> {
+        most: usize,
+    ) -> Result<Walk, Stop> {
         let diagrams = &encoding.diagrams;
         let (mut ring, mut rings) = (encoding.only(state)?, Vec::new());
         let mut seen = ring.clone();
-        while diagrams.and(&ring, goal)? == diagrams.falsity {
+        let (ends, outcome) = loop {
+            let arrived = diagrams.and(&ring, goal)?;
+            if arrived != diagrams.falsity {
+                break (arrived, Walk::Arrived);
+            } else if rings.len() >= most {
+                break (ring, Walk::Cut);
+            }
             let next = diagrams.minus(&diagrams.and(&self.round.image(encoding, &ring)?, region)?, &seen)?;
             if next == diagrams.falsity {
-                return Ok(Err(ring));
+                return Ok(Walk::Unreachable { farthest: ring });
             }
             seen = diagrams.or(&seen, &next)?;
             rings.push(std::mem::replace(&mut ring, next));
-        }
-        *state = encoding.member(&diagrams.and(&ring, goal)?);
+        };
+        *state = encoding.member(&ends);
         let (mut earlier, first) = (state.clone(), moves.len());
         for ring in rings.iter().rev() {
             moves.push(self.round.chosen(self.round.step_back(encoding, ring, &mut earlier)?));
         }
         moves[first..].reverse();
-        Ok(Ok(()))
+        Ok(outcome)
     }
 }
 

@@ -22,6 +22,7 @@ use u2_ir::circuit::{CircuitProgram, LatchId, Play, Solved, Tactic};
 use u2_ir::{Budget, FamilyId, Player, Stop, Term};
 
 pub use answers::{Answers, Script};
+pub use diagrams::{STACK_VARIABLE, address_limit};
 use encoding::Encoding;
 use endless::Endless;
 use flow::Flow;

@@ -7,7 +7,7 @@ use u2_ir::{Budget, Index};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::logic::{Monitor, Outlook, Residual, TraceId};
-use crate::systems::{Completed, Observable, RunState, Snapshot, System, Vocabulary};
+use crate::systems::{Completed, Observable, RunState, Shown, Snapshot, System, Vocabulary};
 
 pub struct Assuming<'m> {
     pub system: Box<dyn System + 'm>,
@@ -67,8 +67,8 @@ impl System for Assuming<'_> {
         self.system.snapshot(None, self.states[state.index()].0, also)
     }
 
-    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, shown: Shown<'_>) -> Result<Completed, Failure> {
         let path: Vec<RunState> = path.iter().map(|state| self.states[state.index()].0).collect();
-        self.system.complete(&path, cycle, also)
+        self.system.complete(&path, cycle, shown)
     }
 }

@@ -1,24 +1,27 @@
 //! Compassion as justice. A run may at any step swear off a constraint's trigger, which then meets the constraint.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use u2_ir::Index;
 
 use crate::Failure;
 use crate::expressions::value::Value;
-use crate::systems::{Completed, Observable, RunState, Snapshot, System};
+use crate::systems::{Completed, Observable, RunState, Shown, Snapshot, System};
 use crate::text::Span;
 
 /// A bit for each constraint.
 type Oaths = u64;
+/// A state of the model, with the constraints that it triggers.
+type Triggering = (RunState, Oaths);
 
 /// The response of each constraint is observed as true once its trigger is sworn off.
 pub struct Swearing<'m> {
     system: Box<dyn System + 'm>,
     constraints: &'m [[Observable; 2]],
     states: IndexSet<(RunState, Oaths), FxBuildHasher>,
-    /// Each successor with the constraints that it triggers.
-    successors: FxHashMap<Option<RunState>, Vec<(RunState, Oaths)>>,
+    successors: FxHashMap<Option<RunState>, Rc<[Triggering]>>,
 }
 
 impl<'m> Swearing<'m> {
@@ -29,25 +32,44 @@ impl<'m> Swearing<'m> {
     fn real(&self, state: RunState) -> RunState {
         self.states[state.index()].0
     }
+
+    fn with_triggers(&mut self, real: RunState) -> Result<Triggering, Failure> {
+        let triggers: Vec<Observable> = self.constraints.iter().map(|&[trigger, _]| trigger).collect();
+        Ok((real, bits(&self.system.observe(real, &triggers)?)))
+    }
+
+    /// The steps from `state` to these, each with at most one new oath.
+    fn sworn(&mut self, state: Option<RunState>, successors: &[Triggering]) -> Vec<RunState> {
+        let oaths = state.map_or(0, |state| self.states[state.index()].1);
+        let more =
+            [0].into_iter().chain((0..self.constraints.len()).map(|place| 1 << place).filter(|oath| oaths & oath == 0));
+        let options = successors.iter().flat_map(|&(next, triggered)| {
+            more.clone().filter(move |oath| (oaths | oath) & triggered == 0).map(move |oath| (next, oaths | oath))
+        });
+        options.map(|next| RunState::new(self.states.insert_full(next).0)).collect()
+    }
 }
 
 impl System for Swearing<'_> {
     fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
-        let (real, oaths) = state.map_or((None, 0), |state| (Some(self.real(state)), self.states[state.index()].1));
+        let real = state.map(|state| self.real(state));
         if !self.successors.contains_key(&real) {
-            let triggers: Vec<Observable> = self.constraints.iter().map(|&[trigger, _]| trigger).collect();
-            let mut found = Vec::new();
-            for next in self.system.successors(real)? {
-                found.push((next, bits(&self.system.observe(next, &triggers)?)));
-            }
+            let found = self.system.successors(real)?.into_iter().map(|next| self.with_triggers(next));
+            let found = found.collect::<Result<_, _>>()?;
             self.successors.insert(real, found);
         }
-        let more =
-            [0].into_iter().chain((0..self.constraints.len()).map(|place| 1 << place).filter(|oath| oaths & oath == 0));
-        let options = self.successors[&real].iter().flat_map(|&(next, triggered)| {
-            more.clone().filter(move |oath| (oaths | oath) & triggered == 0).map(move |oath| (next, oaths | oath))
-        });
-        Ok(options.map(|next| RunState::new(self.states.insert_full(next).0)).collect())
+        Ok(self.sworn(state, &Rc::clone(&self.successors[&real])))
+    }
+
+    fn faultless_successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
+        let mut found = Vec::new();
+        for next in self.system.faultless_successors(state.map(|state| self.real(state)))? {
+            match self.with_triggers(next) {
+                Err(Failure::Input(_)) => {}
+                next => found.push(next?),
+            }
+        }
+        Ok(self.sworn(state, &found))
     }
 
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure> {
@@ -80,9 +102,9 @@ impl System for Swearing<'_> {
         self.system.snapshot(previous.map(|previous| self.real(previous)), self.real(state), also)
     }
 
-    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, shown: Shown<'_>) -> Result<Completed, Failure> {
         let path: Vec<RunState> = path.iter().map(|&state| self.real(state)).collect();
-        self.system.complete(&path, cycle, also)
+        self.system.complete(&path, cycle, shown)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use super::assuming::Assuming;
@@ -25,9 +25,6 @@ index_type! {
 index_type! {
     SystemId
 }
-
-/// This many states near the start are always generated, so that a fault there shows whatever the property.
-const STATES_CHECKED: usize = 200;
 
 /// What a new step of the monitor costs, in the solver's steps.
 const ADVANCE_COST: u64 = 100;
@@ -62,6 +59,8 @@ struct Generated<'a> {
 /// A model as one trace sees it.
 struct Viewed {
     system: SystemId,
+    /// The names that only other traces of the model use. They too need a value in each state.
+    other_names: Vec<Observable>,
     observations: IndexSet<Vec<Value>, FxBuildHasher>,
     observed: IndexVec<RunState, Option<Observation>>,
     options: FxHashMap<Option<RunState>, Options>,
@@ -91,14 +90,19 @@ impl<'a> Explorer<'a> {
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let (mut systems, mut traces) = (IndexVec::<SystemId, Generated<'a>>::default(), IndexVec::default());
-        for &model in models.iter() {
+        for (trace, &model) in models.enumerated() {
             let known = systems
                 .ids()
                 .filter(|&system| systems[system].system.own_mark_count() == 0)
                 .find(|&system| std::ptr::eq(systems[system].model, model));
+            let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
+            let mut observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
+            let own: FxHashSet<_> = monitor.slots[trace].iter().collect();
+            let other_names = observed.iter().copied().filter(|name| !own.contains(name)).collect();
             if known.is_none() {
-                let alike = models.ids().filter(|&trace| std::ptr::eq(models[trace], model));
-                let observed: Vec<_> = alike.flat_map(|trace| monitor.slots[trace].iter().copied()).collect();
+                if is_fair {
+                    observed.extend(model.vocabulary.fairness_reads());
+                }
                 let (mut system, compassion) = (make(model, &observed)?, &model.vocabulary.compassion);
                 if is_fair && !compassion.is_empty() {
                     system = Box::new(Swearing::new(system, compassion));
@@ -114,7 +118,7 @@ impl<'a> Explorer<'a> {
             }
             let (observations, observed, options, representatives) = Default::default();
             let system = known.unwrap_or(SystemId::new(systems.len() - 1));
-            traces.push(Viewed { system, observations, observed, options, representatives });
+            traces.push(Viewed { system, other_names, observations, observed, options, representatives });
         }
         let (dead_ends, groups, advanced) = Default::default();
         Ok(Self { monitor, budget: budget.clone(), dead_ends, systems, traces, groups, advanced })
@@ -124,24 +128,20 @@ impl<'a> Explorer<'a> {
         &mut *self.systems[self.traces[trace].system].system
     }
 
-    /// Generates the states near the start, where a fault is an error. With `whole`, goes on until it knows whether
-    /// every path goes on for ever without a fault, and says so.
-    pub fn survey(&mut self, trace: TraceId, whole: bool) -> Result<bool, Failure> {
-        let mut reached: IndexSet<RunState, FxBuildHasher> = self.successors(trace, None)?.iter().copied().collect();
-        let (mut explored, mut steps, mut goes_on) = (0, 0, true);
+    /// Whether every path goes on for ever without a fault.
+    pub fn goes_on(&mut self, trace: TraceId) -> Result<bool, Stop> {
+        let mut reached: IndexSet<Option<RunState>, FxBuildHasher> = [None].into_iter().collect();
+        let mut explored = 0;
         while let Some(&state) = reached.get_index(explored) {
-            let is_near = explored.max(steps / 50) < STATES_CHECKED;
-            if !(is_near || whole && goes_on) {
-                break;
+            match self.successors(trace, state) {
+                Ok(successors) if successors.is_empty() && state.is_some() => return Ok(false),
+                Ok(successors) => reached.extend(successors.iter().copied().map(Some)),
+                Err(Failure::Input(_)) => return Ok(false),
+                Err(Failure::Stopped(stop)) => return Err(stop),
             }
-            let successors = match self.successors(trace, Some(state)) {
-                Err(Failure::Input(_)) if !is_near => return Ok(false),
-                successors => successors?,
-            };
-            (explored, steps, goes_on) = (explored + 1, steps + successors.len(), goes_on && !successors.is_empty());
-            reached.extend(successors.iter());
+            explored += 1;
         }
-        Ok(goes_on)
+        Ok(true)
     }
 
     pub fn successors(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Rc<[RunState]>, Failure> {
@@ -180,7 +180,11 @@ impl<'a> Explorer<'a> {
             return Ok(known);
         }
         self.budget.check()?;
-        let values = self.systems[viewed.system].system.observe(state, &self.monitor.slots[trace])?;
+        let system = &mut self.systems[viewed.system].system;
+        let values = system.observe(state, &self.monitor.slots[trace])?;
+        if !viewed.other_names.is_empty() {
+            system.observe(state, &viewed.other_names)?;
+        }
         Ok(*viewed.observed[state].insert(Observation::new(viewed.observations.insert_full(values).0)))
     }
 
@@ -197,6 +201,9 @@ impl<'a> Explorer<'a> {
         state: Option<RunState>,
         picked: RunState,
     ) -> Result<RunState, Failure> {
+        if self.traces[trace].representatives.is_empty() {
+            return Ok(picked);
+        }
         let successors = self.successors(trace, state)?;
         let found = successors.iter().find(|&&next| self.representative(trace, next) == picked);
         Ok(*found.expect("bisimilar states have bisimilar successors"))
@@ -210,20 +217,45 @@ impl<'a> Explorer<'a> {
         if let Some(known) = self.traces[trace].options.get(&state) {
             return Ok(Rc::clone(known));
         }
-        let mut successors: Vec<RunState> =
-            self.successors(trace, state)?.iter().map(|&next| self.representative(trace, next)).collect();
-        successors.sort_unstable();
-        successors.dedup();
-        let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
-        for next in successors {
-            // A fault in a fairness constraint belongs to this step.
-            self.marks(trace, next)?;
-            alike.entry(self.observation(trace, next)?).or_default().push(next);
+        let successors = self.successors(trace, state)?.iter().map(|&next| self.representative(trace, next)).collect();
+        let options = self.grouped(trace, successors)?;
+        Ok(Rc::clone(self.traces[trace].options.entry(state).or_insert(options)))
+    }
+
+    /// Where [`options`](Self::options) meets a fault, those that have none.
+    pub fn faultless_options(&mut self, trace: TraceId, state: Option<RunState>) -> Result<Options, Failure> {
+        let mut successors = Vec::new();
+        let candidates = match self.successors(trace, state) {
+            Err(Failure::Input(_)) => self.system(trace).faultless_successors(state)?,
+            all => all?.to_vec(),
+        };
+        for next in candidates {
+            match self.look_at(trace, next) {
+                Ok(_) => successors.push(next),
+                Err(Failure::Input(_)) => {}
+                Err(stopped) => return Err(stopped),
+            }
         }
-        let options = alike
-            .into_iter()
-            .map(|(observation, states)| (observation, GroupId::new(self.groups.insert_full(states.into()).0)));
-        Ok(Rc::clone(self.traces[trace].options.entry(state).or_insert(options.collect())))
+        self.grouped(trace, successors)
+    }
+
+    /// A fault in a fairness constraint belongs to the step into the state, like one in its observation.
+    fn look_at(&mut self, trace: TraceId, state: RunState) -> Result<Observation, Failure> {
+        self.marks(trace, state)?;
+        self.observation(trace, state)
+    }
+
+    fn grouped(&mut self, trace: TraceId, mut states: Vec<RunState>) -> Result<Options, Failure> {
+        states.sort_unstable();
+        states.dedup();
+        let mut alike: IndexMap<Observation, Vec<RunState>, FxBuildHasher> = IndexMap::default();
+        for state in states {
+            alike.entry(self.look_at(trace, state)?).or_default().push(state);
+        }
+        let group = |(observation, states): (Observation, Vec<RunState>)| {
+            (observation, GroupId::new(self.groups.insert_full(states.into()).0))
+        };
+        Ok(alike.into_iter().map(group).collect())
     }
 
     pub fn group(&self, group: GroupId) -> &[RunState] {

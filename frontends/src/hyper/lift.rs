@@ -9,9 +9,9 @@ use super::calls::CallList;
 use super::objective::{Game, named_by};
 use super::plan::Role;
 use crate::logic::{Monitor, TraceId};
-use crate::systems::{Completed, Observable, RunState, Snapshot};
+use crate::systems::{Completed, Observable, RunState, Shown, Snapshot};
 
-/// Cycles of different lengths may come round together only very late.
+/// Cycles of different lengths may come round together only very late. This many steps are listed if no limit is set.
 const LONGEST_LASSO: usize = 1_000_000;
 
 /// The length or the call tree that decides a property, with the traces that do.
@@ -61,7 +61,7 @@ pub(super) type Lasso = (Trace, Option<usize>);
 
 impl Traces {
     /// Gives infinite traces one stem and one cycle, each as short as it can be, and lists at most `limit` steps.
-    pub(super) fn of_lassos(mut lassos: Vec<Lasso>, limit: usize) -> Self {
+    pub(super) fn of_lassos(mut lassos: Vec<Lasso>, limit: Option<usize>) -> Self {
         let (mut start, mut period, mut known) = (0, 1_usize, usize::MAX);
         for (trace, cycle) in &mut lassos {
             let Some(own) = cycle else {
@@ -74,8 +74,12 @@ impl Traces {
             (start, period) = (start.max(*own), period.saturating_mul(rounds.unwrap_or(own_period)));
         }
         let whole = period.saturating_add(start);
-        let loop_start = (known == usize::MAX && whole <= limit.min(LONGEST_LASSO)).then_some(start);
-        let length = if known == usize::MAX { whole.min(LONGEST_LASSO) } else { known }.min(limit);
+        let (length, loop_start) = if known < usize::MAX {
+            (known.min(limit.unwrap_or(known)), None)
+        } else {
+            let most = limit.unwrap_or(LONGEST_LASSO);
+            (whole.min(most), (whole <= most).then_some(start))
+        };
         let unrolled = |(mut trace, cycle): Lasso| {
             let own_period = trace.steps.len() - cycle.unwrap_or(0);
             (trace.steps.len()..length).for_each(|step| trace.steps.push(trace.steps[step - own_period].clone()));
@@ -123,7 +127,7 @@ impl Game<'_> {
             let length = runs[leading.len() - 1].steps.len();
             if length > before {
                 let earlier = seen.insert((position, runs.iter().map(|run| run.current).collect::<Vec<_>>()), length);
-                if earlier.is_some() || length > self.check.limit.saturating_mul(4) {
+                if earlier.is_some() || length > self.check.most_steps().saturating_mul(4) {
                     break earlier;
                 }
             }
@@ -167,7 +171,7 @@ impl Game<'_> {
             match self.next_move(strategy, &mut position)? {
                 Some(Alternative::Letter(letter)) => self.go(letter, &mut runs)?,
                 None | Some(Alternative::Listed(0)) => break,
-                _ if length >= self.check.limit => truncated = true,
+                _ if length >= self.check.most_steps() => truncated = true,
                 _ => length += 1,
             }
         }
@@ -187,7 +191,7 @@ impl Game<'_> {
                 Term::Letter(letter) if matches!(self.plan.roles[letter.family], Role::Cue) => {
                     let (cue, explorer) =
                         (&self.plan.cues[letter.index.index()], &mut self.tables.borrow_mut().explorer);
-                    truncated = !cue.is_end && !calls.begin(cue.segment, self.check.limit);
+                    truncated = !cue.is_end && !calls.begin(cue.segment, self.check.most_steps());
                     for (run, &trace) in runs.iter_mut().zip(self.leading()) {
                         run.current = explorer.system(trace).follow(run.current, cue, trace.index());
                     }
@@ -220,7 +224,7 @@ impl Game<'_> {
                 Completed { steps: run.iter().map(step).collect::<Result<_, _>>()?, cycle }
             } else {
                 let path: Vec<RunState> = run.iter().map(|&(_, state)| state).collect();
-                tables.explorer.system(trace).complete(&path, cycle, &used)?
+                tables.explorer.system(trace).complete(&path, cycle, Shown { names: &used, limit: self.check.limit })?
             };
             Ok((self.check.trace(trace, &used, completed.steps), completed.cycle))
         })

@@ -15,6 +15,7 @@
 
 mod assuming;
 mod calls;
+mod cautions;
 mod compassion;
 mod explorer;
 mod lift;
@@ -55,15 +56,18 @@ pub fn picture(source: &Source, budget: &Budget) -> Result<Picture, Failure> {
 }
 
 /// Does a hyperproperty hold?
+#[derive(Clone)]
 pub struct ModelCheck<'a> {
     property: &'a Property,
     models: u2_ir::IndexVec<TraceId, &'a Model>,
     meaning: Meaning,
-    limit: usize,
+    limit: Option<usize>,
     deepest: Option<usize>,
     /// If it needs a loop, the most marks that one block of quantifiers has.
     most_marks: Option<usize>,
     routes: Routes,
+    /// Warnings about the property that show only beside the models.
+    remarks: Vec<InputError>,
 }
 
 /// What the quantifiers range over.
@@ -150,8 +154,9 @@ impl<'a> ModelCheck<'a> {
             (_, None, length) if length.as_ref().map_or(first_is_universal, |length| length.0) => Meaning::EveryLength,
             _ => Meaning::SomeLength,
         };
-        let (limit, routes) = (usize::MAX, Routes::default());
-        let mut check = Self { property, models, meaning, limit, deepest: None, most_marks: None, routes };
+        let (limit, routes) = (None, Routes::default());
+        let remarks = cautions::remarks(property, &monitor);
+        let mut check = Self { property, models, meaning, limit, deepest: None, most_marks: None, routes, remarks };
         check.most_marks = check.needs_loop().then(|| check.count_marks(budget)).transpose()?;
         check.routes = check.plan_routes(&monitor, budget)?;
         Ok(check)
@@ -160,13 +165,13 @@ impl<'a> ModelCheck<'a> {
     /// Lists at most this many steps of a witness.
     #[must_use]
     pub fn limit(self, steps: usize) -> Self {
-        Self { limit: steps, ..self }
+        Self { limit: Some(steps), ..self }
     }
 
     /// Asks only about a program's call trees of at most this depth, where `main` has depth 0.
     #[must_use]
     pub fn up_to_depth(&self, depth: usize) -> Self {
-        Self { models: self.models.clone(), deepest: Some(depth), routes: self.routes.clone(), ..*self }
+        Self { deepest: Some(depth), ..self.clone() }
     }
 
     /// The same question, asked so that the traces of its one kind of quantifier come as lassos. `None` if the other
@@ -175,8 +180,7 @@ impl<'a> ModelCheck<'a> {
     pub fn for_lassos(&self, answer: bool, budget: &Budget) -> Option<Self> {
         let lasting = if answer { Meaning::InfiniteSafety } else { Meaning::InfiniteCoSafety };
         (self.meaning == lasting && self.blocks().count() == 1 && self.inner_is_universal() != answer).then_some(())?;
-        let check =
-            Self { models: self.models.clone(), meaning: Meaning::Infinite, routes: self.routes.clone(), ..*self };
+        let check = Self { meaning: Meaning::Infinite, ..self.clone() };
         Some(Self { most_marks: Some(check.count_marks(budget).ok()?), ..check })
     }
 
@@ -184,31 +188,13 @@ impl<'a> ModelCheck<'a> {
     pub fn meaning(&self) -> Meaning {
         self.meaning
     }
-
-    /// The places of the models that may have no infinite fair path, although they have an initial state.
-    #[doc(hidden)]
-    pub fn may_lack_paths(&self) -> impl Iterator<Item = usize> {
-        let is_doubtful = |model: &Model| !model.is_total() || model.fairness().next().is_some();
-        self.distinct_traces()
-            .filter(move |&trace| self.meaning.is_infinite() && is_doubtful(self.models[trace]))
-            .map(TraceId::index)
-    }
-
-    /// What is worth saying about the models under this meaning.
-    pub fn warnings(&self) -> Vec<InputError> {
-        let ignored = self.models.iter().find(|model| self.meaning.is_infinite() && model.has_non_final_state());
-        let warning = |name| {
-            InputError::in_file(
-                name,
-                format!("infinite traces do not end, so the `final:` line of `{name}` is ignored"),
-            )
-            .note("--finite uses it, but reads the formula over finite traces, which can change the verdict")
-        };
-        ignored.map(|model| warning(model.source.name())).into_iter().collect()
-    }
 }
 
 impl<'a> ModelCheck<'a> {
+    fn most_steps(&self) -> usize {
+        self.limit.unwrap_or(usize::MAX)
+    }
+
     fn inner_is_universal(&self) -> bool {
         self.property.quantifiers.last().is_some_and(|innermost| innermost.is_universal)
     }
@@ -217,6 +203,15 @@ impl<'a> ModelCheck<'a> {
     fn observed(&self, monitor: &Monitor<'_>, trace: TraceId) -> Vec<Observable> {
         let alike = self.models.ids().filter(|&other| std::ptr::eq(self.models[other], self.models[trace]));
         alike.flat_map(|other| &monitor.slots[other]).copied().collect()
+    }
+
+    /// Those, and what fairness reads if it counts.
+    fn needed(&self, monitor: &Monitor<'_>, trace: TraceId) -> Vec<Observable> {
+        let mut names = self.observed(monitor, trace);
+        if self.meaning.is_infinite() {
+            names.extend(self.models[trace].vocabulary.fairness_reads());
+        }
+        names
     }
 
     /// The first trace of each model.
@@ -300,7 +295,7 @@ impl<'a> ModelCheck<'a> {
         for (trace, model) in self.models.enumerated() {
             // Prefixes stand for infinite traces only if each goes on.
             let is_doubtful = infinite && !is_loop && !model.is_total();
-            is_loop |= !explorer.survey(trace, is_doubtful)? && is_doubtful;
+            is_loop |= is_doubtful && !explorer.goes_on(trace)?;
         }
         if is_loop {
             explorer.monitor = guarantee.map_or_else(|| self.tableau(budget), Ok)?;
@@ -314,7 +309,7 @@ impl<'a> ModelCheck<'a> {
             }
             can_fail.push(match (is_loop, infinite) {
                 (true, _) => !model.is_total() || explorer.mark_count(trace) > 0,
-                (false, true) => explorer.successors(trace, None)?.is_empty(),
+                (false, true) => !model.is_total() && explorer.successors(trace, None)?.is_empty(),
                 (false, false) => !model.is_total() || model.has_non_final_state(),
             });
         }

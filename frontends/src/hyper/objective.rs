@@ -200,13 +200,13 @@ impl<'a> Game<'a> {
         };
         // Adam may pick a step that wins for him outright, but a dead state cannot be listed.
         let listed = |target: Option<StateId>| target.or((owner == Player::Adam).then_some(LOST));
+        let mut fault = None;
         let options = match open.runs[place] {
             Run::At(current) => match tables.explorer.options(trace, current) {
                 Ok(options) => options,
                 Err(failure) => {
-                    let decided = self.lost_by(self.loser_by(failure, tables)?, layer);
-                    letters.extend(listed(decided).map(|target| (IDLE, target)));
-                    return Ok(());
+                    fault = Some(self.loser_by(failure, tables)?);
+                    tables.explorer.faultless_options(trace, current)?
                 }
             },
             Run::Among(group) => {
@@ -217,15 +217,14 @@ impl<'a> Game<'a> {
             }
         };
         tables.explorer.budget.spend(2 * options.len() as u64)?;
-        if options.is_empty() {
-            letters.extend(self.lost_by(owner, layer).map(|broken| (IDLE, broken)));
-        }
+        let (first, mut ends_round) = (letters.len(), options.is_empty());
         for &(observation, group) in options.iter() {
             if layer > Urgency::ONE {
                 letters.push((letter_of(observation), tables.intern(layer, moved(Run::Among(group), open.residual))));
                 continue;
             }
             let observed = self.observed(tables, open.residual, trace, observation)?;
+            ends_round |= observed.is_break();
             for member in 0..tables.explorer.group(group).len() {
                 let next = tables.explorer.group(group)[member];
                 let target = match observed {
@@ -235,7 +234,33 @@ impl<'a> Game<'a> {
                 letters.extend(target.map(|target| (letter_of(next), target)));
             }
         }
+        if fault.is_none() && ends_round && self.plan.layers.len() == 1 {
+            fault = self.later_fault(tables, &open, place)?;
+        }
+        let idle = match fault {
+            Some(loser) => listed(self.lost_by(loser, layer)),
+            None if options.is_empty() => self.lost_by(owner, layer),
+            None => None,
+        };
+        if let Some(target) = idle {
+            letters.insert(first, (IDLE, target));
+        }
         Ok(())
+    }
+
+    /// Who loses by a fault in this round's step of a run after `place`, if that is not the runs' owner. All runs step
+    /// at once, as they do in a circuit, so that fault counts even where an earlier run settles the round.
+    fn later_fault(&self, tables: &mut Tables<'_>, open: &Open, place: usize) -> Result<Option<Player>, Failure> {
+        let layer = self.plan.layer(Urgency::ONE);
+        for (&run, &trace) in open.runs.iter().zip(&layer.traces).skip(place + 1) {
+            if let Run::At(current) = run
+                && let Err(failure) = tables.explorer.options(trace, current)
+            {
+                let loser = self.loser_by(failure, tables)?;
+                return Ok((loser != layer.owner).then_some(loser));
+            }
+        }
+        Ok(None)
     }
 
     fn guesses(&self, tables: &mut Tables<'_>, state: StateId, letters: &mut Vec<Enabled>) -> Result<(), Failure> {

@@ -4,15 +4,13 @@ use u2_ir::circuit::{Backend, Tactic};
 use u2_ir::{Budget, Index, Player, Stop};
 
 use super::shares::{Contest, Share, Situation};
-use super::wired::Finding;
 use super::{Meaning, ModelCheck, Traces};
 use crate::logic::{Monitor, TraceId};
-use crate::systems::{UNFIT, Width};
+use crate::systems::{Finding, UNFIT, WIDE_STEP, Width};
 use crate::text::InputError;
 use crate::{Failure, Lowered, Lowering, Question, Route};
 
-/// With more bits of choice than this in one step, or in one trace's, listing is unlikely to win, or cannot.
-const WIDE_STEP: f64 = 16.0;
+/// With more bits of choice than this in one trace's step, listing cannot win.
 const HOPELESS_STEP: f64 = 20.0;
 /// A model with more bits of state may be too large to list.
 const LARGE_STATE: f64 = 24.0;
@@ -54,7 +52,7 @@ impl ModelCheck<'_> {
         let mut widths: Vec<Option<Width>> = Vec::new();
         for (trace, &model) in self.models.enumerated() {
             let earlier = self.models.iter().zip(&widths).find(|(other, _)| std::ptr::eq(**other, model));
-            widths.push(earlier.map_or_else(|| model.width(&self.observed(monitor, trace)), |(_, &width)| width));
+            widths.push(earlier.map_or_else(|| model.width(&self.needed(monitor, trace)), |(_, &width)| width));
         }
         let (blocks, is_program) = (self.blocks().count(), self.models[TraceId::new(0)].program().is_some());
         let are_wired = widths.iter().all(Option::is_some);
@@ -102,13 +100,9 @@ impl ModelCheck<'_> {
         self.routes.widest.surely > HOPELESS_STEP
     }
 
-    /// Fails if there is a fault near the start, unless the states there are too many to list.
-    fn survey_start(&self, budget: &Budget) -> Result<(), Failure> {
-        if self.routes.widest.branching > WIDE_STEP {
-            return Ok(());
-        }
-        let mut explorer = self.explorer(None, None, budget)?;
-        self.models.ids().try_for_each(|trace| explorer.survey(trace, false).map(drop))
+    /// Each route does this before it answers, unless it knows that no fault can be reached.
+    fn refuse_near_faults(&self, budget: &Budget) -> Result<(), Failure> {
+        self.models.iter().try_for_each(|model| model.refuse_near_fault(budget))
     }
 
     /// Whether faults are looked for by circuits. It depends on the question alone, so that their outcome does too.
@@ -160,33 +154,34 @@ impl Question for ModelCheck<'_> {
                 format!("a step of this model has more than the limit of 2^{HOPELESS_STEP} outcomes for a table");
             return Err(InputError::new(message).note("leave out `--emit-ir`").into());
         }
+        self.refuse_near_faults(budget)?;
         self.game(self.routes.methods[route.index()], None, None, budget)
     }
 
     fn lower_with(&self, route: Route, backend: &dyn Backend, budget: &Budget) -> Result<Lowered<'_, Traces>, Failure> {
         let method = self.routes.methods[route.index()];
         if matches!(method, Method::Plain | Method::Quotient | Method::Profiles) {
-            return match self.game(method, None, None, budget) {
-                Err(Failure::Input(fault)) if self.is_large() => Ok(Lowered::Fault(fault)),
-                lowering => lowering.map(Lowered::Listed),
-            };
+            self.refuse_near_faults(budget)?;
+            return self.game(method, None, None, budget).map(Lowered::Listed);
         }
-        let mut found =
-            self.reachable_fault(!self.is_one_sided() || method == Method::Observations, backend, budget)?;
+        // Only one player's win on a circuit can be shown to pass no fault.
+        let can_avoid_faults = self.is_one_sided() && method != Method::Observations;
+        let mut found = self.reachable_fault(!can_avoid_faults, backend, budget)?;
         if method == Method::Thorough {
-            matches!(found, Finding::Unknown).then_some(()).ok_or(UNFIT)?;
+            if !matches!(found, Finding::Unknown) {
+                return Err(UNFIT.into());
+            }
             found = self.reachable_fault(true, backend, budget)?;
-        } else if matches!(found, Finding::Unknown)
-            && let Err(failure) = self.survey_start(budget)
-        {
-            let Failure::Input(fault) = failure else { return Err(failure) };
-            found = Finding::Reachable(fault);
         }
         let tactic = if let Method::Circuit(tactic) = method { tactic } else { Tactic::Interleaved };
         Ok(match found {
             Finding::Reachable(fault) if self.is_large() => Lowered::Fault(fault),
             Finding::Reachable(_) => return Err(UNFIT.into()),
-            Finding::Unknown => Lowered::Circuit(Box::new(self.wired_around_faults(tactic, budget)?)),
+            Finding::Unknown if !can_avoid_faults => return Err(UNFIT.into()),
+            Finding::Unknown => {
+                self.refuse_near_faults(budget)?;
+                Lowered::Circuit(Box::new(self.wired_around_faults(tactic, budget)?))
+            }
             Finding::None if matches!(method, Method::Observations | Method::Assuming) => {
                 Lowered::Listed(self.game(method, None, Some(backend), budget)?)
             }
@@ -200,8 +195,8 @@ impl Question for ModelCheck<'_> {
         backend: &dyn Backend,
         budget: &Budget,
     ) -> Result<Lowered<'_, Traces>, Failure> {
+        self.refuse_near_faults(budget)?;
         if self.is_large() && self.is_one_sided() {
-            self.survey_start(budget)?;
             match self.wired_past_faults(favoured, backend, budget) {
                 Err(Failure::Stopped(UNFIT)) => {}
                 wired => return Ok(Lowered::Circuit(Box::new(wired?))),

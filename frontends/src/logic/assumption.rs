@@ -51,7 +51,7 @@ impl Property {
         let (mut assumed, mut rest) = (Members::new(), Members::new());
         for (id, positive) in disjuncts(&self.tree, root, positive) {
             budget.spend(100)?;
-            let mut binder = Binder::new(self, models);
+            let mut binder = Binder::new(self, models, budget);
             binder.formula(id, Usage { positive, repeated: false })?;
             if binder.slots.iter().skip(count).all(|slots| slots.is_empty()) {
                 assumed.push((id, !positive))
@@ -63,11 +63,11 @@ impl Property {
             return Ok(None);
         }
         let part = |is_conjunction, members| {
-            let mut whole = Binder::new(self, models);
+            let mut whole = Binder::new(self, models, budget);
             whole.formula(root, Usage { positive, repeated: false })?;
-            let mut binder = Binder::new(self, models);
+            let mut binder = Binder::new(self, models, budget);
             binder.slots = whole.slots;
-            Monitor::of(self, binder, Some((is_conjunction, members)), Reading::Infinite { positive }, budget)
+            Monitor::of(self, binder, Some((is_conjunction, members)), Reading::Infinite { positive })
         };
         Ok(Some(Split { assumption: part(true, assumed)?, guarantee: part(false, rest)? }))
     }

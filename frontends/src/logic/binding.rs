@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use u2_ir::{Index, IndexVec, with_stack};
+use u2_ir::{Budget, Index, IndexVec, with_stack};
 
 use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, SlotId, TraceId};
 use super::temporal::{Demand, Register, Unfolded, Usage};
@@ -24,28 +24,30 @@ pub struct Binder<'a> {
     /// The constants of all models' enumerations, which are compared by name.
     pub symbols: Names<Symbol>,
     pub registers: IndexVec<RegisterId, Register>,
+    pub warnings: Vec<InputError>,
+    pub(super) budget: &'a Budget,
     /// Whether each expression has a temporal operator.
     pub(super) temporal: FxHashMap<ExprId, bool>,
     pub(super) formulas: FxHashMap<(ExprId, Usage), Unfolded>,
 }
 
 impl<'a> Binder<'a> {
-    pub fn new(property: &'a Property, models: &'a IndexVec<TraceId, &'a Model>) -> Self {
+    pub fn new(property: &'a Property, models: &'a IndexVec<TraceId, &'a Model>, budget: &'a Budget) -> Self {
         let mut symbols = Names::default();
         models.iter().flat_map(|model| model.vocabulary.symbols.iter()).for_each(|name| _ = symbols.intern(name));
-        let (residuals, demands, registers, temporal, formulas) = Default::default();
-        let slots = vec![IndexSet::new(); models.len()].into();
         Self {
             property,
             tree: &property.tree,
             models,
-            residuals,
-            demands,
-            slots,
+            residuals: Residuals::default(),
+            demands: IndexVec::default(),
+            slots: vec![IndexSet::new(); models.len()].into(),
             symbols,
-            registers,
-            temporal,
-            formulas,
+            registers: IndexVec::default(),
+            warnings: Vec::new(),
+            budget,
+            temporal: FxHashMap::default(),
+            formulas: FxHashMap::default(),
         }
     }
 

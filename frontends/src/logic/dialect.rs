@@ -161,8 +161,8 @@ impl Reader<'_> {
                 Token::Operand(Expr::Bool(text == "1"))
             }
             (Raw::Number, ..) => text.strip_prefix("#b").map_or_else(
-                || syntax::number(self.source, span.clone(), text, 10),
-                |bits| syntax::number(self.source, span.clone(), bits, 2),
+                || syntax::number_or_word(self.source, span.clone(), text, 10),
+                |bits| syntax::number_or_word(self.source, span.clone(), bits, 2),
             )?,
             (_, "(", _) => Token::Fixed("("),
             (_, ")", _) => Token::Fixed(")"),

@@ -6,6 +6,7 @@ mod automaton;
 mod binding;
 mod dialect;
 mod formula;
+mod functions;
 mod hints;
 mod mchyper;
 mod monitor;
@@ -64,12 +65,12 @@ impl Property {
         automaton::read(source)
     }
 
-    /// An `LTLSPEC` as a formula over all paths, and an `INVARSPEC` as one to be read over all finite paths.
+    /// A specification as a formula over all paths. That of an invariant is to be read over the finite ones.
     #[doc(hidden)]
     pub fn of_spec(spec: &Spec) -> Option<Self> {
         let (mut tree, mut root) = spec.body.clone()?;
         let span = tree.span(root);
-        if spec.kind == "INVARSPEC" {
+        if spec.is_invariant {
             root = tree.add(Expr::Prefix(PrefixOperator::Globally, root), span.clone());
         }
         let quantifiers = vec![Quantifier { is_universal: true, trace: Name { text: Spec::TRACE.to_owned(), span } }];

@@ -5,13 +5,13 @@
 //! the traces not yet read, so a mismatch shows before the next trace is chosen. The registers of past
 //! operators hold such combinations too, since what held a step ago may depend on the future.
 
-use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use rustc_hash::FxHashMap;
-use u2_ir::{Budget, Index, IndexVec, with_stack};
+use u2_ir::{Budget, Index, IndexVec, Stop};
 
 use super::assumption::Members;
 use super::automaton::Automaton;
 use super::binding::Binder;
+use super::functions::Functions;
 use super::overlap::Doubt;
 use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceId};
 use super::tableau::Tableau;
@@ -56,11 +56,13 @@ pub struct Monitor<'p> {
     pub initial: Residual,
     /// `None` for a `.dfa`, and for a formula of neither class.
     pub class: Option<Class>,
-    /// A formula's obligations as variables. Each state of a `.dfa` is one obligation alone.
-    variables: Option<BddVariableSet>,
+    /// What shows of the property only beside the models.
+    pub warnings: Vec<InputError>,
+    pub(super) budget: Budget,
+    /// `None` for a `.dfa`, each of whose states is one obligation alone.
+    functions: Option<Functions>,
     /// Obligations that arise only where two guards overlap.
     pub(super) overlaps: FxHashMap<Residual, InputError>,
-    representatives: FxHashMap<Bdd, Residual>,
     states: FxHashMap<Residual, Residual>,
     unfolded: FxHashMap<Residual, Residual>,
 }
@@ -82,7 +84,7 @@ impl<'p> Monitor<'p> {
         reading: Reading,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        Self::of(property, Binder::new(property, models), None, reading, budget)
+        Self::of(property, Binder::new(property, models, budget), None, reading)
     }
 
     /// With `part`, of that conjunction or disjunction in place of the body.
@@ -91,9 +93,9 @@ impl<'p> Monitor<'p> {
         mut binder: Binder<'_>,
         part: Option<(bool, Members)>,
         reading: Reading,
-        budget: &Budget,
     ) -> Result<Self, Failure> {
-        let (mut class, mut variables, mut overlaps) = (None, None, FxHashMap::default());
+        let budget = binder.budget;
+        let (mut class, mut functions, mut overlaps) = (None, None, FxHashMap::default());
         let initial = match property.body {
             Body::Automaton(ref automaton) => bind_automaton(&mut binder, property, automaton, &mut overlaps, budget)?,
             Body::Formula(root, dialect) => {
@@ -111,7 +113,7 @@ impl<'p> Monitor<'p> {
                         .error(root, format!("this has more than the limit of {MOST_OBLIGATIONS} temporal operators"))
                         .into());
                 }
-                variables = Some(BddVariableSet::new_anonymous(binder.demands.len() as u16 + 1));
+                functions = Some(Functions::new(binder.demands.len() + 1));
                 class = classify(property, body);
                 let main = binder.later(Demand {
                     unfolded: body.residual,
@@ -122,7 +124,7 @@ impl<'p> Monitor<'p> {
                 binder.residuals.remembering([main].into_iter().chain(binder.registers.iter().map(at_start)).collect())
             }
         };
-        let Binder { residuals, mut demands, registers, slots, symbols, .. } = binder;
+        let Binder { residuals, mut demands, registers, slots, symbols, warnings, .. } = binder;
         if reading == Reading::Prefixes {
             // A prefix is read weakly for a safety body, and strongly for a co-safety one.
             demands.iter_mut().for_each(|demand| demand.holds_at_end = class == Some(Class::Safety));
@@ -130,7 +132,6 @@ impl<'p> Monitor<'p> {
         let mut tableau = Tableau::default();
         tableau.recurring = demands.ids().filter(|&due| demands[due].standing == Standing::Recurring).collect();
         let slots = slots.into_iter().map(Vec::from_iter).collect();
-        let (representatives, states, unfolded) = Default::default();
         Ok(Self {
             property,
             residuals,
@@ -141,11 +142,12 @@ impl<'p> Monitor<'p> {
             symbols,
             initial,
             class,
-            variables,
+            warnings,
+            budget: budget.clone(),
+            functions,
             overlaps,
-            representatives,
-            states,
-            unfolded,
+            states: FxHashMap::default(),
+            unfolded: FxHashMap::default(),
         })
     }
 
@@ -156,9 +158,9 @@ impl<'p> Monitor<'p> {
         trace: TraceId,
         values: &[Value],
         vocabulary: &Vocabulary,
-    ) -> Result<Residual, InputError> {
+    ) -> Result<Residual, Failure> {
         if trace.index() == 0 {
-            state = self.unfolded.get(&state).copied().unwrap_or_else(|| self.unfold(state));
+            state = self.unfold(state)?;
         }
         let Self { residuals, symbols, .. } = self;
         let rest = residuals.substitute(state, 1 << trace.raw(), &mut |all, leaf| match all[leaf] {
@@ -169,8 +171,11 @@ impl<'p> Monitor<'p> {
     }
 
     /// What a state asks of the step that begins. A register's value mentions only the registers before it.
-    fn unfold(&mut self, state: Residual) -> Residual {
-        let (Self { residuals, demands, registers, .. }, mut values) = (&mut *self, Vec::new());
+    fn unfold(&mut self, state: Residual) -> Result<Residual, Stop> {
+        if let Some(&known) = self.unfolded.get(&state) {
+            return Ok(known);
+        }
+        let (Self { residuals, demands, registers, budget, .. }, mut values) = (&mut *self, Vec::new());
         let recall = |all: &mut Residuals, unfolded, values: &[Residual]| {
             all.substitute(unfolded, Residuals::PAST, &mut |all, leaf| {
                 if let Shape::Past(register) = all[leaf] { values[register.index()] } else { leaf }
@@ -182,52 +187,38 @@ impl<'p> Monitor<'p> {
             let unfolded = residuals.substitute(part, Residuals::LATER, &mut |all, leaf| {
                 if let Shape::Later(due) = all[leaf] { recall(all, demands[due].unfolded, &values) } else { leaf }
             });
+            budget.check()?;
             values.push(unfolded);
         }
         parts[0] = values[values.len() - 1];
-        parts[1..]
-            .iter_mut()
-            .zip(registers.iter())
-            .for_each(|(part, register)| *part = recall(residuals, register.unfolded, &values));
+        for (part, register) in parts[1..].iter_mut().zip(registers.iter()) {
+            budget.check()?;
+            *part = recall(residuals, register.unfolded, &values);
+        }
         let unfolded = residuals.remembering(parts);
-        *self.unfolded.entry(state).or_insert(unfolded)
+        Ok(*self.unfolded.entry(state).or_insert(unfolded))
     }
 
     /// The one state for all that mean the same between two steps.
-    pub(super) fn canonical(&mut self, rest: Residual) -> Result<Residual, InputError> {
+    pub(super) fn canonical(&mut self, rest: Residual) -> Result<Residual, Failure> {
         if let Some(&known) = self.states.get(&rest).or((rest <= Residual::TRUE).then_some(&rest)) {
             return Ok(known);
         }
         if let Some(overlap) = self.residuals.operands(rest).chain([rest]).find_map(|part| self.overlaps.get(&part)) {
-            return Err(overlap.clone());
+            return Err(overlap.clone().into());
         }
-        let function =
-            self.variables.as_ref().map(|variables| self.function(rest, variables, &mut FxHashMap::default()));
-        let state = match (function, self.residuals[rest].clone()) {
-            (_, Shape::Remembering(parts)) => {
+        let state = match (self.residuals[rest].clone(), &mut self.functions) {
+            (Shape::Remembering(parts), _) => {
                 let parts = parts.iter().map(|&part| self.canonical(part)).collect::<Result<_, _>>()?;
-                self.residuals.remembering(parts)
+                Some(self.residuals.remembering(parts))
             }
-            (Some(Some(function)), _) => *self.representatives.entry(function).or_insert(rest),
-            (None, Shape::Later(_)) => rest,
-            _ => return Err(hints::undefined(&self.property.tree)),
+            (_, Some(functions)) => functions.representative(&self.residuals, rest, &self.budget)?,
+            (Shape::Later(_), None) => Some(rest),
+            (_, None) => None,
         };
+        let state = state.ok_or_else(|| hints::undefined(&self.property.tree))?;
         self.states.insert(rest, state);
         Ok(state)
-    }
-
-    /// `None` if some part is undefined.
-    fn function(&self, id: Residual, variables: &BddVariableSet, done: &mut FxHashMap<Residual, Bdd>) -> Option<Bdd> {
-        match self.residuals[id] {
-            _ if done.contains_key(&id) => done.get(&id).cloned(),
-            Shape::Later(due) => Some(variables.mk_var(BddVariable::from_index(due.index()))),
-            Shape::Junction(is_conjunction, ref members) => {
-                let members = members.iter().rev().map(|&member| with_stack(|| self.function(member, variables, done)));
-                let function = members.reduce(|a, b| Some(if is_conjunction { a?.and(&b?) } else { a?.or(&b?) }))??;
-                Some(done.entry(id).or_insert(function).clone())
-            }
-            _ => None,
-        }
     }
 
     /// Whether the traces may end in this state.

@@ -7,9 +7,9 @@ use u2_ir::with_stack;
 
 use super::binding::{Binder, chain};
 use super::residual::{Residual, Shape};
+use crate::Failure;
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator, PrefixOperator};
 use crate::expressions::value::{Binary, Unary};
-use crate::text::InputError;
 
 /// What an obligation asks of the next step.
 #[derive(Clone, Copy)]
@@ -104,16 +104,17 @@ impl Binder<'_> {
     }
 
     /// What the formula or its negation asks of the present step.
-    pub fn formula(&mut self, id: ExprId, usage: Usage) -> Result<Unfolded, InputError> {
+    pub fn formula(&mut self, id: ExprId, usage: Usage) -> Result<Unfolded, Failure> {
         if let Some(&known) = self.formulas.get(&(id, usage)) {
             return Ok(known);
         }
         let bound = with_stack(|| self.unfold(id, usage))?;
+        self.budget.spend(1 + self.residuals.operands(bound.residual).count() as u64)?;
         self.formulas.insert((id, usage), bound);
         Ok(bound)
     }
 
-    fn unfold(&mut self, id: ExprId, usage: Usage) -> Result<Unfolded, InputError> {
+    fn unfold(&mut self, id: ExprId, usage: Usage) -> Result<Unfolded, Failure> {
         use InfixOperator::{Plain, Release, Since, StrongRelease, Triggered, Until, WeakUntil};
         use PrefixOperator::{Finally, Globally, Historically, Next, Once, WeakYesterday, Yesterday};
         let positive = usage.positive;
@@ -200,7 +201,7 @@ impl Binder<'_> {
         right: ExprId,
         usage: Usage,
         is_until: bool,
-    ) -> Result<[Unfolded; 2], InputError> {
+    ) -> Result<[Unfolded; 2], Failure> {
         Ok([
             left.map_or(Ok(Unfolded::constant(is_until)), |left| self.formula(left, usage))?,
             self.formula(right, usage)?,
@@ -220,7 +221,7 @@ impl Binder<'_> {
         usage: Usage,
         is_until: bool,
         is_weak: bool,
-    ) -> Result<Unfolded, InputError> {
+    ) -> Result<Unfolded, Failure> {
         let operands = self.operands(left, right, Usage { repeated: usage.repeated || is_weak, ..usage }, is_until)?;
         let again = self.later(Demand { unfolded: Residual::FALSE, holds_at_end: is_weak, standing: Standing::Met });
         let mut whole = Unfolded { at_end: is_weak, ..self.step(operands, again, is_until) };
@@ -236,7 +237,7 @@ impl Binder<'_> {
         right: ExprId,
         usage: Usage,
         is_since: bool,
-    ) -> Result<Unfolded, InputError> {
+    ) -> Result<Unfolded, Failure> {
         let operands = self.operands(left, right, usage, is_since)?;
         let register = self.registers.push(Register { unfolded: Residual::FALSE, at_start: !is_since });
         let before = self.residuals.leaf(Shape::Past(register));

@@ -179,6 +179,7 @@ impl Watcher<'_, '_> {
         for (&due, &(latch, _)) in &self.pending {
             let is_met = reader.holds(monitor.demands[due].unfolded)?;
             for part in reader.gates.conjuncts(&[is_met]) {
+                monitor.budget.check()?;
                 step.constraints.push(reader.gates.or(!reader.gates.latch(latch), part));
             }
         }
@@ -201,6 +202,7 @@ impl Reader<'_> {
             return Ok(known.clone());
         }
         let Watcher { monitor, horizon, is_dual, pending, registers, .. } = self.watcher;
+        monitor.budget.check()?;
         let signal = with_stack(|| {
             Ok(match monitor.residuals[id] {
                 Shape::Constant(value) => Vector::from(value).into(),

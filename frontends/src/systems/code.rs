@@ -1,10 +1,11 @@
 //! The expressions of flat models and of recursive programs, with names resolved and types checked.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use u2_ir::{Index, IndexVec, index_type, with_stack};
 
 use super::Observable;
+use super::cases::{CaseIndex, LONG_CASE};
 use crate::expressions::syntax::{Expr, ExprId, InfixOperator, PrefixOperator, Tree};
 use crate::expressions::value::{Binary, Type, Unary, Value};
 use crate::text::{InputError, Span};
@@ -56,6 +57,7 @@ pub struct Node {
 pub struct Code {
     nodes: IndexVec<CodeId, Node>,
     shared_count: usize,
+    case_indices: FxHashMap<CodeId, CaseIndex>,
 }
 
 /// What a language's names mean.
@@ -148,7 +150,34 @@ impl Code {
             _ => operands.iter().all(|&operand| self[operand].is_single),
         };
         let uses_next = matches!(op, Op::Next(_)) || operands.iter().any(|&operand| self[operand].uses_next);
-        self.nodes.push(Node { op, span, type_of, is_single, uses_next })
+        let id = self.nodes.push(Node { op, span, type_of, is_single, uses_next });
+        if let Op::Case(branches) = &self[id].op
+            && branches.len() >= LONG_CASE
+            && let Some(index) = CaseIndex::new(self, branches)
+        {
+            self.case_indices.insert(id, index);
+        }
+        id
+    }
+
+    /// The operands of `a | b | c | …`, or of a like chain of another operator, if they are as many as a table's rows.
+    pub fn long_chain(&self, mut id: CodeId) -> Option<Vec<CodeId>> {
+        const LONG: usize = 64;
+        let Op::Binary(operator, ..) = self[id].op else { return None };
+        let mut operands = Vec::new();
+        while let Op::Binary(same, left, right) = self[id].op
+            && same == operator
+        {
+            operands.push(right);
+            id = left;
+        }
+        operands.push(id);
+        operands.reverse();
+        (operands.len() >= LONG).then_some(operands)
+    }
+
+    pub fn case_index(&self, case: CodeId) -> Option<&CaseIndex> {
+        self.case_indices.get(&case)
     }
 
     pub fn constant(&mut self, value: Value, span: Span) -> CodeId {
@@ -184,6 +213,37 @@ impl Code {
             }
         }
         reads
+    }
+
+    /// The first operator on sets that is sure to have more than `most` pairs of operands.
+    pub fn too_many_combinations(&self, most: u64) -> Option<&Node> {
+        // A lower bound on the number of values of each expression.
+        let mut members: IndexVec<CodeId, u64> = IndexVec::default();
+        for node in self.nodes.iter() {
+            let count = match node.op {
+                _ if node.is_single => 1,
+                Op::Range(low, high) => match (&self[low].op, &self[high].op) {
+                    (&Op::Constant(Value::Int(low)), &Op::Constant(Value::Int(high))) => {
+                        high.abs_diff(low).saturating_add(1)
+                    }
+                    _ => 1,
+                },
+                Op::Binary(_, left, right)
+                    if members[left].min(members[right]) > 1 && members[left].saturating_mul(members[right]) > most =>
+                {
+                    return Some(node);
+                }
+                Op::Binary(Binary::Add | Binary::Subtract, ..)
+                | Op::Unary(Unary::Negate, _)
+                | Op::Shared(..)
+                | Op::Next(_)
+                | Op::Union(_)
+                | Op::Case(_) => node.op.operands().into_iter().map(|operand| members[operand]).max().unwrap_or(1),
+                _ => 1,
+            };
+            members.push(count);
+        }
+        None
     }
 
     /// The first operator that is meant for single values but has a set for an operand.

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use u2_ir::{Index, IndexVec, with_stack};
 
 use super::Observable;
+use super::cases::LONG_CASE;
 use super::code::{Code, CodeId, Frame, Op, SharedId};
 use crate::expressions::value::{Binary, Type, Unary, Value};
 use crate::expressions::word::WordType;
@@ -228,7 +229,22 @@ impl<'c> Evaluator<'c> {
 
     /// The first branch whose guard is true.
     pub fn branch(&mut self, case: CodeId, branches: &[(CodeId, CodeId)], frame: Frame) -> Result<CodeId, NoValue> {
-        for &(guard, value) in branches {
+        if branches.len() >= LONG_CASE
+            && let Some(index) = self.code.case_index(case)
+            && let Ok(value) = self.value(index.subject, frame)
+        {
+            return self.first_branch(case, index.candidates(value).map(|place| branches[place]), frame);
+        }
+        self.first_branch(case, branches.iter().copied(), frame)
+    }
+
+    fn first_branch(
+        &mut self,
+        case: CodeId,
+        branches: impl Iterator<Item = (CodeId, CodeId)>,
+        frame: Frame,
+    ) -> Result<CodeId, NoValue> {
+        for (guard, value) in branches {
             if self.value(guard, frame)? == Value::TRUE {
                 return Ok(value);
             }

@@ -5,7 +5,10 @@
 mod aiger;
 mod autohyper;
 mod boolean;
+mod cases;
 mod code;
+mod dead_ends;
+mod early;
 mod evaluator;
 mod explicit;
 mod flat;
@@ -14,21 +17,26 @@ mod moves;
 mod picture;
 mod program;
 pub(crate) mod smv;
+mod spec;
 mod vocabulary;
 mod wiring;
+
+use std::sync::OnceLock;
 
 use u2_ir::circuit::{Gates, Label};
 use u2_ir::{Budget, Stop, index_type};
 
 use crate::Failure;
-use crate::expressions::syntax::{ExprId, Tree};
 use crate::expressions::value::{Datum, Value};
 use crate::text::{ErrorKind, InputError, Kind, Source, Span};
+pub use dead_ends::{Finding, dead_end};
+use early::EarlyFault;
 use explicit::Explicit;
 use flat::Flat;
 pub use flat::Machine;
 pub use moves::Move;
 pub use program::{Cue, FunctionId, Program, Round, SegmentId, Stage, Stepper};
+pub use spec::Spec;
 pub use vocabulary::Vocabulary;
 pub use wiring::UNFIT;
 
@@ -46,8 +54,8 @@ const SOME_FAULT: &str = "a reachable expression has no value, or one outside it
 
 /// Of a run that ends in a fault, this many last steps are shown.
 const STEPS_SHOWN: usize = 30;
-/// The variables that a question ignores may need many rounds of a cycle to repeat. They get this many more steps.
-pub const MOST_STEPS_ADDED: usize = 10_000;
+/// With more bits of choice than this in one step, listing is unlikely to win, and no state counts as near the start.
+pub const WIDE_STEP: f64 = 16.0;
 
 /// A Kripke structure, an SMV model, an explicit-state system, a Boolean program, a circuit or a recursive program.
 #[derive(Debug)]
@@ -56,6 +64,10 @@ pub struct Model {
     pub(crate) vocabulary: Vocabulary,
     body: Body,
     warnings: Vec<InputError>,
+    /// These are the same for every question and route, so they are searched for once.
+    early_fault: OnceLock<Option<EarlyFault>>,
+    listed_dead_end: OnceLock<Finding>,
+    pub(crate) dead_end_by_gates: OnceLock<Finding>,
 }
 
 /// How a model is written.
@@ -94,24 +106,6 @@ enum Body {
     Explicit(Explicit),
     Flat(Box<Flat>),
     Program(Box<Program>),
-}
-
-/// One of an SMV file's own specifications, in one instance of its module.
-#[derive(Clone, Debug)]
-pub struct Spec {
-    /// Its section's keyword, in capitals.
-    pub kind: &'static str,
-    pub line: usize,
-    /// Empty in `main`.
-    pub instance: String,
-    /// Its text, on one line.
-    pub text: String,
-    /// Of an `LTLSPEC` or an `INVARSPEC`, a formula over the model's names on the trace [`TRACE`](Self::TRACE).
-    pub body: Option<(Tree, ExprId)>,
-}
-
-impl Spec {
-    pub const TRACE: &str = "path";
 }
 
 /// One step of a trace.
@@ -163,12 +157,21 @@ fn no_initial_state() -> InputError {
     InputError::new("the model has no initial state, so the verdict is vacuous").of_kind(ErrorKind::Vacuous)
 }
 
-/// The warning about a state without a successor.
-pub fn dead_end(source: &Source, span: Option<Span>, state: &Snapshot) -> InputError {
-    let message = format!("a reachable state has no successor: {}", state.summary());
-    let warning =
-        span.map_or_else(|| InputError::in_file(source.name(), &message), |span| source.error(span, &message));
-    warning.note("a path that ends is no trace, so the formula says nothing about it").of_kind(ErrorKind::DeadEnd)
+/// What a witness shows of a trace.
+#[derive(Clone, Copy)]
+pub struct Shown<'a> {
+    /// The names to show beside the variables.
+    pub names: &'a [Observable],
+    /// The most steps that are listed, if there is a limit.
+    pub limit: Option<usize>,
+}
+
+impl Shown<'_> {
+    /// How far a lasso of this length is unrolled, for the variables that the question ignores to repeat too.
+    pub fn most_steps(self, length: usize) -> usize {
+        const WITHOUT_LIMIT: usize = 100_000;
+        (2 * length).saturating_add(self.limit.unwrap_or(WITHOUT_LIMIT))
+    }
 }
 
 /// A path or a lasso of the whole model.
@@ -183,6 +186,11 @@ pub struct Completed {
 pub trait System {
     /// The states after `state`, or the initial ones.
     fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure>;
+
+    /// Where [`successors`](Self::successors) meets a fault, the states that the other choices lead to.
+    fn faultless_successors(&mut self, _state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
+        Ok(Vec::new())
+    }
 
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure>;
 
@@ -224,57 +232,55 @@ pub trait System {
         also: &[Observable],
     ) -> Result<Snapshot, Failure>;
 
-    /// A path from an initial state with all variables, and with the values of `also`. Not for recursive programs.
+    /// A path from an initial state with all variables. Not for recursive programs.
     ///
     /// With `cycle`, the state at that place follows the last. The other variables may need several rounds of the
-    /// cycle to repeat, so the lasso can grow by whole rounds. If they need too many, only the path is returned.
-    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
-        let steps = path.iter().map(|&state| self.snapshot(None, state, also)).collect::<Result<_, _>>()?;
+    /// cycle to repeat, so the lasso can grow by whole rounds. If they need too many, its beginning is returned.
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, shown: Shown<'_>) -> Result<Completed, Failure> {
+        let steps = path.iter().map(|&state| self.snapshot(None, state, shown.names)).collect::<Result<_, _>>()?;
         Ok(Completed { steps, cycle })
-    }
-}
-
-/// Replaces a reader's complaint about a file that turns out to be Verilog or a script for Yosys.
-fn name_verilog(source: &Source, failure: Failure) -> Failure {
-    let telling =
-        source.text().lines().map(str::trim).find_map(|line| match line.split_whitespace().collect::<Vec<_>>()[..] {
-            ["read_verilog", ..] | ["read", "-sv" | "-vlog2k" | "-formal", ..] => Some((line, "a script for Yosys")),
-            ["endmodule", ..] | [.., "endmodule"] => Some((line, "Verilog")),
-            _ => None,
-        });
-    match (failure, telling) {
-        (Failure::Input(_), Some((line, what))) if Kind::of(source) != Some(Kind::Circuit) => source
-            .error(source.span_of(line), format!("this is {what}, which u2 does not read"))
-            .note("u2 reads the AIGER that Yosys makes of it: `synth -flatten; dffunmap; aigmap; write_aiger -symbols FILE`")
-            .into(),
-        (failure, _) => failure,
     }
 }
 
 impl Model {
     /// Reads a model in this format, or else in the one that the content shows.
     pub fn read(source: &Source, format: Option<ModelFormat>, budget: &Budget) -> Result<Self, Failure> {
-        Self::read_as(source, format.unwrap_or_else(|| ModelFormat::of(source)), budget)
-            .map_err(|failure| name_verilog(source, failure))
-    }
-
-    fn read_as(source: &Source, format: ModelFormat, budget: &Budget) -> Result<Self, Failure> {
         let (mut vocabulary, mut warnings) = (Vocabulary::default(), Vec::new());
-        let body = match format {
+        let body = match format.unwrap_or_else(|| ModelFormat::of(source)) {
             ModelFormat::Smv => return Ok(smv::read(source, false, budget)?.0),
             ModelFormat::BooleanProgram => Body::Flat(Box::new(boolean::read(source, &mut vocabulary, budget)?)),
-            ModelFormat::Aiger => Body::Flat(Box::new(aiger::read(source, &mut vocabulary, &mut warnings, budget)?)),
+            ModelFormat::Aiger => return Ok(aiger::read(source, false, budget)?.0),
             ModelFormat::Program => Body::Program(Box::new(Program::read(source, &mut vocabulary, &mut warnings)?)),
             ModelFormat::Explicit => Body::Explicit(autohyper::read(source, &mut vocabulary, &mut warnings, budget)?),
             ModelFormat::Kripke => Body::Explicit(kripke::read(source, &mut vocabulary, &mut warnings, budget)?),
         };
-        Ok(Self { source: source.clone(), vocabulary, body, warnings })
+        Ok(Self::new(source, vocabulary, body, warnings))
     }
 
-    /// Reads an SMV model with its specifications, in the order of the file. The model has a name for each of their atoms.
+    fn new(source: &Source, vocabulary: Vocabulary, body: Body, warnings: Vec<InputError>) -> Self {
+        let source = source.clone();
+        Self {
+            source,
+            vocabulary,
+            body,
+            warnings,
+            early_fault: OnceLock::new(),
+            listed_dead_end: OnceLock::new(),
+            dead_end_by_gates: OnceLock::new(),
+        }
+    }
+
+    /// Reads an SMV model or a circuit with its specifications, in the order of the file.
     #[doc(hidden)]
-    pub fn read_with_specs(source: &Source, budget: &Budget) -> Result<(Self, Vec<Spec>), Failure> {
-        smv::read(source, true, budget).map_err(|failure| name_verilog(source, failure))
+    pub fn read_with_specs(
+        source: &Source,
+        format: Option<ModelFormat>,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<Spec>), Failure> {
+        match format.unwrap_or_else(|| ModelFormat::of(source)) {
+            ModelFormat::Aiger => aiger::read(source, true, budget),
+            _ => smv::read(source, true, budget),
+        }
     }
 
     /// What the reader found worth saying about the file.
@@ -331,7 +337,7 @@ impl Model {
         matches!(&self.body, Body::Explicit(explicit) if explicit.states.iter().any(|state| !state.is_final))
     }
 
-    /// The runs, as far as they matter to these names and to fairness. No other name can be observed.
+    /// The runs, as far as they matter to these names. No other name can be observed.
     pub(crate) fn system<'m>(&'m self, observed: &[Observable], budget: &Budget) -> Box<dyn System + 'm> {
         match &self.body {
             Body::Explicit(explicit) => Box::new((explicit, &self.vocabulary)),

@@ -42,7 +42,7 @@ impl Vocabulary {
 
     /// What a property means by a name.
     pub fn get(&self, name: &str) -> Option<Observable> {
-        self.names.get(name).or_else(|| self.pins.as_ref()?.unnamed.get(name).copied())
+        self.names.get(name).or_else(|| self.pins.as_ref()?.places.get(name).copied())
     }
 
     /// All names that the fairness constraints read.

@@ -4,12 +4,13 @@ use rustc_hash::FxHashMap;
 use u2_ir::circuit::{Bit, Gates, Label};
 use u2_ir::{Budget, IndexVec, Stop, with_stack};
 
+use super::cases::LONG_CASE;
 use super::code::{Code, CodeId, Frame, Op};
 use super::evaluator::WIDEST_RANGE;
 use super::{Move, Observable};
 use crate::expressions::signal::number::{self, Bits, Number, width_of};
 use crate::expressions::signal::{Signal, Vector, width};
-use crate::expressions::value::{Domain, Value};
+use crate::expressions::value::{Binary, Domain, Value};
 
 /// What ends a lowering that a circuit cannot serve. The route then leaves the race.
 pub const UNFIT: Stop = Stop::Cancelled;
@@ -39,6 +40,16 @@ pub enum Source {
 enum Member {
     One(Vector),
     Between(Number, Number),
+}
+
+/// The choices within one assignment. Only one branch of a `case` and one part of a set is taken, so all share their inputs.
+#[derive(Default)]
+struct Picking {
+    inputs: Vec<Bit>,
+    /// How many of them the parts of the present expression read. A choice among those parts takes the next ones.
+    used: usize,
+    /// The value of each expression, and how many inputs it reads.
+    done: FxHashMap<(CodeId, Frame), ((Bits, Bit), usize)>,
 }
 
 pub struct Wiring<'a> {
@@ -103,6 +114,11 @@ impl<'a> Wiring<'a> {
             Op::Shared(_, inner) => self.signal(inner, frame),
             Op::Next(inner) => self.signal(inner, Frame::Chosen),
             Op::Unary(operator, operand) => Ok(self.signal(operand, frame)?.unary(self.gates, operator)),
+            Op::Binary(operator @ (Binary::And | Binary::Or), ..) if let Some(operands) = self.code.long_chain(id) => {
+                let signals = operands.into_iter().map(|operand| self.signal(operand, frame));
+                let signals = signals.collect::<Result<_, _>>()?;
+                balanced(signals, |left, right| left.binary(self.gates, operator, &right)).ok_or(UNFIT)
+            }
             Op::Binary(operator, left, right) => {
                 let (left, right) = (self.signal(left, frame)?, self.signal(right, frame)?);
                 Ok(left.binary(self.gates, operator, &right))
@@ -130,6 +146,9 @@ impl<'a> Wiring<'a> {
         for &(guard, value) in branches {
             parts.push((self.signal(guard, frame)?, branch(self, value)?));
         }
+        if parts.len() >= LONG_CASE {
+            return self.long_case(parts, choose);
+        }
         let (mut result, mut undefined) = (None, Bit::TRUE);
         for (guard, (value, fails)) in parts.into_iter().rev() {
             let applies = guard.vector.bit();
@@ -140,48 +159,80 @@ impl<'a> Wiring<'a> {
         Ok((result.ok_or(UNFIT)?, undefined))
     }
 
-    /// One of the expression's values as the variable's bits. A value outside its domain is undefined.
-    pub fn assigned(&mut self, variable: Observable, id: CodeId, frame: Frame) -> Result<Stored, Stop> {
-        let (bits, undefined) = self.value_for(variable, id, frame, &mut FxHashMap::default())?;
-        Ok(Stored { bits, undefined })
+    /// The first half of the branches if one of them applies, and else the second. A chain of choices would make a BDD
+    /// for each of its tails, which is quadratic.
+    fn long_case<T>(
+        &mut self,
+        branches: Vec<(Signal, (T, Bit))>,
+        choose: impl Fn(&mut Gates, Bit, &T, &T) -> T,
+    ) -> Result<(T, Bit), Stop> {
+        let gates = &mut *self.gates;
+        // Each part says whether the search for a branch ends in it, with which value, and whether that is undefined.
+        let part = |(guard, (value, fails)): (Signal, (T, Bit))| {
+            (gates.or(guard.undefined, guard.vector.bit()), value, gates.or(guard.undefined, fails))
+        };
+        let whole = balanced(branches.into_iter().map(part).collect(), |(ends, value, fails), later| {
+            (gates.or(ends, later.0), choose(gates, ends, &value, &later.1), gates.choose(ends, fails, later.2))
+        });
+        let (ends, value, fails) = whole.ok_or(UNFIT)?;
+        Ok((value, gates.or(!ends, fails)))
     }
 
-    /// Only one branch is taken, so those that lead to the same expression can share its inputs.
+    /// One of the expression's values as the variable's bits. A value outside its domain is undefined.
+    pub fn assigned(&mut self, variable: Observable, id: CodeId, frame: Frame) -> Result<Stored, Stop> {
+        let (mut bits, undefined) = self.value_for(variable, id, frame, &mut Picking::default())?;
+        let outside = bits.pop().expect("a flag follows the bits");
+        Ok(Stored { bits, undefined: self.gates.or(undefined, outside) })
+    }
+
+    /// The bits of a value, followed by a flag for whether it is outside the domain. A choice picks both together.
+    fn flagged(&mut self, vector: &Vector, domain: &Domain) -> Bits {
+        let (mut bits, outside) = vector.to_store(self.gates, domain);
+        bits.push(outside);
+        bits
+    }
+
+    /// The [flagged](Self::flagged) bits of one of the values, and where the expression has none.
     fn value_for(
         &mut self,
         variable: Observable,
         id: CodeId,
         frame: Frame,
-        done: &mut FxHashMap<(CodeId, Frame), (Bits, Bit)>,
+        picking: &mut Picking,
     ) -> Result<(Bits, Bit), Stop> {
-        if let Some(known) = done.get(&(id, frame)) {
+        if let Some((known, used)) = picking.done.get(&(id, frame)) {
+            picking.used = picking.used.max(*used);
             return Ok(known.clone());
         }
         self.poll()?;
+        let used_beside = std::mem::take(&mut picking.used);
         let (code, domain) = (self.code, &self.domains[variable]);
         let result = with_stack(|| match code[id].op {
-            Op::Shared(_, inner) => self.value_for(variable, inner, frame, done),
-            Op::Next(inner) => self.value_for(variable, inner, Frame::Chosen, done),
+            Op::Shared(_, inner) => self.value_for(variable, inner, frame, picking),
+            Op::Next(inner) => self.value_for(variable, inner, Frame::Chosen, picking),
             Op::Case(ref branches) => {
-                let branch = |this: &mut Self, value| this.value_for(variable, value, frame, done);
+                let branch = |this: &mut Self, value| this.value_for(variable, value, frame, picking);
                 self.case(branches, frame, branch, |gates, applies, then, otherwise| {
                     number::chosen(gates, applies, then, otherwise)
                 })
             }
-            _ if self.is_whole(id, domain) => Ok((self.any(variable).bits, Bit::FALSE)),
+            _ if self.is_whole(id, domain) => {
+                Ok((self.any(variable).bits.into_iter().chain([Bit::FALSE]).collect(), Bit::FALSE))
+            }
             Op::Union(ref parts) => {
-                let parts = parts.iter().map(|&part| self.value_for(variable, part, frame, done));
+                let parts = parts.iter().map(|&part| self.value_for(variable, part, frame, picking));
                 let parts = parts.collect::<Result<_, _>>()?;
-                Ok(self.one_of(variable, parts))
+                Ok(self.one_of(variable, parts, picking))
             }
             _ if code[id].is_single => {
                 let Signal { vector, undefined } = self.signal(id, frame)?;
-                let (bits, outside) = vector.to_store(self.gates, domain);
-                Ok((bits, self.gates.or(undefined, outside)))
+                Ok((self.flagged(&vector, domain), undefined))
             }
-            _ => self.member_for(variable, id, frame),
+            _ => self.member_for(variable, id, frame, picking),
         })?;
-        Ok(done.entry((id, frame)).or_insert(result).clone())
+        picking.done.insert((id, frame), (result.clone(), picking.used));
+        picking.used = picking.used.max(used_beside);
+        Ok(result)
     }
 
     /// Whether a set of constants is the whole domain.
@@ -204,10 +255,14 @@ impl<'a> Wiring<'a> {
     }
 
     /// A tree of choices, with one input for each level.
-    fn one_of(&mut self, variable: Observable, mut parts: Vec<(Bits, Bit)>) -> (Bits, Bit) {
+    fn one_of(&mut self, variable: Observable, mut parts: Vec<(Bits, Bit)>, picking: &mut Picking) -> (Bits, Bit) {
         let undefined = self.gates.any(parts.iter().map(|&(_, undefined)| undefined));
         let labels = &self.labels[variable];
-        for second in self.made.any_bits(self.gates, width_of(parts.len() as u128 - 1), &labels[labels.len() - 1..]) {
+        let own = picking.used..picking.used + width_of(parts.len() as u128 - 1);
+        let missing = own.end.saturating_sub(picking.inputs.len());
+        picking.inputs.extend(self.made.any_bits(self.gates, missing, &labels[labels.len() - 1..]));
+        picking.used = own.end;
+        for &second in &picking.inputs[own] {
             let pair = |pair: &[(Bits, Bit)]| {
                 (number::chosen(self.gates, second, &pair[pair.len() - 1].0, &pair[0].0), undefined)
             };
@@ -217,8 +272,14 @@ impl<'a> Wiring<'a> {
     }
 
     /// A choice from a range, or from what an operator makes of sets.
-    fn member_for(&mut self, variable: Observable, id: CodeId, frame: Frame) -> Result<(Bits, Bit), Stop> {
-        let (members, mut undefined) = self.members(id, frame)?;
+    fn member_for(
+        &mut self,
+        variable: Observable,
+        id: CodeId,
+        frame: Frame,
+        picking: &mut Picking,
+    ) -> Result<(Bits, Bit), Stop> {
+        let (members, undefined) = self.members(id, frame)?;
         let (domain, mut parts, mut first) = (&self.domains[variable], Vec::new(), None);
         for (guard, member) in members.into_iter().rev() {
             let vector = match member {
@@ -231,18 +292,16 @@ impl<'a> Wiring<'a> {
                     Vector::Int(Number::choose(self.gates, is_beyond, &high, &number))
                 }
             };
-            let (bits, outside) = vector.to_store(self.gates, domain);
-            let outside = self.gates.and(guard, outside);
-            undefined = self.gates.or(undefined, outside);
+            let bits = self.flagged(&vector, domain);
             first = Some(
                 first.map_or_else(|| bits.clone(), |later: Bits| number::chosen(self.gates, guard, &bits, &later)),
             );
             parts.push((guard, bits));
         }
-        let first = first.unwrap_or_else(|| number::constant_bits(0, width(domain)));
+        let first = first.unwrap_or_else(|| number::constant_bits(0, width(domain) + 1));
         let parts = parts.iter().map(|(guard, bits)| (number::chosen(self.gates, *guard, bits, &first), undefined));
         let parts: Vec<_> = parts.collect();
-        Ok(if parts.is_empty() { (first, undefined) } else { self.one_of(variable, parts) })
+        Ok(if parts.is_empty() { (first, undefined) } else { self.one_of(variable, parts, picking) })
     }
 
     fn membership(&mut self, member: CodeId, set: CodeId, frame: Frame) -> Result<Signal, Stop> {
@@ -354,6 +413,17 @@ impl<'a> Wiring<'a> {
         }
         Ok((values, undefined))
     }
+}
+
+/// Joins neighbours, round after round, until one is left.
+fn balanced<T>(mut parts: Vec<T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
+    while parts.len() > 1 {
+        let mut rest = std::mem::take(&mut parts).into_iter();
+        while let Some(left) = rest.next() {
+            parts.push(if let Some(right) = rest.next() { join(left, right) } else { left });
+        }
+    }
+    parts.pop()
 }
 
 /// Numbers the bits of the variables from `next` on, each with its most significant bit first.

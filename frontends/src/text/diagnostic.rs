@@ -34,6 +34,8 @@ pub enum ErrorKind {
     Other,
     /// A reachable state of a model has no successor.
     DeadEnd,
+    /// A model has a fault, on which the verdict does not depend.
+    HarmlessFault,
     /// A model has no trace.
     Vacuous,
     /// A file that may hold a Büchi automaton is read on finite words.
@@ -138,6 +140,13 @@ impl InputError {
     pub fn into_warning(mut self) -> Self {
         self.0.severity = Severity::Warning;
         self
+    }
+
+    /// For a fault in a model, the warning that goes with a verdict that stands despite it.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn into_harmless_fault(self) -> Self {
+        self.note("the verdict is the same whatever happens there").of_kind(ErrorKind::HarmlessFault)
     }
 
     /// The headline.

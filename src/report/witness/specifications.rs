@@ -1,17 +1,17 @@
-//! The answers to an SMV file's own specifications, as text and as JSON.
+//! The answers to a file's own specifications, as text and as JSON.
 
 use serde::Serialize;
 
 use super::{Witness, traces};
 use crate::report::text::shortened;
 
-/// One specification of an SMV file, in one instance of its module.
+/// One specification of an SMV file, in one instance of its module, or one property of a circuit.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Specification {
     /// Its line, counted from 1.
     pub line: usize,
-    /// Its keyword, such as `LTLSPEC`.
+    /// Its keyword, such as `LTLSPEC`. In a circuit it is `bad`, `output` or `justice`.
     pub kind: &'static str,
     /// Whether it holds; `None` if its kind is not checked.
     pub answer: Option<bool>,

@@ -18,6 +18,9 @@ pub fn text(witness: &Traces, holds: bool, is_prefix: bool) -> String {
     let subject = match (traces.len(), calls.is_empty()) {
         (0, _) if *truncated => return format!("traces of more than {steps} {verb} it; raise --limit to count them\n"),
         (0, _) => return format!("the traces of {steps} {verb} it\n"),
+        (_, false) if *truncated => format!("this is the beginning of a call tree and its runs that {verb} it"),
+        (1, _) if *truncated => format!("this is the beginning of a trace that {verb}s it"),
+        _ if *truncated => format!("this is the beginning of traces that {verb} it"),
         (_, false) => format!("this call tree and its runs {verb} it"),
         (1, _) => format!("this trace {verb}s it in {steps}"),
         _ => format!("these traces {verb} it in {steps}"),
@@ -222,6 +225,7 @@ pub fn picture(witness: &Traces) -> Picture {
         ancestors.truncate(call.depth);
         ancestors.push(node);
     }
+    let mut ends = Vec::from_iter(ancestors.pop());
     for trace in witness.traces.iter().filter(|_| witness.calls.is_empty()) {
         let mut previous = picture.node(Node { label: trace.name.clone(), shaded: true, ..Node::default() });
         let places: Vec<usize> = if trace.steps.iter().any(|step| step.name.is_some()) {
@@ -238,13 +242,15 @@ pub fn picture(witness: &Traces) -> Picture {
             nodes.push(node);
         }
         witness.loop_start.into_iter().for_each(|start| picture.edge(previous, nodes[start], "repeat"));
+        ends.push(previous);
     }
     if witness.traces.is_empty() {
-        picture.node(Node {
-            label: text::count(witness.length, "step", "steps"),
-            outline: Outline::Soft,
-            ..Node::default()
-        });
+        let label = text::count(witness.length, "step", "steps");
+        ends.push(picture.node(Node { label, outline: Outline::Soft, ..Node::default() }));
+    }
+    if witness.truncated {
+        let cut = picture.node(Node { label: "… cut here".to_owned(), outline: Outline::Soft, ..Node::default() });
+        ends.into_iter().for_each(|end| picture.edge(end, cut, ""));
     }
     picture
 }

@@ -1,6 +1,7 @@
 //! BDDs that keep the budget, collect their garbage and improve their order.
 
 mod images;
+mod room;
 mod sifting;
 mod store;
 
@@ -17,14 +18,12 @@ use rustc_hash::FxHashSet;
 use u2_ir::{Budget, Index, Stop, index_type};
 
 pub use images::Renaming;
+use room::Room;
+pub use room::{STACK_VARIABLE, address_limit};
 use sifting::Block;
 pub use store::Bdd;
 use store::{Store, Watch};
 
-/// The table is reserved at once, but takes memory only as it fills.
-const MOST_NODES: u32 = 1 << 26;
-/// What oxidd reserves for the stack of a thread that it starts.
-const RESERVED_BYTES: usize = 1 << 30;
 const MOST_VARIABLES: u32 = 60_000;
 const STACK_PER_VARIABLE: usize = 1024;
 const FIRST_CACHE: usize = 1 << 12;
@@ -42,7 +41,7 @@ pub struct Diagrams {
     store: Store,
     watch: Arc<Watch>,
     variables: usize,
-    capacity: usize,
+    room: Room,
     pub truth: Bdd,
     pub falsity: Bdd,
     blocks: RefCell<Vec<Block>>,
@@ -64,19 +63,22 @@ impl Diagrams {
             Block { first: variables - length, length }
         };
         let blocks: Vec<Block> = lengths.map(block).collect();
-        // Under a limit on the address space, oxidd would end the process.
-        let fits = |&nodes: &u32| Vec::<u8>::new().try_reserve(RESERVED_BYTES + 32 * nodes as usize).is_ok();
-        let nodes = (0..8).map(|halvings| MOST_NODES >> halvings).find(fits).filter(|_| variables <= MOST_VARIABLES);
+        if variables > MOST_VARIABLES {
+            return Err(Stop::Cancelled);
+        }
         let watch = Arc::new(Watch { budget: budget.clone(), ..Watch::default() });
-        let nodes = nodes.ok_or(Stop::Cancelled)?;
-        let store = store::new_store(nodes, FIRST_CACHE, Arc::clone(&watch));
+        let Some((store, room)) = Room::for_table(|nodes| store::new_store(nodes, FIRST_CACHE, Arc::clone(&watch)))
+        else {
+            budget.note_lack_of_addresses();
+            return Err(Stop::Cancelled);
+        };
         store.with_manager_exclusive(|manager| manager.add_vars(variables));
         let (truth, falsity) = store.with_manager_shared(|manager| (Bdd::t(manager), Bdd::f(manager)));
         Ok(Self {
             store,
             watch,
             variables: variables as usize,
-            capacity: nodes as usize,
+            room,
             truth,
             falsity,
             blocks: blocks.into(),
@@ -128,6 +130,9 @@ impl Diagrams {
             watch.most_steps.store(self.deadline.get().min(self.steps().saturating_add(patience)), Relaxed);
             watch.most_nodes.store(2 * self.collect_at.get(), Relaxed);
             let result = self.with_stack(&operation).map_err(|_| Stop::Cancelled);
+            if result.is_err() && self.room.is_shrunk() {
+                watch.budget.note_lack_of_addresses();
+            }
             let halted = watch.halted.swap(false, Relaxed);
             watch.budget.spend(8)?;
             if self.steps() > self.deadline.get() {
@@ -161,7 +166,7 @@ impl Diagrams {
             // Sifting gets as much work as the operations have had, and at least enough to try a few blocks.
             let effort = self.steps().saturating_sub(self.sifting_work.get()).max(6 * before as u64);
             // A table that runs full while levels are exchanged would end the process.
-            if before < self.sift_at.get() && !was_halted || before > self.capacity / 8 {
+            if before < self.sift_at.get() && !was_halted || before > self.room.nodes as usize / 8 {
                 return Ok(before);
             }
             let work = sifting::sift(manager, &mut self.blocks.borrow_mut(), effort, &self.watch.budget)?;

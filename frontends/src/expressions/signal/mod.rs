@@ -70,6 +70,10 @@ impl Vector {
             (_, &Self::Bool(bit)) => ([bit].into_iter().collect(), Bit::FALSE),
             (_, Self::Word(_, bits)) => (bits.clone(), Bit::FALSE),
             (Domain::Listed(values), Self::Listed(bits, own)) if own[..] == values[..] => (bits.clone(), Bit::FALSE),
+            (Domain::Listed(_), Self::Listed(_, only)) if only.len() == 1 => {
+                let number = domain.number_of(only[0]);
+                (constant_bits(number.unwrap_or(0).into(), width(domain)), number.is_none().into())
+            }
             (Domain::Listed(values), _) => {
                 let (mut bits, mut is_listed) = (constant_bits(0, width(domain)), Bit::FALSE);
                 let own = self.mixed(gates);
@@ -183,7 +187,9 @@ impl Vector {
             | (Self::Listed(_, only), Self::Listed(bits, values))
                 if only.len() == 1 =>
             {
-                let place = values.iter().position(|&value| value == only[0]);
+                // A model's own list is sorted, but one that is renumbered need not be.
+                let place =
+                    values.binary_search(&only[0]).ok().or_else(|| values.iter().position(|&value| value == only[0]));
                 place.map_or(Bit::FALSE, |place| {
                     number::are_equal(gates, bits, &constant_bits(place as i128, bits.len()))
                 })

@@ -145,6 +145,7 @@ impl Tree {
 
     /// Parses an expression. If there is no token, the error points at `end`.
     pub fn expression(&mut self, tokens: Tokens, end: usize) -> Result<ExprId, InputError> {
+        Window::count(&self.source, &tokens)?;
         if tokens.is_empty() {
             return Err(InputError::new("the text ends too early").label(
                 &self.source,
@@ -279,7 +280,15 @@ pub fn word_constant(source: &Source, span: Span) -> Result<Token, InputError> {
 }
 
 pub fn number(source: &Source, span: Span, digits: &str, radix: u32) -> Result<Token, InputError> {
-    let value =
-        i64::from_str_radix(digits, radix).map_err(|_| source.error(span, "this number does not fit in 64 bits"))?;
-    Ok(Token::Operand(Expr::Int(value)))
+    let too_large = |_| source.error(span, format!("an integer is at most {}", i64::MAX));
+    Ok(Token::Operand(Expr::Int(i64::from_str_radix(digits, radix).map_err(too_large)?)))
+}
+
+/// An integer, or a word of 64 bits if it is too large for one.
+pub fn number_or_word(source: &Source, span: Span, digits: &str, radix: u32) -> Result<Token, InputError> {
+    let number =
+        u64::from_str_radix(digits, radix).map_err(|_| source.error(span, "this number does not fit in 64 bits"))?;
+    Ok(Token::Operand(
+        i64::try_from(number).map_or(Expr::Word(Value::Word(word::WordType::unsigned(64), number)), Expr::Int),
+    ))
 }

@@ -1,6 +1,6 @@
 //! Grouping a row of operands and operators, without recursion.
 
-use super::{Expr, ExprId, InfixOperator, PrefixOperator, Tree};
+use super::{Expr, ExprId, InfixOperator, PrefixOperator, Token, Tokens, Tree};
 use crate::expressions::value::{Binary, Unary};
 use crate::text::{ErrorKind, InputError, Source, Span};
 
@@ -18,6 +18,24 @@ pub struct Window(u16, u16);
 
 impl Window {
     const FARTHEST: u16 = 1000;
+    /// The most steps that all windows of one formula may reach over.
+    const MOST_STEPS: usize = 60_000;
+
+    /// Refuses a formula whose windows are too many to write out.
+    pub(super) fn count(source: &Source, tokens: &Tokens) -> Result<(), InputError> {
+        let mut steps = 0;
+        for (start, token, end) in tokens {
+            if let Token::Prefix(Prefix { window: Some(Self(_, last)), .. }) = token {
+                steps += usize::from(*last);
+                if steps > Self::MOST_STEPS {
+                    let message =
+                        format!("written out, this has more than the limit of {} temporal operators", Self::MOST_STEPS);
+                    return Err(source.error(*start..*end, message));
+                }
+            }
+        }
+        Ok(())
+    }
 
     pub fn new(source: &Source, span: Span, first: &str, last: &str) -> Result<Self, InputError> {
         let [first, last] = [first, last].map(|digits| digits.parse().ok().filter(|&steps| steps <= Self::FARTHEST));

@@ -80,14 +80,20 @@ impl Posed {
         CircuitProgram { grammar: &self.grammar, start: self.start, circuit: &self.reduced.circuit }
     }
 
-    /// Solves a side question. `None` if that takes more than the effort.
+    /// Solves a side question, by SAT if there is no room for BDDs. `None` if neither can within the effort.
     pub fn ask(
         &self,
         backend: &dyn Backend,
         effort: Option<u64>,
         budget: &Budget,
     ) -> Result<Option<Box<dyn Solved + '_>>, Stop> {
-        backend.solve(self.program(), Tactic::Interleaved, effort, budget)
+        for tactic in [Tactic::Interleaved, Tactic::Inductive] {
+            match backend.solve(self.program(), tactic, effort, budget) {
+                Err(UNFIT) => budget.check()?,
+                solved => return solved,
+            }
+        }
+        Ok(None)
     }
 
     pub fn word(&self, solved: &mut dyn Solved, most: usize) -> Result<Word, Stop> {

@@ -21,15 +21,14 @@ use u2_ir::{Budget, Index, IndexVec, Player, Stop, Urgency};
 
 use super::{Meaning, ModelCheck, Traces};
 use crate::logic::{Horizon, Monitor, Split, TraceId};
-use crate::systems::{Machine, Model, Observable};
+use crate::systems::{Finding, Machine, Model, Observable, Shown, UNFIT};
 use crate::text::InputError;
 use crate::{CircuitLowering, Failure};
 use draft::Posed;
 pub use observation::Observations;
 use paths::{Opponent, Paths};
 use runs::Runs;
-pub use survey::Finding;
-use survey::Survey;
+pub use survey::Survey;
 
 /// What Eve plays for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,7 +94,7 @@ impl<'a> ModelCheck<'a> {
     ) -> Result<Finding, Failure> {
         let (survey, monitor, mut known) = (Survey { backend, budget }, self.tableau(budget)?, Finding::None);
         for trace in self.distinct_wired_traces() {
-            match survey.fault(self, self.models[trace], &self.observed(&monitor, trace), is_thorough)? {
+            match survey.fault(self, self.models[trace], &self.needed(&monitor, trace), is_thorough)? {
                 Finding::None => {}
                 Finding::Unknown => known = Finding::Unknown,
                 found => return Ok(found),
@@ -164,13 +163,13 @@ impl<'a> ModelCheck<'a> {
         monitor: &Monitor<'a>,
         aim: Aim,
         tactic: Tactic,
-        are_total: bool,
+        horizon: Horizon,
         budget: &Budget,
     ) -> Result<Wired<'a>, Stop> {
         let (posed, cast) = if self.models[TraceId::new(0)].program().is_some() {
             Runs::pose(self, Some(monitor), aim, budget).map(|(posed, runs)| (posed, Cast::Runs(runs)))?
         } else {
-            let (posed, machines) = Paths::new(self, monitor, self.horizon(are_total), budget)?.alone(aim)?;
+            let (posed, machines) = Paths::new(self, monitor, horizon, budget)?.alone(aim)?;
             (posed, Cast::Paths(machines))
         };
         Ok(self.wrap(monitor, posed, cast, tactic))
@@ -208,7 +207,7 @@ impl<'a> ModelCheck<'a> {
     ) -> Result<Wired<'a>, Failure> {
         let (are_total, warnings) = self.dead_ends(backend, budget)?;
         let wired = match self.blocks().count() {
-            1 => self.pose(&self.tableau(budget)?, Aim::Body, tactic, are_total, budget)?,
+            1 => self.pose(&self.tableau(budget)?, Aim::Body, tactic, self.horizon(are_total), budget)?,
             _ => self.pose_game(tactic, are_total, backend, budget)?,
         };
         Ok(Wired { warnings, ..wired })
@@ -227,8 +226,20 @@ impl<'a> ModelCheck<'a> {
                 Cast::Paths(machines) => survey::explain(&faulty.posed, word, machines, budget),
                 Cast::Runs(runs) => runs.explain(&faulty.posed, word, budget),
             })?;
-            if let Finding::Reachable(fault) = found {
-                return Ok(Wired { fault: Some(fault), ..faulty });
+            match found {
+                Finding::Reachable(fault) => return Ok(Wired { fault: Some(fault), ..faulty }),
+                Finding::Unknown => return Err(UNFIT.into()),
+                Finding::None => {}
+            }
+        } else if self.horizon(true) == Horizon::Infinite
+            && !self.needs_loop()
+            && self.models.iter().all(|model| model.is_total())
+        {
+            // Eve wants a safety body. A prefix can prove even that, as `p` proves `p | G q`, and then needs no more steps.
+            let (tableau, aim) = (self.tableau(budget)?, Aim::BodyWithoutFault);
+            let prefix = self.pose(&tableau, aim, Tactic::Interleaved, Horizon::Prefix, budget)?;
+            if prefix.posed.ask(backend, None, budget)?.ok_or(UNFIT)?.winner() == Player::Eve {
+                return Ok(prefix);
             }
         }
         self.pose_unsurveyed(Aim::BodyWithoutFault, Tactic::Interleaved, budget)
@@ -241,7 +252,7 @@ impl<'a> ModelCheck<'a> {
 
     fn pose_unsurveyed(&'a self, aim: Aim, tactic: Tactic, budget: &Budget) -> Result<Wired<'a>, Failure> {
         let are_total = self.models.iter().all(|model| model.is_total());
-        Ok(self.pose(&self.tableau(budget)?, aim, tactic, are_total, budget)?)
+        Ok(self.pose(&self.tableau(budget)?, aim, tactic, self.horizon(are_total), budget)?)
     }
 }
 
@@ -263,8 +274,9 @@ impl CircuitLowering<Traces> for Wired<'_> {
         if solved.winner() != leader {
             return Ok(None);
         }
-        // A step of a program comes with up to this many other moves.
-        let mut word = self.posed.word(solved, check.limit.saturating_add(2).saturating_mul(8))?;
+        // A step of a program comes with several other moves, and one of a path with at most one.
+        let moves_per_step = if matches!(self.cast, Cast::Runs(_)) { 8 } else { 2 };
+        let mut word = self.posed.word(solved, check.most_steps().saturating_add(2).saturating_mul(moves_per_step))?;
         let machines = match &self.cast {
             Cast::Runs(runs) => {
                 return runs.traces(check, &self.posed, &word, &self.mentioned[TraceId::new(0)], budget).map(Some);
@@ -275,7 +287,8 @@ impl CircuitLowering<Traces> for Wired<'_> {
             word.letters.push((paths::HIS_ROUND, Vec::new()));
             word.loop_start = Some(1);
         }
-        let shown: Vec<_> = machines.iter().zip(self.mentioned.iter().map(Vec::as_slice)).collect();
+        let shown = self.mentioned.iter().map(|names| Shown { names, limit: check.limit });
+        let shown: Vec<_> = machines.iter().zip(shown).collect();
         let completed = machines.ids().zip(replay::replay(&self.posed.whole, &word, &shown, budget)?);
         let lassos =
             completed.map(|(trace, done)| (check.trace(trace, &self.mentioned[trace], done.steps), done.cycle));

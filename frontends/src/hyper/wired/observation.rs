@@ -11,7 +11,7 @@ use super::draft::{Letter, Word, step_of};
 use super::replay::replay;
 use crate::Failure;
 use crate::expressions::value::Value;
-use crate::systems::{Completed, Machine, Model, Move, Observable, RunState, Snapshot, System, UNFIT};
+use crate::systems::{Completed, Machine, Model, Move, Observable, RunState, Shown, Snapshot, System, UNFIT};
 
 /// With more successors than this, the observations are too wide to list.
 const MOST_OBSERVATIONS: usize = 1 << 14;
@@ -40,10 +40,10 @@ impl<'m> Observations<'m> {
         backend: &dyn Backend,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (mut gates, mut next, vocabulary) = (Gates::default(), Labels::default().spare(), &model.vocabulary);
+        let (mut gates, mut next) = (Gates::default(), Labels::default().spare());
         let machine = model.machine(observed, &mut gates, &mut next, budget)?;
-        let names = observed.iter().chain(vocabulary.fairness_reads());
-        let shown: IndexSet<Bit, FxBuildHasher> = names.flat_map(|&name| machine.signal(name).vector.bits()).collect();
+        let shown: IndexSet<Bit, FxBuildHasher> =
+            observed.iter().flat_map(|&name| machine.signal(name).vector.bits()).collect();
         let latches: Vec<LatchId> = shown.iter().map(|_| gates.new_latch(next.take())).collect();
         let mut round = Move::joined(&mut gates, [&machine.position, &machine.step]);
         round.next.extend(latches.iter().copied().zip(shown.iter().copied()));
@@ -119,11 +119,11 @@ impl System for Observations<'_> {
         Ok(Snapshot::default())
     }
 
-    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, shown: Shown<'_>) -> Result<Completed, Failure> {
         if path.is_empty() {
             return Ok(Completed { steps: Vec::new(), cycle: None });
         }
         let word = self.word(path, cycle)?;
-        Ok(replay(&self.whole, &word, &[(&self.machine, also)], &self.budget)?.swap_remove(0))
+        Ok(replay(&self.whole, &word, &[(&self.machine, shown)], &self.budget)?.swap_remove(0))
     }
 }

@@ -74,7 +74,7 @@ impl<'a, 'w> Paths<'a, 'w> {
         let (mut machines, mut duties, mut slots) = (IndexVec::default(), IndexVec::default(), IndexVec::default());
         for (trace, &model) in check.models.enumerated() {
             let (machine, duty) = labels.with(model, trace, |next| {
-                let machine = model.machine(&check.observed(monitor, trace), &mut draft.gates, next, budget)?;
+                let machine = model.machine(&check.needed(monitor, trace), &mut draft.gates, next, budget)?;
                 let duty =
                     if horizon == Horizon::Infinite { duty(&mut draft.gates, &machine, next) } else { Move::default() };
                 Ok::<_, Stop>((machine, duty))
@@ -209,12 +209,15 @@ impl<'a, 'w> Paths<'a, 'w> {
     }
 }
 
+/// The letters of a move for which `condition` holds, whatever its constraints say. They change nothing.
+pub fn letters_with(step: &Move, condition: Bit) -> Move {
+    Move { letter: step.letter.clone(), bounds: step.bounds.clone(), constraints: vec![condition], ..Move::default() }
+}
+
 /// Eve wins by a fault of the start, or by a letter of a round for which `fault` holds.
-pub fn until_fault(draft: &mut Draft, first: Move, round: Move, fault: Bit) -> TermId {
-    let [at_once, later] = [(&first, first.fault), (&round, fault)].map(|(step, fault)| {
-        let Move { letter, bounds, .. } = step.clone();
-        draft.pick(Player::Eve, Move { letter, bounds, constraints: vec![fault], ..Move::default() })
-    });
+fn until_fault(draft: &mut Draft, first: Move, round: Move, fault: Bit) -> TermId {
+    let [at_once, later] =
+        [letters_with(&first, first.fault), letters_with(&round, fault)].map(|step| draft.pick(Player::Eve, step));
     let rounds = draft.rounds(first, Move { marks: Vec::new(), ..round }, later);
     draft.builder.choice(Player::Eve, Urgency::ONE, &[at_once, rounds])
 }

@@ -5,18 +5,19 @@ use u2_ir::circuit::{Circuit, Simulation};
 use u2_ir::{Budget, FamilyId, Index, Stop};
 
 use super::draft::Word;
-use crate::systems::{Completed, MOST_STEPS_ADDED, Machine, Observable};
+use crate::systems::{Completed, Machine, Shown};
 
-/// The first letter starts the traces, and each other is a position. Each machine shows the definitions beside it.
+/// The first letter starts the traces, and each other is a position.
 pub fn replay(
     circuit: &Circuit,
     word: &Word,
-    machines: &[(&Machine<'_>, &[Observable])],
+    machines: &[(&Machine<'_>, Shown<'_>)],
     budget: &Budget,
 ) -> Result<Vec<Completed>, Stop> {
     let mut traces: Vec<Completed> = machines.iter().map(|_| Completed { steps: Vec::new(), cycle: None }).collect();
     let (mut simulation, mut rounds, mut place) = (Simulation::new(circuit), FxHashMap::default(), 0);
-    for read in 0..word.letters.len() + MOST_STEPS_ADDED.max(word.letters.len()) {
+    let most_steps = machines.iter().map(|(_, shown)| shown.most_steps(word.letters.len())).max().unwrap_or(0);
+    for read in 0..=most_steps {
         if word.loop_start == Some(place) {
             let latches = machines.iter().flat_map(|(machine, _)| &machine.latches);
             if let Some(earlier) =
@@ -32,8 +33,8 @@ pub fn replay(
         if circuit.steps[*family].keeps_letter {
             simulation.read(FamilyId::new(family.index() + 1), &[]);
         }
-        for (trace, (machine, also)) in traces.iter_mut().zip(machines).filter(|_| read > 0) {
-            trace.steps.push(machine.snapshot(&simulation, also));
+        for (trace, (machine, shown)) in traces.iter_mut().zip(machines).filter(|_| read > 0) {
+            trace.steps.push(machine.snapshot(&simulation, shown.names));
         }
         place = word.loop_start.filter(|_| place + 1 == word.letters.len()).unwrap_or(place + 1);
     }

@@ -152,7 +152,7 @@ impl<'a> Runs<'a> {
             budget.check()?;
             simulation.read(*family, letter);
             match &self.roles[*family] {
-                &Role::Begin(segment) if !calls.begin(segment, check.limit) => {
+                &Role::Begin(segment) if !calls.begin(segment, check.most_steps()) => {
                     truncated = true;
                     break;
                 }

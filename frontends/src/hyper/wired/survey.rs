@@ -4,11 +4,11 @@ use u2_ir::circuit::{Backend, Bit, Simulation};
 use u2_ir::{Acceptance, Budget, Player, Stop, TermId, Urgency};
 
 use super::draft::{Draft, Posed, Word};
-use super::paths::{duty, until_fault};
+use super::paths::{duty, letters_with};
 use super::runs::Runs;
 use super::{Aim, Labels};
 use crate::hyper::ModelCheck;
-use crate::systems::{Machine, Model, Move, Observable};
+use crate::systems::{Finding, Machine, Model, Move, Observable};
 use crate::text::InputError;
 
 /// For a question that only saves work or gives a warning.
@@ -19,14 +19,6 @@ const MOST_MOVES: usize = 2_000_000;
 pub struct Survey<'s> {
     pub backend: &'s dyn Backend,
     pub budget: &'s Budget,
-}
-
-/// What is known of a model's faults, or of its dead ends.
-pub enum Finding {
-    None,
-    Reachable(InputError),
-    /// The effort was not enough.
-    Unknown,
 }
 
 impl Survey<'_> {
@@ -70,29 +62,34 @@ impl Survey<'_> {
                 Ok(Finding::None)
             };
         }
-        // Most faults that the form of a model allows cannot happen in any state, reachable or not.
-        for is_anywhere in [true, false] {
-            let (mut draft, machine, round) = self.draft(model, observed)?;
-            if [machine.start.fault, round.fault] == [Bit::FALSE; 2] {
-                break;
-            } else if is_anywhere {
-                let anywhere = machine.anywhere(&mut draft.gates);
-                let start = at_once(&mut draft, &machine.start, anywhere, &round);
-                let posed = draft.posed(start, self.budget)?;
-                if posed
-                    .ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?
-                    .is_some_and(|solved| solved.winner() == Player::Adam)
-                {
-                    break;
-                }
-            } else {
-                let fault = round.fault;
-                let start = until_fault(&mut draft, machine.start.clone(), round, fault);
-                let posed = draft.posed(start, self.budget)?;
-                return self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget));
+        let (mut draft, mut machine, mut round) = self.draft(model, observed)?;
+        if machine.start.fault != Bit::FALSE {
+            let start = at_once(&mut draft, letters_with(&machine.start, machine.start.fault), Move::default());
+            let posed = draft.posed(start, self.budget)?;
+            match self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget))? {
+                Finding::None => (draft, machine, round) = self.draft(model, observed)?,
+                found => return Ok(found),
             }
         }
-        Ok(Finding::None)
+        if round.fault == Bit::FALSE {
+            return Ok(Finding::None);
+        }
+        // Most faults that the form of a model allows cannot happen in any state, reachable or not.
+        let anywhere = machine.anywhere(&mut draft.gates);
+        let start = at_once(&mut draft, anywhere, letters_with(&round, round.fault));
+        if self.winner(draft, start, 4 * SMALL_EFFORT)? == Some(Player::Adam) {
+            return Ok(Finding::None);
+        }
+        let (mut draft, machine, round) = self.draft(model, observed)?;
+        let last = draft.pick(Player::Eve, letters_with(&round, round.fault));
+        let start = draft.rounds(machine.start.clone(), round, last);
+        let posed = draft.posed(start, self.budget)?;
+        self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget))
+    }
+
+    fn winner(&self, draft: Draft, start: TermId, effort: u64) -> Result<Option<Player>, Stop> {
+        let posed = draft.posed(start, self.budget)?;
+        Ok(posed.ask(self.backend, Some(effort), self.budget)?.map(|solved| solved.winner()))
     }
 
     /// Whether a small effort shows that the model has a fair infinite path.
@@ -102,25 +99,38 @@ impl Survey<'_> {
         }
         let mut draft = Draft::default();
         let next = &mut Labels::default().spare();
-        let machine = model.machine(&[], &mut draft.gates, next, self.budget)?;
+        let fairness: Vec<Observable> = model.vocabulary.fairness_reads().copied().collect();
+        let machine = model.machine(&fairness, &mut draft.gates, next, self.budget)?;
         let duty = duty(&mut draft.gates, &machine, next);
         let round = Move::joined(&mut draft.gates, [&machine.position, &machine.step, &duty]);
         let [stem, body] = [machine.start, round].map(|step| draft.pick(Player::Eve, step));
         let start = draft.builder.repeat(stem, body, Acceptance::Marked(Urgency::ONE));
-        let posed = draft.posed(start, self.budget)?;
-        Ok(posed
-            .ask(self.backend, Some(4 * SMALL_EFFORT), self.budget)?
-            .is_some_and(|solved| solved.winner() == Player::Eve))
+        Ok(self.winner(draft, start, 4 * SMALL_EFFORT)? == Some(Player::Eve))
     }
 
+    /// What a small effort shows of the model's dead ends.
     pub fn dead_ends(&self, model: &Model) -> Result<Finding, Stop> {
         if model.is_total() {
             return Ok(Finding::None);
+        } else if let Some(known) = model.dead_end_by_gates.get() {
+            return Ok(known.clone());
         }
+        // Often no state at all is stuck, which is quicker to see than which states are reachable.
         let (mut draft, machine, round) = self.draft(model, &[])?;
-        let parts = [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), TermId::ERR];
-        let is_stuck = draft.builder.concat(&parts);
-        let start = draft.rounds(machine.start.clone(), round, is_stuck);
+        let anywhere = machine.anywhere(&mut draft.gates);
+        let parts = [draft.pick(Player::Eve, anywhere), is_stuck(&mut draft, &round)];
+        let start = draft.builder.concat(&parts);
+        let found = match self.winner(draft, start, SMALL_EFFORT)? {
+            Some(Player::Adam) => Finding::None,
+            _ => self.reachable_dead_end(model)?,
+        };
+        Ok(model.dead_end_by_gates.get_or_init(|| found).clone())
+    }
+
+    fn reachable_dead_end(&self, model: &Model) -> Result<Finding, Stop> {
+        let (mut draft, machine, round) = self.draft(model, &[])?;
+        let last = is_stuck(&mut draft, &round);
+        let start = draft.rounds(machine.start.clone(), round, last);
         let posed = draft.posed(start, self.budget)?;
         self.find(&posed, Some(SMALL_EFFORT), |word| {
             let mut simulation = Simulation::new(&posed.whole);
@@ -132,17 +142,16 @@ impl Survey<'_> {
     }
 }
 
-/// Eve wins by a fault of the start, or by one of a round from a state that `anywhere` picks.
-fn at_once(draft: &mut Draft, start: &Move, anywhere: Move, round: &Move) -> TermId {
-    let [first, later] = [start, round].map(|Move { letter, bounds, fault, .. }| {
-        draft.pick(
-            Player::Eve,
-            Move { letter: letter.clone(), bounds: bounds.clone(), constraints: vec![*fault], ..Move::default() },
-        )
-    });
-    let parts = [draft.pick(Player::Eve, anywhere), later];
-    let alternatives = [first, draft.builder.concat(&parts)];
-    draft.builder.choice(Player::Eve, Urgency::ONE, &alternatives)
+/// Eve wins if Adam has no letter for the round.
+fn is_stuck(draft: &mut Draft, round: &Move) -> TermId {
+    let parts = [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), TermId::ERR];
+    draft.builder.concat(&parts)
+}
+
+/// `first . last`, with no round between them, in the shape that the solvers on SAT take too.
+fn at_once(draft: &mut Draft, first: Move, last: Move) -> TermId {
+    let last = draft.pick(Player::Eve, last);
+    draft.rounds(first, Move { constraints: vec![Bit::FALSE], ..Move::default() }, last)
 }
 
 /// The first fault of any of the machines in a word, whose first letter starts them.

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 use u2_ir::Budget;
 
 use super::names::Naming;
-use super::{Circuit, Gate, Latch, Literal, Section, file};
+use super::{Circuit, Gate, Latch, Literal, Section, file, specs};
 use crate::Failure;
 use crate::expressions::value::{Binary, Domain, Type, Unary, Value};
-use crate::systems::Vocabulary;
 use crate::systems::code::{CodeId, Frame, Op};
 use crate::systems::flat::{Flat, Role};
+use crate::systems::{Body, Model, Spec, Vocabulary};
 use crate::text::{InputError, Source, Span};
 
 #[derive(Clone, Copy)]
@@ -27,22 +27,18 @@ struct Compiler<'c> {
     wires: FxHashMap<Literal, Wire<'c>>,
 }
 
-pub fn read(
-    source: &Source,
-    vocabulary: &mut Vocabulary,
-    warnings: &mut Vec<InputError>,
-    budget: &Budget,
-) -> Result<Flat, Failure> {
-    let circuit = file::read(source, budget)?;
+/// The model, and its own properties if they are asked for.
+pub fn read(source: &Source, with_specs: bool, budget: &Budget) -> Result<(Model, Vec<Spec>), Failure> {
+    let (circuit, mut vocabulary) = (file::read(source, budget)?, Vocabulary::default());
     let naming = Naming::new(&circuit, source);
     let flat = Flat { constrains_positions: true, ..Flat::new(source) };
     let mut compiler = Compiler { flat, budget, wires: FxHashMap::default() };
-    compiler.wire(&circuit, &naming, vocabulary)?;
-    compiler.connect(&circuit, &naming, vocabulary)?;
-    vocabulary.pins = Some(naming.pins(vocabulary));
-    warnings.extend(naming.warning);
-    warnings.extend(compiler.flat.emptiness(vocabulary, budget)?);
-    Ok(compiler.flat)
+    compiler.wire(&circuit, &naming, &mut vocabulary)?;
+    compiler.connect(&circuit, &naming, &mut vocabulary)?;
+    vocabulary.pins = Some(naming.pins(&vocabulary));
+    let specs = if with_specs { specs::of(&circuit, &naming.names, source) } else { Vec::new() };
+    let warnings = naming.warning.into_iter().chain(compiler.flat.emptiness(&vocabulary, budget)?).collect();
+    Ok((Model::new(source, vocabulary, Body::Flat(Box::new(compiler.flat)), warnings), specs))
 }
 
 impl<'c> Compiler<'c> {

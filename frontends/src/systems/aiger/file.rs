@@ -202,6 +202,7 @@ impl<'s> Reader<'s> {
                 return Err(self.error(&span, message));
             }
             sizes.push(size as usize);
+            circuit.justice.push(span);
         }
         for (index, size) in sizes.into_iter().enumerate() {
             for part in 0..size {

@@ -4,6 +4,7 @@ mod compile;
 mod file;
 mod names;
 mod picture;
+mod specs;
 
 use rustc_hash::FxHashMap;
 
@@ -104,5 +105,7 @@ struct Circuit {
     /// By the index of their signals.
     latches: Vec<Latch>,
     gates: Vec<Gate>,
+    /// Where the size of each justice property stands. One of size 0 has no signal.
+    justice: Vec<Span>,
     symbols: FxHashMap<(Section, usize), (String, Span)>,
 }

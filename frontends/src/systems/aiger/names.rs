@@ -1,7 +1,8 @@
 //! What a circuit's signals are called.
 //!
 //! As in MCHyper, a symbol is the whole rest of its line, and one that is used twice means the last output that has it,
-//! or else the last latch, or else the last input. Any other signal is called by its place, such as `i0`.
+//! or else the last latch, or else the last input. Any other signal is called by its place, such as `i0`. A property
+//! may use the place of a signal that has a symbol too.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -16,10 +17,10 @@ pub struct Pins {
     /// What the symbols of the inputs mean, and those of the latches.
     pub inputs: Vec<Observable>,
     pub latches: Vec<Observable>,
-    /// The signals without a symbol, under MCHyper's names for them, such as `]i0`.
-    pub unnamed: FxHashMap<String, Observable>,
-    /// The names that are only one word of a symbol.
-    pub aliases: FxHashSet<Observable>,
+    /// Each signal by its place, such as `i0`. Those without a symbol also go by MCHyper's names, such as `]i0`.
+    pub places: FxHashMap<String, Observable>,
+    /// The names that are only one word of a symbol, each with the signal that it means.
+    pub aliases: FxHashMap<Observable, Observable>,
 }
 
 pub(super) struct Naming<'c> {
@@ -81,15 +82,18 @@ impl<'c> Naming<'c> {
     /// Once the vocabulary has all names.
     pub fn pins(&self, vocabulary: &Vocabulary) -> Pins {
         let declared = |name: &str| vocabulary.names.get(name).expect("each name is declared");
-        let mut pins =
-            Pins { aliases: self.aliases.iter().map(|(name, _)| declared(name)).collect(), ..Pins::default() };
+        let (mut pins, mut by_literal) = (Pins::default(), FxHashMap::default());
         for (signal, name) in self.circuit.signals.iter().zip(&self.names) {
+            by_literal.entry(signal.literal).or_insert_with(|| declared(name));
+            pins.places.insert(signal.place(), declared(name));
             let symbol = self.circuit.symbol(signal);
             let meant = declared(symbol.as_ref().unwrap_or(name));
-            pins.unnamed.extend(symbol.is_none().then(|| (format!("]{}", signal.place()), meant)));
+            pins.places.extend(symbol.is_none().then(|| (format!("]{}", signal.place()), meant)));
             pins.inputs.extend((signal.section == Section::Input).then_some(meant));
             pins.latches.extend((signal.section == Section::Latch).then_some(meant));
         }
+        pins.aliases =
+            self.aliases.iter().map(|(word, signal)| (declared(word), by_literal[&signal.literal])).collect();
         pins
     }
 }

@@ -6,10 +6,9 @@
 use u2_ir::IndexVec;
 
 use super::faults::Faults;
-use super::{Flat, Role};
-use crate::expressions::value::Domain;
+use super::{Choice, Flat, Role};
 use crate::systems::code::{CodeId, Frame, Op};
-use crate::systems::{Observable, Vocabulary};
+use crate::systems::{Observable, Vocabulary, Width};
 
 #[derive(Clone, Default)]
 pub struct Cone {
@@ -19,6 +18,8 @@ pub struct Cone {
     pub kept_inputs: Vec<Observable>,
     /// The inputs that are chosen within a step, if it reads them.
     pub step_inputs: Vec<Observable>,
+    /// Whether the form of some assignment or constraint allows a fault.
+    pub can_fault: bool,
 }
 
 impl Cone {
@@ -27,22 +28,21 @@ impl Cone {
         let assignments =
             |variable: Observable| choices.into_iter().filter_map(move |choice| Some(choice.assigned[variable]?.0));
 
-        let seen: Vec<CodeId> =
-            observed.iter().chain(vocabulary.fairness_reads()).map(|&name| flat.names[name].1).collect();
+        let seen: Vec<CodeId> = observed.iter().map(|&name| flat.names[name].1).collect();
         let constraints = choices.into_iter().flat_map(|choice| &choice.constraints).map(|&(constraint, _)| constraint);
 
         let mut pending: Vec<CodeId> = seen.iter().copied().chain(constraints.clone()).collect();
-        let mut fallible: Vec<CodeId> = constraints.filter(|&constraint| faults.can_fault(constraint)).collect();
+        let mut cone = Self::default();
+        constraints.for_each(|constraint| cone.can_fault |= faults.can_fault(constraint));
         for variable in flat.names.ids() {
             for values in assignments(variable) {
                 if faults.can_fault(values) || !faults.fits(values, &vocabulary.domains[variable]) {
                     pending.push(flat.names[variable].1);
-                    fallible.push(values);
+                    cone.can_fault = true;
                 }
             }
         }
 
-        let mut cone = Self::default();
         let mut is_visited: IndexVec<CodeId, bool> = vec![false; code.nodes().len()].into();
         let mut is_inside: IndexVec<Observable, bool> = vec![false; flat.names.len()].into();
         while let Some(id) = pending.pop() {
@@ -56,12 +56,7 @@ impl Cone {
             }
         }
 
-        // Where one value of an input can lead to a fault, the runs with its other values must stay usable. Words and
-        // the scheduler would multiply the states by too much for that.
         let mut is_kept: IndexVec<Observable, bool> = vec![false; flat.names.len()].into();
-        for read in code.chosen_reads(fallible, Frame::Chosen) {
-            is_kept[read] = flat.role(read) == Role::Input && !matches!(vocabulary.domains[read], Domain::Word(_));
-        }
         code.chosen_reads(seen, Frame::Chosen).into_iter().for_each(|read| is_kept[read] = true);
         for variable in flat.names.ids().filter(|&variable| is_inside[variable]) {
             match (flat.role(variable), is_kept[variable]) {
@@ -72,6 +67,28 @@ impl Cone {
         }
         cone.variables.reverse();
         cone
+    }
+
+    /// Every variable, with each input chosen within a step.
+    pub fn whole(flat: &Flat) -> Self {
+        let with = |test: fn(Role) -> bool| flat.names.ids().rev().filter(|&name| test(flat.role(name))).collect();
+        Self { variables: with(|role| role == Role::State), step_inputs: with(Role::is_input), ..Self::default() }
+    }
+
+    /// An estimate of how hard it is to list.
+    pub fn width(&self, flat: &Flat, vocabulary: &Vocabulary) -> Width {
+        let bits = |name: &Observable| vocabulary.domains[*name].bits();
+        let free = |choice: &Choice| {
+            let free = |name: &Observable| {
+                choice.assigned[*name].map_or(bits(name), |(code, _)| if flat.code[code].is_single { 0.0 } else { 0.5 })
+            };
+            self.variables.iter().map(free).sum::<f64>()
+        };
+        let [state, kept, others] =
+            [&self.variables, &self.kept_inputs, &self.step_inputs].map(|names| names.iter().map(bits).sum::<f64>());
+        let (first, later) = (kept + free(&flat.initial), kept + free(&flat.next));
+        let surely = if flat.is_total() { first.max(later) } else { 0.0 };
+        Width { state: state + kept, branching: first.max(later + others), surely }
     }
 
     /// The same with all other state variables at the end.

@@ -68,7 +68,7 @@ impl Machine<'_> {
     pub fn dead_end(&self, simulation: &Simulation<'_>) -> InputError {
         let mut values = self.assignment(simulation);
         values.retain(|&(name, _)| self.flat.role(name) == Role::State);
-        let span = self.flat.next.constraints.first().map(|&(constraint, _)| self.flat.code[constraint].span.clone());
+        let span = self.flat.first_step_constraint();
         crate::systems::dead_end(
             &self.flat.source,
             span,

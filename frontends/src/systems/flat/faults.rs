@@ -93,6 +93,16 @@ impl<'m> Faults<'m> {
         }
     }
 
+    /// The first sum, difference, product or constant whose value may lie outside these bounds.
+    pub fn first_beyond(&self, least: i128, most: i128) -> Option<CodeId> {
+        self.code.nodes().ids().find(|&id| {
+            let Node { op, type_of, .. } = &self.code[id];
+            *type_of == Type::Int
+                && matches!(op, Op::Constant(_) | Op::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, ..))
+                && !is_within(self.bounds[id], (least, most))
+        })
+    }
+
     pub fn can_fault(&self, id: CodeId) -> bool {
         self.can_fault[id]
     }

@@ -6,7 +6,6 @@
 use u2_ir::circuit::{Bit, Gates, Label, LatchId, Rewriter, Simulation};
 use u2_ir::{Budget, IndexVec, Stop};
 
-use super::cone::Cone;
 use super::faults::Faults;
 use super::{Choice, Flat, Role};
 use crate::expressions::signal::number::{self, Bits};
@@ -14,7 +13,7 @@ use crate::expressions::signal::{Signal, Vector, width};
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
 use crate::systems::wiring::{self, Source, Stored, Wiring};
-use crate::systems::{Move, Observable, Snapshot, Vocabulary, Width};
+use crate::systems::{Move, Observable, Snapshot, Vocabulary};
 
 pub struct Machine<'m> {
     pub flat: &'m Flat,
@@ -28,7 +27,7 @@ pub struct Machine<'m> {
     pub latches: Vec<LatchId>,
     /// What holds of the latches in every state, because each variable is in its domain.
     in_range: Vec<Bit>,
-    /// At a position: each variable, and each name that was asked for or that fairness uses.
+    /// At a position: each variable, and each name that was asked for.
     pub values: IndexVec<Observable, Option<Signal>>,
     /// The latched variables as `start` and `step` choose them.
     pub chosen: [Vec<(Observable, Signal)>; 2],
@@ -104,7 +103,7 @@ impl Flat {
         }
         let mut values: IndexVec<Observable, Option<Signal>> = vec![None; domains.len()].into();
 
-        for &name in variables.iter().chain(observed).chain(vocabulary.fairness_reads()) {
+        for &name in variables.iter().chain(observed) {
             let signal = wiring.signal(self.names[name].1, Frame::Current)?;
             let can_fault = match builder.kinds[name] {
                 Kind::Wired(code) => builder.can_fault(name, code),
@@ -121,23 +120,6 @@ impl Flat {
         }
         let latches = builder.latched.into_iter().flat_map(|(_, latches)| latches).collect();
         Ok(Machine { flat: self, vocabulary, start, position, step, latches, in_range, values, chosen: [first, later] })
-    }
-
-    /// An estimate for the part that these names depend on.
-    pub fn width(&self, vocabulary: &Vocabulary, observed: &[Observable]) -> Width {
-        let cone = Cone::new(self, vocabulary, observed);
-        let bits = |name: &Observable| vocabulary.domains[*name].bits();
-        let free = |choice: &Choice| {
-            let free = |name: &Observable| {
-                choice.assigned[*name].map_or(bits(name), |(code, _)| if self.code[code].is_single { 0.0 } else { 0.5 })
-            };
-            cone.variables.iter().map(free).sum::<f64>()
-        };
-        let [state, kept, others] =
-            [&cone.variables, &cone.kept_inputs, &cone.step_inputs].map(|names| names.iter().map(bits).sum::<f64>());
-        let (first, later) = (kept + free(&self.initial), kept + free(&self.next));
-        let surely = if self.is_total() { first.max(later) } else { 0.0 };
-        Width { state: state + kept, branching: first.max(later + others), surely }
     }
 }
 

@@ -14,13 +14,16 @@ mod tests;
 
 use std::sync::Arc;
 
-use u2_ir::{Budget, IndexVec};
+use u2_ir::{Budget, IndexVec, Stop};
 
 use super::code::{Code, CodeId, Frame, Op};
-use super::{Observable, Vocabulary};
+use super::early::{self, EarlyFault};
+use super::{Observable, Vocabulary, WIDE_STEP, Width};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::text::{InputError, Source, Span};
+use cone::Cone;
+use faults::Faults;
 pub use machine::Machine;
 use states::States;
 
@@ -97,7 +100,29 @@ impl Flat {
     }
 
     pub fn states<'m>(&'m self, vocabulary: &'m Vocabulary, observed: &[Observable], budget: &Budget) -> States<'m> {
-        States::new(self, vocabulary, observed, budget)
+        States::new(self, vocabulary, Cone::new(self, vocabulary, observed), budget)
+    }
+
+    /// An estimate for the part that these names depend on.
+    pub fn width(&self, vocabulary: &Vocabulary, observed: &[Observable]) -> Width {
+        Cone::new(self, vocabulary, observed).width(self, vocabulary)
+    }
+
+    /// Only if the variables that faults depend on have one early are the states of the whole model counted.
+    pub fn early_fault(&self, vocabulary: &Vocabulary, budget: &Budget) -> Result<Option<EarlyFault>, Stop> {
+        let search = |cone: Cone| {
+            if cone.width(self, vocabulary).branching > WIDE_STEP {
+                return Ok(None);
+            }
+            early::first_fault(&mut States::new(self, vocabulary, cone, budget))
+        };
+        let cone = Cone::new(self, vocabulary, &[]);
+        if !cone.can_fault {
+            return Ok(None);
+        }
+        let Some(mut fault) = search(cone)? else { return Ok(None) };
+        fault.is_near = fault.is_near && search(Cone::whole(self))?.is_some_and(|fault| fault.is_near);
+        Ok(Some(fault))
     }
 
     /// The warning that there is no initial state, if a short search shows that.
@@ -107,6 +132,18 @@ impl Flat {
         let cause = "no state satisfies this together with the other constraints and assignments";
         let warning = || super::no_initial_state().label(&self.source, self.code[constraint].span.clone(), cause);
         Ok(self.states(vocabulary, &[], budget).lacks_initial_state()?.then(warning))
+    }
+
+    /// The warning about the first integer that may not fit in the 32 bits that NuSMV computes with.
+    pub fn beyond_32_bits(&self, vocabulary: &Vocabulary) -> Option<InputError> {
+        let first = Faults::new(&self.code, vocabulary).first_beyond(i32::MIN.into(), i32::MAX.into())?;
+        let warning = self.error(first, "this integer may not fit in 32 bits");
+        Some(warning.note("u2 computes with 64 bits, but NuSMV wraps around at 32, so their verdicts can differ"))
+    }
+
+    /// A state is not written anywhere, but only a constraint can leave it without a successor.
+    pub fn first_step_constraint(&self) -> Option<Span> {
+        self.next.constraints.first().map(|&(constraint, _)| self.code[constraint].span.clone())
     }
 
     fn role(&self, name: Observable) -> Role {

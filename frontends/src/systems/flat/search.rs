@@ -28,6 +28,8 @@ pub struct Search<'m> {
     pub required: FxHashMap<Observable, Value>,
     /// After this many more steps, the search fails.
     pub fuel: u64,
+    /// Whether a choice that leads to a fault is left out. Otherwise it ends the search.
+    pub skips_faults: bool,
     choice: &'m Choice,
     /// The variables and bits that the search has set, in order.
     pub(super) trail: Vec<Need>,
@@ -82,6 +84,7 @@ impl<'m> Search<'m> {
             evaluator: Evaluator::new(&flat.code, vocabulary.names.len()),
             required: FxHashMap::default(),
             fuel: u64::MAX,
+            skips_faults: false,
             choice: &flat.initial,
             trail: Vec::new(),
         }
@@ -159,6 +162,9 @@ impl<'m> Search<'m> {
             // Variables without a choice are set here one by one, and each can cost a pass over a large circuit.
             self.charge(0)?;
             let progress = if branch.goals.is_empty() { Progress::Done } else { self.propagate(&mut branch)? };
+            if self.skips_faults && (branch.is_doubtful || branch.fault.is_some()) {
+                return GO_ON;
+            }
             let decision = match progress {
                 Progress::Conflict => return GO_ON,
                 Progress::Stuck(decision) => decision,

@@ -13,7 +13,7 @@ use crate::Failure;
 use crate::expressions::value::{Domain, Value};
 use crate::systems::code::{Frame, Op};
 use crate::systems::evaluator::{Evaluator, NoValue};
-use crate::systems::{Completed, MOST_STEPS_ADDED, Observable, RunState, Snapshot, System, Vocabulary};
+use crate::systems::{Completed, Observable, RunState, Shown, Snapshot, System, Vocabulary};
 use crate::text::Span;
 
 index_type! {
@@ -44,8 +44,7 @@ pub struct States<'m> {
 }
 
 impl<'m> States<'m> {
-    pub fn new(flat: &'m Flat, vocabulary: &'m Vocabulary, observed: &[Observable], budget: &Budget) -> Self {
-        let cone = Cone::new(flat, vocabulary, observed);
+    pub fn new(flat: &'m Flat, vocabulary: &'m Vocabulary, cone: Cone, budget: &Budget) -> Self {
         let (mut cell, mut used) = (0, 0);
         let field = |&variable: &Observable| {
             let unused = (vocabulary.domains[variable].last_number() | 1).leading_zeros();
@@ -185,8 +184,9 @@ impl<'m> Search<'m> {
     }
 }
 
-impl System for States<'_> {
-    fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
+impl States<'_> {
+    /// The valuations after `state`, or the initial ones.
+    fn valuations(&mut self, state: Option<RunState>) -> Result<IndexSet<Valuation, FxBuildHasher>, Failure> {
         let Search { flat, vocabulary, .. } = self.search;
         match state {
             Some(state) => self.load(self.states[state]),
@@ -206,11 +206,29 @@ impl System for States<'_> {
             found.insert(Valuation::new(known.unwrap_or_else(|| self.valuations.insert_full(packed[..].into()).0)));
             ControlFlow::Continue(())
         })?;
-        let mut successors = Vec::with_capacity(found.len());
-        for valuation in found {
-            successors.extend(self.with_inputs(valuation)?.map(RunState::new));
+        Ok(found)
+    }
+
+    fn states_with(&mut self, valuations: IndexSet<Valuation, FxBuildHasher>) -> Result<Vec<RunState>, Failure> {
+        let mut states = Vec::with_capacity(valuations.len());
+        for valuation in valuations {
+            states.extend(self.with_inputs(valuation)?.map(RunState::new));
         }
-        Ok(successors)
+        Ok(states)
+    }
+}
+
+impl System for States<'_> {
+    fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
+        let valuations = self.valuations(state)?;
+        self.states_with(valuations)
+    }
+
+    fn faultless_successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
+        self.search.skips_faults = true;
+        let valuations = self.valuations(state);
+        self.search.skips_faults = false;
+        self.states_with(valuations?)
     }
 
     fn observe(&mut self, state: RunState, names: &[Observable]) -> Result<Vec<Value>, Failure> {
@@ -218,10 +236,8 @@ impl System for States<'_> {
         names.iter().map(|&name| self.search.observe(name)).collect()
     }
 
-    /// A state is not written anywhere, but only a constraint can leave it without a successor.
     fn span(&self, _: RunState) -> Option<Span> {
-        let flat = self.search.flat;
-        flat.next.constraints.first().map(|&(constraint, _)| flat.code[constraint].span.clone())
+        self.search.flat.first_step_constraint()
     }
 
     fn snapshot(&mut self, _: Option<RunState>, state: RunState, also: &[Observable]) -> Result<Snapshot, Failure> {
@@ -229,10 +245,11 @@ impl System for States<'_> {
         self.search.snapshot_with(also)
     }
 
-    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, also: &[Observable]) -> Result<Completed, Failure> {
+    fn complete(&mut self, path: &[RunState], cycle: Option<usize>, shown: Shown<'_>) -> Result<Completed, Failure> {
         const EXTENDS: &str = "a path of the cone extends to one of the model";
         let Search { flat, vocabulary, .. } = self.search;
         let mut whole = self.search.widened();
+        whole.skips_faults = true;
         let inputs: Vec<Observable> = flat.names.ids().filter(|&name| flat.role(name).is_input()).collect();
         let unread: Assignment =
             inputs.iter().filter_map(|&input| Some((input, vocabulary.domains[input].get(0)?))).collect();
@@ -240,7 +257,7 @@ impl System for States<'_> {
         let [required, _] = self.unpacked(start);
         let [mut current, _] = whole.first(&flat.initial, required, &[])?.expect(EXTENDS);
         let (mut steps, mut place, mut rounds) = (Vec::new(), 0, FxHashMap::default());
-        while steps.len() <= path.len() + MOST_STEPS_ADDED.max(path.len()) {
+        while steps.len() <= shown.most_steps(path.len()) {
             if cycle == Some(place)
                 && let Some(earlier) = rounds.insert(current.clone(), steps.len())
             {
@@ -255,18 +272,15 @@ impl System for States<'_> {
                 whole.first(&flat.next, required, &inputs)?.expect(EXTENDS)
             } else {
                 // The last state gets inputs that allow a step, if there are any.
-                match whole.first(&flat.next, Vec::new(), &inputs) {
-                    Ok(None) | Err(Failure::Input(_)) => [Vec::new(), known(&whole.evaluator, Frame::Current, &inputs)],
-                    found => found?.unwrap_or_default(),
-                }
+                let step = whole.first(&flat.next, Vec::new(), &inputs)?;
+                step.unwrap_or_else(|| [Vec::new(), known(&whole.evaluator, Frame::Current, &inputs)])
             };
             whole.set_current(&unread);
             whole.set_current(&read);
-            steps.push(whole.snapshot_with(also)?);
+            steps.push(whole.snapshot_with(shown.names)?);
             let Some(following) = following else { break };
             (current, place) = (next, following);
         }
-        steps.truncate(path.len());
         Ok(Completed { steps, cycle: None })
     }
 }

@@ -4,7 +4,7 @@ use u2_ir::Budget;
 
 use crate::expressions::syntax::{Expr, PrefixOperator};
 use crate::expressions::value::Value;
-use crate::systems::{Model, Snapshot};
+use crate::systems::{Model, Shown, Snapshot};
 use crate::text::Source;
 
 fn read(text: &str) -> Model {
@@ -23,7 +23,8 @@ fn lasso(last: u32) -> (Vec<String>, Option<usize>) {
     let first = system.successors(None).unwrap()[0];
     let second = system.successors(Some(first)).unwrap()[1];
     assert_eq!(system.successors(Some(second)).unwrap(), [second, first]);
-    let completed = system.complete(&[first, first, second], Some(1), &observed).unwrap();
+    let completed =
+        system.complete(&[first, first, second], Some(1), Shown { names: &observed, limit: Some(20) }).unwrap();
     (completed.steps.iter().map(Snapshot::summary).collect(), completed.cycle)
 }
 
@@ -40,7 +41,7 @@ fn a_lasso_grows_until_the_other_variables_repeat() {
     ];
     assert_eq!(lasso(2), (steps.map(str::to_owned).to_vec(), Some(1)));
     let (steps, cycle) = lasso(1_000_000);
-    assert_eq!((steps.len(), cycle), (3, None));
+    assert!(steps.len() > 20 && cycle.is_none());
 }
 
 #[test]
@@ -48,7 +49,7 @@ fn fairness_is_observable_and_hidden() {
     let model =
         read("MODULE main VAR p : process m; MODULE m VAR v : boolean; INIT v FAIRNESS running COMPASSION (v, !v)");
     let names = [&model.vocabulary.justice[..], &model.vocabulary.compassion[0]].concat();
-    let mut system = model.system(&[], &Budget::default());
+    let mut system = model.system(&names, &Budget::default());
     let states = system.successors(None).unwrap();
     let seen = states.iter().map(|&state| {
         (system.snapshot(None, state, &names).unwrap().summary(), system.observe(state, &names).unwrap())
@@ -64,7 +65,7 @@ fn fairness_is_observable_and_hidden() {
 #[test]
 fn next_in_a_specification_is_recorded_one_step_later() {
     let text = "MODULE main VAR n : 0..2; INIT n = 0 TRANS next(n) = n + 1 INVARSPEC next(n) = 1 LTLSPEC next(n) = 2";
-    let (model, specs) = Model::read_with_specs(&Source::new("model", text), &Budget::default()).unwrap();
+    let (model, specs) = Model::read_with_specs(&Source::new("model", text), None, &Budget::default()).unwrap();
     let bodies = specs.iter().map(|spec| spec.body.as_ref().unwrap());
     let are_delayed: Vec<bool> =
         bodies.clone().map(|(tree, root)| matches!(tree[*root], Expr::Prefix(PrefixOperator::Next, _))).collect();

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use u2_ir::{Index, with_stack};
 
 use super::ways::Tails;
-use super::{Effect, FunctionId, Point, Program, Site, SiteId, Step, Tail};
+use super::{Effect, FunctionId, Point, Program, Site, SiteId, Step, StepId, Tail};
 use crate::expressions::syntax::{self, Action, Expr, ExprId, GlobalType, Name, ProgramItem, Statement, Tree};
 use crate::expressions::value::{Domain, Type, Value};
 use crate::expressions::word::{self, Conversion, WordType};
@@ -15,6 +15,8 @@ use crate::text::{InputError, Names, Span};
 
 /// The most sequences of calls that a body may make.
 const MOST_WAYS: usize = 10_000;
+/// The most statements that a program may have once each stands for every sequence of calls that can follow it.
+const MOST_WRITTEN_OUT: usize = 20_000_000;
 
 struct Compiler<'a> {
     tree: &'a Tree,
@@ -22,6 +24,9 @@ struct Compiler<'a> {
     program: Program,
     tails: Tails,
     sites: FxHashMap<(FunctionId, Point), SiteId>,
+    /// The steps that are not yet known to stand in a branch.
+    unguarded: Vec<StepId>,
+    written_out: usize,
 }
 
 pub fn compile(
@@ -65,7 +70,15 @@ pub fn compile(
         segments,
         main,
     };
-    let mut compiler = Compiler { tree, vocabulary, program, tails: Tails::default(), sites: FxHashMap::default() };
+    let mut compiler = Compiler {
+        tree,
+        vocabulary,
+        program,
+        tails: Tails::default(),
+        sites: FxHashMap::default(),
+        unguarded: Vec::new(),
+        written_out: 0,
+    };
     for item in items {
         if let ProgramItem::Variables(declared) = item {
             declared.iter().try_for_each(|global| compiler.declare(&global.name, global.written, global.initial))?;
@@ -73,6 +86,9 @@ pub fn compile(
     }
     for (id, function) in compiler.program.names.ids().zip(&functions) {
         let entry = compiler.block(&function.body, Point::Return(id))?;
+        for (way, _) in compiler.program.tails(entry) {
+            compiler.count(compiler.tails.length(way), &function.name.span)?;
+        }
         compiler.program.add_function(entry, &compiler.tails);
     }
     let endless = compiler.program.never_returning().into_iter().map(|function| &functions[function.index()].name);
@@ -188,6 +204,17 @@ impl Compiler<'_> {
         (self.tree[id] != Expr::Any).then(|| self.typed(self.tree, id, wanted)).transpose()
     }
 
+    fn count(&mut self, statements: usize, span: &Span) -> Result<(), InputError> {
+        self.written_out += statements;
+        if self.written_out <= MOST_WRITTEN_OUT {
+            return Ok(());
+        }
+        let message = format!(
+            "with each sequence of calls written out, the program has more than the limit of {MOST_WRITTEN_OUT} statements"
+        );
+        Err(self.tree.source.error(span.clone(), message).note("move a part of this body into a function"))
+    }
+
     fn block(&mut self, statements: &[Statement], rest: Point) -> Result<Point, InputError> {
         with_stack(|| statements.iter().rev().try_fold(rest, |rest, statement| self.statement(statement, rest)))
     }
@@ -196,10 +223,17 @@ impl Compiler<'_> {
         let effect = match action {
             Action::Call(name) => return self.call(span, name, rest),
             Action::If(tests, last) => {
+                let outside = self.unguarded.len();
                 let mut otherwise = self.block(last, rest)?;
                 for (span, test, block) in tests.iter().rev() {
                     let (effect, taken) = (Effect::Test(self.value(*test, Type::Bool)?), self.block(block, rest)?);
-                    otherwise = self.step(span, effect, [taken, otherwise])?;
+                    let inside = self.unguarded.split_off(outside);
+                    let test = self.step(span, effect, [taken, otherwise])?;
+                    otherwise = Point::Step(test);
+                    inside.into_iter().for_each(|step| self.program.steps[step].guard = Some(test));
+                    // Each further sequence of calls in the branches makes a further tail.
+                    self.program.steps[test].decides_calls =
+                        self.program.steps[test].remaining.len() > self.program.tails(rest).len();
                 }
                 return Ok(otherwise);
             }
@@ -217,7 +251,7 @@ impl Compiler<'_> {
             Action::Assume(condition) => Effect::Assume(self.value(*condition, Type::Bool)?),
             Action::Skip => Effect::Skip,
         };
-        self.step(span, effect, [rest; 2])
+        self.step(span, effect, [rest; 2]).map(Point::Step)
     }
 
     fn call(&mut self, span: &Span, name: &Name, rest: Point) -> Result<Point, InputError> {
@@ -232,10 +266,11 @@ impl Compiler<'_> {
             let remaining = self.program.tails(rest).into_iter().map(|(tail, _)| (self.tails.before(called, tail), 0));
             self.program.sites.push(Site { span: span.clone(), called, next: rest, remaining: remaining.collect() })
         });
+        self.count(self.program.sites[site].remaining.len(), span)?;
         Ok(Point::Call(site))
     }
 
-    fn step(&mut self, span: &Span, effect: Effect, next: [Point; 2]) -> Result<Point, InputError> {
+    fn step(&mut self, span: &Span, effect: Effect, next: [Point; 2]) -> Result<StepId, InputError> {
         let mut remaining: FxHashMap<Tail, usize> = FxHashMap::default();
         for (tail, steps) in next.into_iter().flat_map(|point| self.program.tails(point)) {
             remaining.entry(tail).and_modify(|most| *most = (steps + 1).max(*most)).or_insert(steps + 1);
@@ -245,6 +280,10 @@ impl Compiler<'_> {
                 format!("from here on, the body can make more than the limit of {MOST_WAYS} sequences of calls");
             return Err(self.tree.source.error(span.clone(), message).note("move a part of it into a function"));
         }
-        Ok(Point::Step(self.program.steps.push(Step { span: span.clone(), effect, next, remaining })))
+        self.count(remaining.len(), span)?;
+        let step = Step { span: span.clone(), effect, next, guard: None, decides_calls: false, remaining };
+        let step = self.program.steps.push(step);
+        self.unguarded.push(step);
+        Ok(step)
     }
 }

@@ -3,9 +3,9 @@
 use logos::Logos;
 
 use crate::expressions::syntax::{self, Expr, Grouping, Infix, Name, Prefix, Token, Tokens};
-use crate::expressions::value::{Binary, Value};
-use crate::expressions::word::{self, WordType};
-use crate::text::{InputError, Source, Span, unescape};
+use crate::expressions::value::Binary;
+use crate::expressions::word;
+use crate::text::{InputError, Source, unescape};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0B\x0C\u{A0}]+")]
@@ -48,8 +48,8 @@ pub fn tokens(source: &Source) -> Result<Tokens, InputError> {
         let is = |word: &str| word == text || word.eq_ignore_ascii_case(text) && !declared.contains(text);
         let after_operand = syntax::ends_in_operand(&tokens);
         let token = match (kind, text) {
-            (Raw::Number, _) => syntax::number(source, span.clone(), text, 10)?,
-            (Raw::Hexadecimal, _) => hexadecimal(source, span.clone())?,
+            (Raw::Number, _) => syntax::number_or_word(source, span.clone(), text, 10)?,
+            (Raw::Hexadecimal, _) => syntax::number_or_word(source, span.clone(), &text[2..], 16)?,
             (Raw::WordConstant, _) => syntax::word_constant(source, span.clone())?,
             // These are names, except where no name can stand.
             (_, "word") if after == "[" && is_type(&tokens) => Token::Fixed("word"),
@@ -88,13 +88,6 @@ fn is_type(before: &Tokens) -> bool {
 
 fn starts_statement(before: &Tokens) -> bool {
     matches!(before.last(), None | Some((_, Token::Fixed(";" | "{" | "}" | "fn"), _)))
-}
-
-/// An integer, or a word of 64 bits if it is too large for one.
-fn hexadecimal(source: &Source, span: Span) -> Result<Token, InputError> {
-    let number = u64::from_str_radix(&source.text()[span.start + 2..span.end], 16);
-    let number = number.map_err(|_| source.error(span, "this number has more than the limit of 64 bits"))?;
-    Ok(Token::Operand(i64::try_from(number).map_or(Expr::Word(Value::Word(WordType::unsigned(64), number)), Expr::Int)))
 }
 
 /// The operators of guards, and their spellings in C.

@@ -4,21 +4,23 @@
 //! fixes a way for each of its nodes. The calls cut a way into *segments*, in which all runs are padded to one length.
 
 mod compile;
+mod influence;
 mod lexer;
 mod machine;
 mod runs;
 mod ways;
 
 use rustc_hash::FxHashMap;
-use u2_ir::{Budget, Index, IndexVec, index_type};
+use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use super::code::{Code, CodeId};
-use super::{Observable, Statement, Vocabulary, Width};
+use super::early::EarlyFault;
+use super::{Observable, Statement, Vocabulary, WIDE_STEP, Width};
 use crate::expressions::syntax::Tree;
 use crate::picture::{Node, NodeId, Outline, Picture};
 use crate::text::{InputError, Names, Source, Span};
 pub use machine::{Round, Stage, Stepper};
-use runs::Runs;
+use runs::{EARLY_SEARCH, Runs};
 
 index_type! {
     pub FunctionId
@@ -101,6 +103,10 @@ struct Step {
     effect: Effect,
     /// For a test, after `true` and after `false`. Otherwise both are the same.
     next: [Point; 2],
+    /// The test in one of whose branches it stands.
+    guard: Option<StepId>,
+    /// For a test, whether the paths through its branches differ in their calls.
+    decides_calls: bool,
     /// The calls that can follow, each with the most steps until the first of them or the end.
     remaining: FxHashMap<Tail, usize>,
 }
@@ -147,6 +153,13 @@ impl Program {
 
     pub fn runs<'m>(&'m self, vocabulary: &'m Vocabulary, budget: &Budget) -> Runs<'m> {
         Runs::new(self, vocabulary, budget)
+    }
+
+    pub fn early_fault(&self, vocabulary: &Vocabulary, budget: &Budget) -> Result<Option<EarlyFault>, Stop> {
+        if self.width(vocabulary).branching > WIDE_STEP {
+            return Ok(None);
+        }
+        self.runs(vocabulary, budget).search_fault(EARLY_SEARCH)
     }
 
     pub fn width(&self, vocabulary: &Vocabulary) -> Width {

@@ -2,12 +2,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
-use u2_ir::{Budget, Index, index_type};
+use u2_ir::{Budget, Index, Stop, index_type};
 
 use super::{Cue, Effect, FunctionId, Point, Program, Step, StepId, Tail};
 use crate::Failure;
 use crate::expressions::value::Value;
 use crate::systems::code::{CodeId, Frame};
+use crate::systems::early::{EarlyFault, NEAR_STATES};
 use crate::systems::evaluator::Evaluator;
 use crate::systems::{Observable, RunState, STEPS_SHOWN, Snapshot, Statement, System, Vocabulary};
 use crate::text::InputError;
@@ -21,7 +22,7 @@ index_type! {
 }
 
 /// How many configurations are searched for a fault before the solver starts, and after it has met one.
-const EARLY_SEARCH: usize = 5_000;
+pub const EARLY_SEARCH: usize = 5_000;
 const LATE_SEARCH: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -121,18 +122,21 @@ impl<'m> Runs<'m> {
     }
 
     /// Searches breadth-first for a step that fails, and reports it with the run that leads there.
-    fn search_fault(&mut self, limit: usize) -> Result<(), Failure> {
+    pub(super) fn search_fault(&mut self, limit: usize) -> Result<Option<EarlyFault>, Stop> {
         let program = self.program;
         let start = (ValuationId::new(0), program.functions[program.main].entry, Vec::new());
         let mut parents: IndexMap<Configuration, Option<usize>, FxBuildHasher> = [(start, None)].into_iter().collect();
-        let mut stored = 0;
+        let (mut stored, mut end_of_layer) = (0, 0);
         for next in 0.. {
             self.budget.check()?;
-            let Some(((valuation, point, mut calls), _)) =
-                parents.get_index(next).filter(|_| stored < limit).map(|(key, parent)| (key.clone(), parent))
-            else {
+            if next == end_of_layer {
+                end_of_layer = parents.len();
+            }
+            let is_near = end_of_layer <= NEAR_STATES;
+            if next == parents.len() || !is_near && stored >= limit {
                 break;
-            };
+            }
+            let (valuation, point, mut calls) = parents.keys()[next].clone();
             let outcomes = match point {
                 Point::Call(site) => {
                     let site = &program.sites[site];
@@ -141,8 +145,11 @@ impl<'m> Runs<'m> {
                 }
                 Point::Return(_) => calls.pop().map(|resumed| (valuation, resumed)).into_iter().collect(),
                 Point::Step(step) => match self.execute(step, valuation) {
-                    Err(Failure::Input(error)) => return Err(error.note(self.run_to(&parents, next)).into()),
-                    outcomes => outcomes?,
+                    Ok(outcomes) => outcomes,
+                    Err(Failure::Input(error)) => {
+                        return Ok(Some(EarlyFault { error: error.note(self.run_to(&parents, next)), is_near }));
+                    }
+                    Err(Failure::Stopped(stop)) => return Err(stop),
                 },
             };
             stored += outcomes.len() * (1 + calls.len() / 16);
@@ -150,7 +157,7 @@ impl<'m> Runs<'m> {
                 _ = parents.entry((valuation, point, calls.clone())).or_insert(Some(next))
             });
         }
-        Ok(())
+        Ok(None)
     }
 
     fn run_to(&self, parents: &IndexMap<Configuration, Option<usize>, FxBuildHasher>, last: usize) -> String {
@@ -187,14 +194,16 @@ impl Program {
 impl System for Runs<'_> {
     /// Only the steps that keep to the run's way. Past its last statement, a run is padded.
     fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
-        let Some(state) = state else { return self.search_fault(EARLY_SEARCH).map(|()| Vec::new()) };
+        let Some(state) = state else { return Ok(Vec::new()) };
         let state = self.states[state.index()];
         let Some((tail, Point::Step(step))) = state.place else {
             return Ok(vec![self.id(State { event: None, ..state })]);
         };
         let outcomes = match self.execute(step, state.valuation) {
             Err(Failure::Input(error)) => {
-                self.search_fault(LATE_SEARCH)?;
+                if let Some(first) = self.search_fault(LATE_SEARCH)? {
+                    return Err(first.error.into());
+                }
                 return Err(error.note(format!("a long run gets there with {}", self.summary(state.valuation))).into());
             }
             outcomes => outcomes?,

@@ -16,6 +16,11 @@ impl Tails {
         Tail::new(self.0.insert_full((called, rest)).0 + 1)
     }
 
+    /// How many calls it has.
+    pub fn length(&self, tail: Tail) -> usize {
+        std::iter::successors(self.split(tail), |&(_, rest)| self.split(rest)).count()
+    }
+
     fn split(&self, tail: Tail) -> Option<(FunctionId, Tail)> {
         tail.index().checked_sub(1).map(|place| self.0[place])
     }

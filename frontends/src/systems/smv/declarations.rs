@@ -168,9 +168,11 @@ impl<'a> Compiler<'a> {
         let scheduler = self.vocabulary.declare("process", Domain::Listed(sorted));
         let moving = self.flat.add_variable(&self.vocabulary, scheduler, Role::Scheduler, 0..0);
         self.sections.push("IVAR");
+        self.table.scheduler = Some(moving);
         for (process, value) in processes.into_iter().zip(values) {
             let (instance, code) = (&instances[process], &mut self.flat.code);
             let value = code.constant(value, instance.span.clone());
+            self.table.processes.insert(instance.path.clone(), value);
             let running = code.add(Op::Binary(Binary::Equal, moving, value), Type::Bool, instance.span.clone());
             self.assignments.running.insert(process, running);
             self.enter_name(

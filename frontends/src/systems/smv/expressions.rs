@@ -1,5 +1,6 @@
 //! What sets, cases, functions and `next` mean in an SMV expression.
 
+use rustc_hash::FxHashSet;
 use u2_ir::with_stack;
 
 use super::Compiler;
@@ -140,11 +141,29 @@ impl Compiler<'_> {
         if self.has_elements(term) {
             return self.by_element(&[term], span, &mut |this, element| this.next(element[0], span));
         }
-        let (inner, code) = (self.value(term, span)?, &mut self.flat.code);
-        if code[inner].uses_next {
+        let inner = self.value(term, span)?;
+        if self.flat.code[inner].uses_next {
             return Err(self.error(span, "`next` cannot stand inside `next`"));
         }
+        // To NuSMV a frozen variable is its own next value, so what reads nothing else is not about a step.
+        if self.is_frozen(inner) {
+            return Ok(term);
+        }
+        let code = &mut self.flat.code;
         Ok(Term::Value(code.add(Op::Next(inner), code[inner].type_of, span.clone())))
+    }
+
+    /// Whether an expression reads only frozen variables. The search ends at the first other one, so it is mostly short.
+    fn is_frozen(&self, root: CodeId) -> bool {
+        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            match &self.flat.code[id].op {
+                &Op::Variable(variable) if self.sections[variable] != "FROZENVAR" => return false,
+                op if seen.insert(id) => pending.extend(op.operands()),
+                _ => {}
+            }
+        }
+        true
     }
 
     /// Applies an operator that is known to fit its operand.

@@ -233,6 +233,7 @@ impl<'s> Lexer<'s> {
             },
         };
         tokens.push((span.start, token, span.end));
+        join_name(tokens);
         Ok(())
     }
 
@@ -254,6 +255,30 @@ impl<'s> Lexer<'s> {
         tokens.push((span.start, Token::Fixed("word"), width.start));
         tokens.extend(self::tokens(self.source, width, Dashes::All)?);
         Ok(())
+    }
+}
+
+/// Makes one name of the last tokens if they are one with blanks in it, as `cell [2] . on` is.
+fn join_name(tokens: &mut Tokens) {
+    let back = |steps: usize| tokens.len().checked_sub(steps).map(|place| &tokens[place].1);
+    let (count, part) = match [4, 3, 2, 1].map(back) {
+        [.., Some(Token::Fixed(".")), Some(Token::Name(member))] => (2, format!(".{}", member.text)),
+        [_, Some(Token::Fixed("[")), Some(Token::Operand(Expr::Int(index))), Some(Token::Fixed("]"))] => {
+            (3, format!("[{index}]"))
+        }
+        [
+            Some(Token::Fixed("[")),
+            Some(Token::Prefix(Prefix::NEGATE)),
+            Some(Token::Operand(Expr::Int(index))),
+            Some(Token::Fixed("]")),
+        ] => (4, format!("[{}]", -index)),
+        _ => return,
+    };
+    let (kept, last) = (tokens.len() - count, tokens[tokens.len() - 1].2);
+    if let Some((_, Token::Name(name), end)) = tokens[..kept].last_mut() {
+        name.text += &part;
+        (name.span.end, *end) = (last, last);
+        tokens.truncate(kept);
     }
 }
 

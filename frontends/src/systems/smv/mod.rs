@@ -28,6 +28,9 @@ use lexer::Lexer;
 use names::Table;
 pub use words::Dashes;
 
+/// An operator on two sets applies to each pair of their members.
+const MOST_COMBINATIONS: u64 = 1 << 26;
+
 /// Flattens the instances of one file.
 struct Compiler<'a> {
     tree: &'a Tree,
@@ -97,14 +100,20 @@ fn read_with(
     let specs = written.map_or(Ok(Vec::new()), |written| compiler.specs(&written, budget))?;
 
     let Compiler { flat, vocabulary, mut warnings, .. } = compiler;
+    if let Some(node) = flat.code.too_many_combinations(MOST_COMBINATIONS) {
+        let message =
+            format!("this combines the members of its sets in more than the limit of {MOST_COMBINATIONS} ways");
+        return Err(source.error(node.span.clone(), message).into());
+    }
     warnings.extend(flat.code.operator_on_set().map(|node| {
         let message = "NuSMV refuses this operator on a set; here it gives any of the results for the members";
         let warning = source.error(node.span.clone(), message);
         let compares = matches!(node.op, Op::Binary(Binary::Equal | Binary::Unequal, ..));
         if compares { warning.note(expressions::MEMBERSHIP) } else { warning }
     }));
+    warnings.extend(flat.beyond_32_bits(&vocabulary));
     warnings.extend(flat.emptiness(&vocabulary, budget)?);
-    Ok((Model { source: source.clone(), vocabulary, body: Body::Flat(Box::new(flat)), warnings }, specs))
+    Ok((Model::new(source, vocabulary, Body::Flat(Box::new(flat)), warnings), specs))
 }
 
 impl Compiler<'_> {

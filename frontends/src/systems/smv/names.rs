@@ -64,6 +64,9 @@ pub struct Table<'a> {
     pub groups: Names<GroupId>,
     pub indices: IndexVec<GroupId, Vec<i64>>,
     pub arrays: IndexVec<ArrayId, Elements>,
+    /// Which process moves, and the value of that for each process by its path.
+    pub scheduler: Option<CodeId>,
+    pub processes: FxHashMap<String, CodeId>,
     /// How many elements of arrays were gone through.
     work: usize,
     /// How many arrays within each other are being combined.
@@ -158,6 +161,14 @@ impl Compiler<'_> {
             return Ok(Term::Value(self.flat.code.constant(Value::Symbol(symbol), span.clone())));
         } else if let Some(term) = self.lookup(&full, span)? {
             return Ok(term);
+        } else if name == "_process_selector_"
+            && let Some(scheduler) = self.table.scheduler
+        {
+            return Ok(self.shared(Term::Value(scheduler), span));
+        } else if name == "main"
+            && let Some(&main) = self.table.processes.get("")
+        {
+            return Ok(self.shared(Term::Value(main), span));
         } else if let Ok(truth) = name.to_ascii_lowercase().parse() {
             return Ok(Term::Value(self.flat.code.constant(Value::Bool(truth), span.clone())));
         }
@@ -224,9 +235,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn value(&self, term: Term, span: &Span) -> Result<CodeId, InputError> {
-        let Term::Value(code) = term else {
-            return Err(self.error(span, "this is an array or an instance of a module, but a value is needed"));
-        };
-        Ok(code)
+        match term {
+            Term::Value(code) => Ok(code),
+            // The name of a process is a constant, to compare `_process_selector_` with.
+            Term::Group(group) if let Some(&code) = self.table.processes.get(&self.table.groups[group]) => Ok(code),
+            _ => Err(self.error(span, "this is an array or an instance of a module, but a value is needed")),
+        }
     }
 }

@@ -12,10 +12,11 @@ use crate::expressions::value::{Binary, Type, Unary, Value};
 use crate::systems::code::{CodeId, Frame};
 use crate::systems::flat::Role;
 use crate::systems::{Observable, Spec};
-use crate::text::InputError;
+use crate::text::{InputError, Span};
 
 /// A specification as it is written.
 pub struct Written {
+    keyword: Span,
     line: usize,
     text: String,
     /// Of the kinds that are checked: the body, and the instance that `IN` names.
@@ -42,7 +43,7 @@ pub fn parse(tree: &mut Tree, lexer: &super::Lexer<'_>, items: &[&SmvItem]) -> R
         let body = is_checked.then(|| tree.expression(lexer.formula(body)?, keyword.end)).transpose()?;
         specs.insert(
             words.start,
-            Written { line: tree.source.line_of(keyword.start), text, body: body.map(|body| (body, context)) },
+            Written { line: tree.source.line_of(keyword.start), keyword, text, body: body.map(|body| (body, context)) },
         );
     }
     Ok(specs)
@@ -111,7 +112,7 @@ impl Compiler<'_> {
         for &(mut instance, item) in &self.hierarchy.items {
             budget.check()?;
             let SmvItem::Spec(kind, words) = item else { continue };
-            let Written { line, text, body } = &written[&words.start];
+            let Written { keyword, line, text, body } = &written[&words.start];
             if let Some((_, Some(context))) = body {
                 instance = self.within(instance, |this| this.instance_named(context))?;
             }
@@ -131,11 +132,21 @@ impl Compiler<'_> {
                 root.map(|root| (lifted.tree, root))
             });
             let instance = self.hierarchy.instances[instance].path.clone();
-            specs
-                .push((words.start, Spec { kind, line: *line, instance, text: text.clone(), body: body.transpose()? }));
+            let (span, text, is_invariant) = (keyword.clone(), text.clone(), *kind == "INVARSPEC");
+            specs.push(Spec { kind, line: *line, span, instance, text, is_invariant, body: body.transpose()? });
         }
-        specs.sort_by_key(|&(place, _)| place);
-        Ok(specs.into_iter().map(|(_, spec)| spec).collect())
+        specs.sort_by_key(|spec| spec.span.start);
+
+        let is_unused = |keyword: &&Span| specs.binary_search_by_key(&keyword.start, |spec| spec.span.start).is_err();
+        let unused = written.values().map(|spec| &spec.keyword).filter(is_unused).min_by_key(|keyword| keyword.start);
+        if let Some(keyword) = unused {
+            let skipped = self.error(keyword, "this module has no instance, so its specifications are not checked");
+            if specs.is_empty() {
+                return Err(skipped.into());
+            }
+            self.warnings.push(skipped);
+        }
+        Ok(specs)
     }
 
     fn instance_named(&mut self, name: &Name) -> Result<InstanceId, InputError> {
@@ -181,9 +192,7 @@ impl Compiler<'_> {
         };
         let is_of_step = self.flat.code[code].uses_next || is_invariant && reads_input();
         let name = if is_of_step { self.hidden_outcome(id, code)? } else { self.hidden_definition(code) };
-        let name = tree.add(Expr::Name(self.vocabulary.names[name].to_owned()), span.clone());
-        let atom =
-            tree.add(Expr::OnTrace(name, Name { text: Spec::TRACE.to_owned(), span: span.clone() }), span.clone());
+        let atom = Spec::atom(tree, &self.vocabulary.names[name], &span);
         Ok(if is_of_step && !is_invariant { tree.add(Expr::Prefix(PrefixOperator::Next, atom), span) } else { atom })
     }
 }
