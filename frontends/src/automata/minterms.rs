@@ -10,8 +10,6 @@ use crate::Failure;
 use crate::text::InputError;
 
 pub const MOST_VARIABLES: usize = 60_000;
-/// n independent formulas make 2ⁿ minterms.
-const MOST_MINTERMS: usize = 1 << 20;
 
 /// A class of valuations.
 pub struct Minterm {
@@ -59,10 +57,6 @@ pub fn split(automata: [&Nfa; 2], budget: &Budget) -> Result<Vec<Minterm>, Failu
             let outside = (std::mem::replace(valuations, inside).and_not(meaning), holding.clone());
             holding.push(index);
             classes.extend(Some(outside).filter(|(outside, _)| !outside.is_false()));
-            if classes.len() > MOST_MINTERMS {
-                let error = InputError::new("the formulas tell apart more than the limit of 1,048,576 letters");
-                return Err(error.note("on finite words, n independent formulas make 2ⁿ letters").into());
-            }
         }
     }
 

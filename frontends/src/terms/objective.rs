@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use u2_ir::{Budget, Index, IndexVec, LetterIndex, Row, StateId, Table};
+use u2_ir::{Budget, Index, IndexVec, LetterIndex, Row, StateId, Stop, Table};
 
 use super::regex;
 use super::spelling::suggest;
@@ -14,10 +14,6 @@ use super::syntax::{ObjectiveSyntax, Syntax};
 use crate::Failure;
 use crate::automata::{State, read_objective};
 use crate::text::{InputError, Names, Source, Span, Word, is_epsilon};
-
-/// The subset construction can be exponential.
-const MOST_STATES: usize = 2_500_000;
-const MOST_ENTRIES: usize = 100_000_000;
 
 /// Which objective to use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -96,7 +92,7 @@ pub fn table(
                 .into());
         }
     };
-    Ok((Table::new(letters.iter().map(str::to_owned).collect(), automaton.determinised(source, budget)?), warnings))
+    Ok((Table::new(letters.iter().map(str::to_owned).collect(), automaton.determinised(budget)?), warnings))
 }
 
 pub fn file_beside(source: &Source, name: &Word<'_>) -> Result<Source, InputError> {
@@ -147,25 +143,17 @@ fn from_lines(
 
 impl Automaton {
     /// The subset construction. Rows list only the letters that some member lists.
-    fn determinised(mut self, source: &Source, budget: &Budget) -> Result<IndexVec<StateId, Row>, Failure> {
+    fn determinised(mut self, budget: &Budget) -> Result<IndexVec<StateId, Row>, Stop> {
         self.states.iter_mut().for_each(|state| state.listed.sort_unstable());
         let mut subsets: IndexSet<Vec<State>, FxBuildHasher> = IndexSet::default();
         subsets.insert(self.closure(self.initial.clone()));
-        let (mut rows, mut entries) = (IndexVec::default(), 0);
+        let mut rows = IndexVec::default();
         while let Some(subset) = subsets.get_index(rows.len()) {
             budget.check()?;
             let members: Vec<&Transitions> = subset.iter().map(|&state| &self.states[state]).collect();
             let mut targets: BTreeMap<LetterIndex, Vec<State>> = BTreeMap::new();
             for &(letter, target) in members.iter().flat_map(|member| &member.listed) {
                 targets.entry(letter).or_default().extend(target);
-            }
-            entries += members.len() + targets.len();
-            if subsets.len() > MOST_STATES || entries > MOST_ENTRIES {
-                let message =
-                    "made deterministic, the objective is past the limit of 2,500,000 states or 100,000,000 entries";
-                let note =
-                    "each state has an entry for each letter that it lists, and for each state that it stands for";
-                return Err(InputError::in_file(source.name(), message).note(note).into());
             }
             for member in members.iter().filter(|member| !member.otherwise.is_empty()) {
                 let is_listed =
