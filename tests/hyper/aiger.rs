@@ -98,7 +98,7 @@ fn own_properties_agree_with_reachability_and_fair_cycles() {
     let (mut answers, budget) = ([Vec::new(), Vec::new()], Budget::default());
     for seed in seeds(200) {
         let rng = &mut Rng::with_seed(seed);
-        let circuit = Circuit::random(rng, 3);
+        let circuit = Circuit::random(rng, 3).with_rare_properties();
         let (expected, text) = (circuit.own_verdicts(), circuit.ascii(rng));
         let (model, specs) = Model::read_with_specs(&Source::new("model", &*text), None, &budget).unwrap();
         assert_eq!(

@@ -38,6 +38,13 @@ impl Circuit {
         Self { inputs, latches, gates, atoms: [(); 2].map(|()| rng.usize(2..end)), constraints, justice, fairness }
     }
 
+    /// The same with gates, which seldom hold, for its bad state and its justice property.
+    pub fn with_rare_properties(mut self) -> Self {
+        self.atoms[1] = 2 * (self.variables() + self.gates.len());
+        self.justice.iter_mut().for_each(|literal| *literal &= !1);
+        self
+    }
+
     fn variables(&self) -> usize {
         self.inputs + self.latches.len()
     }

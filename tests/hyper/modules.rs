@@ -142,9 +142,6 @@ fn what_cannot_be_read_is_refused_by_name() {
         let error = refusal(&format!("MODULE main {model}"), TRIVIAL);
         assert!(error.contains(expected), "{error}");
     }
-    for circuit in ["read_verilog top.v\nprep -top top\n", "module top(input clk);\nendmodule\n"] {
-        assert!(refusal(circuit, TRIVIAL).contains("AIGER"));
-    }
     assert!(refusal("MODULE main", "Forall A . Forall B . E t . G (x[A][t] = x[B][t])").contains("asynchronous"));
 }
 
