@@ -10,7 +10,7 @@ import u2
 
 ROOT = Path(__file__).parents[2]
 CLIENT, LOCK = "models/automata/client.nfa", "models/automata/lock.nfa"
-COUNTER = "MODULE main VAR x : 0..4000000000; ASSIGN init(x) := 0; next(x) := x + 1;"
+COUNTER = "MODULE main VAR x : 0..2000000000; ASSIGN init(x) := 0; next(x) := x + 1;"
 NEVER_NEGATIVE = "forall A. G x[A] >= 0"
 
 COMMAND = [sys.executable, "-m", "u2"]

@@ -9,5 +9,7 @@ def leave_room() -> None:
     if sys.platform != "win32":
         import resource
 
-        if any(resource.getrlimit(kind)[0] != resource.RLIM_INFINITY for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)):
+        if any(
+            resource.getrlimit(kind)[0] != resource.RLIM_INFINITY for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+        ):
             os.environ.setdefault("OXIDD_STACK_SIZE", str(2 << 20))
