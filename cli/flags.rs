@@ -19,9 +19,12 @@ pub struct Common {
     /// Give the verdict alone
     #[arg(long)]
     pub no_witness: bool,
-    /// Report sizes and times on standard error, or in the JSON object
+    /// Report sizes, times and each method's share on standard error, or in the JSON object
     #[arg(long)]
     pub stats: bool,
+    /// Let only these methods race; an unknown name lists those that fit
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub method: Vec<String>,
     /// Write the lowered problem as a self-contained urgency program
     #[arg(long, value_name = "FILE.u2")]
     pub emit_ir: Option<PathBuf>,

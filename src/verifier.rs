@@ -5,11 +5,12 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
+use u2_backend::{CircuitSolver, Thresholds};
 use u2_frontends::text::InputError;
-use u2_frontends::{Failure, Question, Route};
-use u2_ir::{Budget, Index, Player, Stop};
+use u2_frontends::{Failure, Lowered, Question};
+use u2_ir::{Budget, Player, Stop, print};
 
-use crate::race;
+use crate::race::{self, Ledger};
 
 /// Decides questions.
 #[derive(Clone, Debug)]
@@ -20,6 +21,10 @@ pub struct Verifier {
     pub(crate) listener: Option<Listener>,
     /// The turns of the race after which a side question is left open.
     pub(crate) most_turns: Option<u64>,
+    /// The names of the methods that may race; with none, all may.
+    pub(crate) methods: Vec<String>,
+    pub(crate) backend: CircuitSolver,
+    pub(crate) ledger: Ledger,
 }
 
 type Callback = dyn Fn(bool, &Statistics) + Send + Sync;
@@ -63,7 +68,7 @@ pub struct Statistics {
     pub linear: bool,
     /// Which of the question's lowerings it is, counted from 0.
     pub route: usize,
-    /// A name for that lowering, where a question has several kinds.
+    /// The name of that lowering's method, unless the answer was found after the race, despite a fault.
     pub method: Option<&'static str>,
     /// The most BDD nodes that the solver held at once, if it used any.
     pub nodes: Option<usize>,
@@ -94,7 +99,16 @@ impl Default for Verifier {
 impl Verifier {
     /// A verifier that makes witnesses, may use every core, and has no limit.
     pub fn new() -> Self {
-        Self { budget: Budget::default(), witness: true, threads: None, listener: None, most_turns: None }
+        Self {
+            budget: Budget::default(),
+            witness: true,
+            threads: None,
+            listener: None,
+            most_turns: None,
+            methods: Vec::new(),
+            backend: CircuitSolver::default(),
+            ledger: Ledger::default(),
+        }
     }
 
     /// Gives up once `budget` is stopped, which another thread may do at any time.
@@ -115,6 +129,20 @@ impl Verifier {
         Self { threads: Some(threads), ..self }
     }
 
+    /// Lets only these methods race, by their [names](Statistics::method). If none of them can answer, a question fails with
+    /// [`Stop::Declined`].
+    #[must_use]
+    pub fn methods(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { methods: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// For tests of the solvers on circuits.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn thresholds(self, thresholds: Thresholds) -> Self {
+        Self { backend: CircuitSolver(thresholds), ..self }
+    }
+
     /// Calls `listener` with the answer as soon as it is known, before the witness is made.
     #[must_use]
     pub fn on_answer(self, listener: impl Fn(bool, &Statistics) + Send + Sync + 'static) -> Self {
@@ -126,21 +154,27 @@ impl Verifier {
         race::decide(self, question)
     }
 
-    /// The question's first lowering as the text of a `.u2` file.
+    /// A conclusive lowering of the question, as the text of a `.u2` file.
     pub fn emit(&self, question: &impl Question) -> Result<String, Failure> {
         Ok(self.emit_with_meaning(question)?.0)
     }
 
     /// The same, with the answer that Eve's win of that program stands for.
     pub(crate) fn emit_with_meaning(&self, question: &impl Question) -> Result<(String, Option<bool>), Failure> {
-        let lowering = question.lower(Route::new(0), &self.budget)?;
-        if !u2_ir::print::can_print(lowering.program()) {
+        let lowering = match question.lower_for_file(&self.backend, &self.budget)? {
+            Lowered::Listed(lowering) => lowering,
+            Lowered::Circuit(lowering) => {
+                return Ok((print::circuit_program(lowering.program(), &self.budget)?, lowering.answer(Player::Eve)));
+            }
+            Lowered::Fault(fault) => return Err(fault.into()),
+        };
+        if !print::can_print(lowering.program()) {
             let error = InputError::new(
                 "a `.u2` file cannot hold this problem: a loop in which Adam picks transitions above urgency 1",
             );
             return Err(error.note("leave out `--emit-ir`").into());
         }
-        let text = u2_ir::print::program(lowering.program(), &self.budget);
+        let text = print::program(lowering.program(), &self.budget);
         Ok((text.map_err(|stop| race::explain(&*lowering, stop))?, lowering.answer(Player::Eve)))
     }
 }

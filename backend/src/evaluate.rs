@@ -36,8 +36,6 @@ pub struct Evaluator<'p> {
     spare_letters: Vec<Vec<Enabled>>,
     sources: Vec<StateId>,
     targets: Vec<StateId>,
-    /// Whether a term has taken a row to ⊥.
-    pub has_lost_a_row: bool,
 }
 
 impl<'p> Evaluator<'p> {
@@ -67,7 +65,6 @@ impl<'p> Evaluator<'p> {
             spare_letters: Vec::new(),
             sources: Vec::new(),
             targets: Vec::new(),
-            has_lost_a_row: false,
         }
     }
 
@@ -294,7 +291,6 @@ impl<'p> Evaluator<'p> {
     ) -> Result<BeliefId, Error> {
         let whole = replace(self, self.beliefs.whole(row))?;
         if whole == BeliefId::BOTTOM {
-            self.has_lost_a_row = true;
             return Ok(whole);
         }
         let mut tracks: SmallVec<[Track; 16]> = self.beliefs.tracks(row).collect();

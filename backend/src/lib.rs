@@ -5,7 +5,7 @@
 //! the least fixed point for non-terminals, and `tail` searches the calls that nothing follows.
 //! `loops` decides the programs that never end. `strategy` turns the result into moves, and `preorder`
 //! compares and normalises terms. An objective that is a circuit goes through `circuits`, to the
-//! solver on BDDs (`symbolic`) or the one on SAT (`sat`).
+//! same solver or, if it has one of their `shapes`, to the one on BDDs (`symbolic`) or on SAT (`sat`).
 //!
 //! The theory is in Keskin, Meyer and van der Wall, *Urgency Annotations for Alternating Choices*.
 //! The paper tabulates a term for every state of the objective; beliefs visit only what occurs.
@@ -17,14 +17,18 @@ mod evaluate;
 mod loops;
 mod preorder;
 mod sat;
+mod shapes;
 mod solver;
 mod strategy;
 mod summaries;
 mod symbolic;
 mod tail;
+mod thresholds;
 
 #[doc(hidden)]
 pub use circuits::CircuitSolver;
 pub use preorder::{Comparison, Context, NormalForms, compare, normal_forms};
 pub use solver::{Sizes, Solver};
 pub use symbolic::{STACK_VARIABLE, address_limit};
+#[doc(hidden)]
+pub use thresholds::Thresholds;

@@ -57,6 +57,7 @@ impl<'a> Terminal<'a> {
         options.witness = !flags.no_witness && (!flags.quiet || flags.json || flags.draw.is_some());
         (options.stats, options.emit_ir) = (flags.stats, flags.emit_ir.is_some());
         options.draw = flags.draw.as_deref().map(PictureFormat::of).transpose()?;
+        options.methods.clone_from(&flags.method);
         options.observer = self;
         Ok(options)
     }
@@ -93,7 +94,7 @@ impl<'a> Terminal<'a> {
         self.line.clear();
         let status = match &error.failure {
             Failure::Input(error) => refuse(error),
-            Failure::Stopped(Stop::Timeout | Stop::Memory) => Status::GaveUp,
+            Failure::Stopped(Stop::Timeout | Stop::Memory | Stop::Declined) => Status::GaveUp,
             Failure::Stopped(_) => {
                 output::remark(&format!("{error}\n"));
                 return Status::Interrupted;
@@ -103,6 +104,9 @@ impl<'a> Terminal<'a> {
             let _ = output::print(&error.json());
         } else if status == Status::GaveUp && !self.flags.quiet {
             let _ = output::print(&format!("{error}\n"));
+        }
+        if self.flags.stats && !self.flags.json {
+            output::remark(&error.stats());
         }
         status
     }

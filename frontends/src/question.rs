@@ -38,7 +38,7 @@ pub trait Question: Sync {
         0
     }
 
-    /// How many times its work counts, when it takes turns with other routes.
+    /// How many times its work counts when it takes turns with other routes: with 2 it gets half as many.
     #[doc(hidden)]
     fn pace(&self, _route: Route) -> u64 {
         1
@@ -65,21 +65,34 @@ pub trait Question: Sync {
     }
 
     /// A conclusive lowering that does not stop at a fault in the model, but counts it as a win of `favoured`.
-    /// Without one, every fault that a route meets is an error.
+    /// It keeps to the kind of the chosen routes if it can. Without one, every fault that a route meets is an error.
     #[doc(hidden)]
     fn lower_past_faults(
         &self,
         _favoured: Player,
+        _chosen: &[Route],
         _backend: &dyn Backend,
         _budget: &Budget,
     ) -> Result<Lowered<'_, Self::Witness>, Failure> {
         Err(Stop::Fault.into())
     }
 
-    /// A name for the route in statistics.
+    /// A conclusive lowering that is fit to be written as a `.u2` file.
+    #[doc(hidden)]
+    fn lower_for_file(&self, _backend: &dyn Backend, budget: &Budget) -> Result<Lowered<'_, Self::Witness>, Failure> {
+        self.lower(Route::from_raw(0), budget).map(Lowered::Listed)
+    }
+
+    /// The name by which users know and choose the route. Several routes may have one name.
     #[doc(hidden)]
     fn method(&self, _route: Route) -> Option<&'static str> {
         None
+    }
+
+    /// The methods for other questions of this kind, each with why it does not fit this one.
+    #[doc(hidden)]
+    fn unfit_methods(&self) -> Vec<(&'static str, &'static str)> {
+        Vec::new()
     }
 }
 
@@ -108,10 +121,14 @@ pub trait CircuitLowering<Witness> {
 
     fn lift(&self, solved: &mut dyn Solved, budget: &Budget) -> Result<Option<Witness>, Stop>;
 
-    fn warnings(&self) -> Vec<InputError>;
+    fn warnings(&self) -> Vec<InputError> {
+        Vec::new()
+    }
 
     /// The fault by which Eve wins, where faults count for her.
-    fn fault(&self) -> Option<InputError>;
+    fn fault(&self) -> Option<InputError> {
+        None
+    }
 }
 
 /// A question in the IR, with what it takes to read the result.

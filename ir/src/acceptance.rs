@@ -67,10 +67,6 @@ pub enum Acceptance {
     /// Both players may choose at this level, the top one. Eve wins if the least priority that its layer reports
     /// infinitely often is even. Each lower level has one chooser, and no duty.
     Parity(Urgency),
-    /// For a circuit: Eve wins if she has each mark of her picks infinitely often, or Adam misses one of his.
-    /// This is the highest urgency.
-    #[doc(hidden)]
-    Marked(Urgency),
 }
 
 impl Acceptance {
@@ -78,7 +74,7 @@ impl Acceptance {
     pub(crate) fn top(&self) -> Option<Urgency> {
         match self {
             Self::Duties(duties) => Urgency::new(duties.len()),
-            &Self::Parity(top) | &Self::Marked(top) => Some(top),
+            &Self::Parity(top) => Some(top),
         }
     }
 }

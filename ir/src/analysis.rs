@@ -104,7 +104,7 @@ fn check_loop(
         let is_allowed = match acceptance {
             _ if urgency > top => false,
             Acceptance::Duties(duties) => !choosers.contains(duties[urgency.get() - 1].player.opponent(), urgency),
-            Acceptance::Parity(_) | Acceptance::Marked(_) => {
+            Acceptance::Parity(_) => {
                 urgency == top || !choosers.contains(player, urgency) || !choosers.contains(player.opponent(), urgency)
             }
         };

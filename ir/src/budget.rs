@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 /// Why a computation ended without its result.
@@ -18,6 +18,8 @@ pub enum Stop {
     Cancelled,
     /// The objective met a fault in the model that it explores. Its frontend has the details.
     Fault,
+    /// The method cannot answer this question. Of a whole call: none of its methods can.
+    Declined,
 }
 
 impl fmt::Display for Stop {
@@ -27,6 +29,7 @@ impl fmt::Display for Stop {
             Self::Memory => "the memory limit was reached",
             Self::Cancelled => "the run was cancelled",
             Self::Fault => "the model has a fault",
+            Self::Declined => "the method cannot go on",
         })
     }
 }
@@ -79,33 +82,36 @@ struct Racing {
     /// Only the route's own thread writes it.
     fuel: AtomicU64,
     pacer: Option<Box<dyn Pacer>>,
+    declined: Mutex<Option<&'static str>>,
 }
 
 /// Lets others have their turn when a computation has gone on for long.
 pub trait Pacer: fmt::Debug + Send + Sync + RefUnwindSafe {
-    /// Returns when the computation may go on, or fails if it has to end.
-    fn pause(&self) -> Result<(), Stop>;
+    /// Is told the work since the last pause. Returns when the computation may go on, or fails if it has to end.
+    fn pause(&self, work: u64) -> Result<(), Stop>;
 }
 
-/// The turns that are left to a computation that runs alone.
+/// The work that is left to a computation that runs alone.
 #[derive(Debug)]
 struct Allowance(AtomicU64);
 
 impl Pacer for Allowance {
-    fn pause(&self) -> Result<(), Stop> {
-        match self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1)) {
-            Ok(_) => Ok(()),
-            Err(_) => Err(Stop::Cancelled),
-        }
+    fn pause(&self, work: u64) -> Result<(), Stop> {
+        let left = self.0.load(Ordering::Relaxed).checked_sub(work);
+        self.0.store(left.unwrap_or(0), Ordering::Relaxed);
+        left.map(|_| ()).ok_or(Stop::Cancelled)
     }
 }
 
 impl Racing {
+    /// The pacer is charged the overdraft too, or one long step would be cheaper than many short ones.
     #[cold]
-    fn refuel(&self, shared: &Shared) -> Result<(), Stop> {
+    fn refuel(&self, shared: &Shared, work: u64) -> Result<(), Stop> {
         shared.keep_deadline();
-        self.fuel.store(0, Ordering::Relaxed);
-        self.pacer.iter().try_for_each(|pacer| pacer.pause())?;
+        let overdraft = work - self.fuel.swap(0, Ordering::Relaxed);
+        if let Some(pacer) = &self.pacer {
+            pacer.pause(TURN_FUEL.saturating_add(overdraft))?;
+        }
         self.fuel.store(TURN_FUEL, Ordering::Relaxed);
         Ok(())
     }
@@ -137,7 +143,7 @@ impl Budget {
         if let Some(race) = &self.race {
             match race.fuel.load(Ordering::Relaxed).checked_sub(work) {
                 Some(left) => race.fuel.store(left, Ordering::Relaxed),
-                None => race.refuel(&self.shared)?,
+                None => race.refuel(&self.shared, work)?,
             }
         } else {
             self.shared.keep_deadline();
@@ -153,12 +159,27 @@ impl Budget {
         self.race.as_ref().map_or(&self.shared.stop, |race| &race.stop).get_or_init(|| reason);
     }
 
+    /// The value with which a route leaves its race. The reason completes "It cannot answer: …".
+    #[doc(hidden)]
+    pub fn decline(&self, reason: &'static str) -> Stop {
+        if let Some(race) = &self.race {
+            *race.declined.lock().unwrap_or_else(PoisonError::into_inner) = Some(reason);
+        }
+        Stop::Declined
+    }
+
+    /// Why the route has last [declined](Self::decline).
+    #[doc(hidden)]
+    pub fn reason_to_decline(&self) -> Option<&'static str> {
+        *self.race.as_ref()?.declined.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// A budget that ends with this one, and that can be stopped without stopping this one.
     #[must_use]
     #[doc(hidden)]
     pub fn for_race(&self, pacer: Option<impl Pacer + 'static>) -> Self {
         let pacer = pacer.map(|pacer| Box::new(pacer) as Box<dyn Pacer>);
-        let race = Racing { stop: OnceLock::new(), fuel: AtomicU64::new(TURN_FUEL), pacer };
+        let race = Racing { stop: OnceLock::new(), fuel: AtomicU64::new(TURN_FUEL), pacer, declined: Mutex::default() };
         Self { shared: Arc::clone(&self.shared), race: Some(Arc::new(race)) }
     }
 
@@ -166,7 +187,13 @@ impl Budget {
     #[must_use]
     #[doc(hidden)]
     pub fn for_turns(&self, turns: u64) -> Self {
-        self.for_race(Some(Allowance(turns.into())))
+        self.for_race(Some(Allowance(turns.saturating_mul(TURN_FUEL).into())))
+    }
+
+    /// Like [`check`](Self::check), and spends what is left of the present turn of a race.
+    #[doc(hidden)]
+    pub fn pass_turn(&self) -> Result<(), Stop> {
+        self.spend(self.race.as_ref().map_or(0, |race| race.fuel.load(Ordering::Relaxed)) + 1)
     }
 
     /// Like [`check`](Self::check), at the start of a turn of a race.

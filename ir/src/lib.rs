@@ -14,6 +14,8 @@ mod budget;
 mod builder;
 #[doc(hidden)]
 pub mod circuit;
+#[doc(hidden)]
+pub mod components;
 mod grammar;
 mod index;
 mod objective;

@@ -74,7 +74,6 @@ pub enum Search {
     Broad,
     /// Mostly the positions that leave Adam the fewest options first.
     Greedy,
-    /// For a loop of Eve's over one level of Adam's, each with at most one mark: stems and cycles apart, with
-    /// subsumption. For any other program it is like `Greedy` or `Broad`.
+    /// The same as `Greedy` for a loop, and as `Broad` for any other program.
     Profiles,
 }

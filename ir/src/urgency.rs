@@ -80,6 +80,12 @@ impl Layers {
         Self(1 << (layer.0 - 1))
     }
 
+    /// The layers from 1 to `highest`.
+    #[doc(hidden)]
+    pub fn up_to(highest: Urgency) -> Self {
+        Self(u64::MAX >> (64 - highest.0))
+    }
+
     /// These layers and `layer`.
     #[must_use]
     pub fn and(self, layer: Urgency) -> Self {

@@ -25,6 +25,7 @@ pub fn run(function: &str, inputs: &[&Input], settings: &Settings, job: &Job) ->
     // Other kinds of input go through code that does not poll, and in which even a small file can take long.
     let is_suited = matches!(function, "incl" | "equiv" | "sim")
         && !settings.stats
+        && settings.methods.is_empty()
         && settings.emit_ir.is_none()
         && settings.draw.is_none()
         && stacker::remaining_stack().is_some_and(|bytes| bytes >= LEAST_STACK)

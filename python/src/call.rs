@@ -37,6 +37,7 @@ pub struct Settings {
     pub limits: Limits,
     pub no_witness: bool,
     pub stats: bool,
+    pub methods: Vec<String>,
     pub emit_ir: Option<PathBuf>,
     pub draw: Option<PathBuf>,
 }
@@ -79,10 +80,12 @@ pub fn after(warnings: &[InputError], error: InputError) -> Error {
 
 impl Call {
     fn perform(&self, job: Job) -> Result<Product, Error> {
-        let (Settings { limits, no_witness, stats, emit_ir, draw }, mut options) = (&self.settings, Options::default());
+        let (Settings { limits, no_witness, stats, methods, emit_ir, draw }, mut options) =
+            (&self.settings, Options::default());
         (options.timeout, options.max_memory, options.threads) = (limits.timeout, limits.max_memory, limits.threads);
         (options.witness, options.stats, options.emit_ir) = (!no_witness, *stats, emit_ir.is_some());
         options.draw = draw.as_deref().map(PictureFormat::of).transpose()?;
+        options.methods.clone_from(methods);
         options.observer = self;
         let mut product = job(&options)?;
         if let Product::Report(report) = &mut product {

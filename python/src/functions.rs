@@ -43,6 +43,7 @@ fn settings(keywords: &Keywords<'_>, decides: bool) -> PyResult<Settings> {
     settings.limits.threads = keywords.take("threads", Argument::positive)?;
     if decides {
         (settings.no_witness, settings.stats) = (keywords.flag("no_witness")?, keywords.flag("stats")?);
+        settings.methods = keywords.take("method", Argument::names)?.unwrap_or_default();
         settings.emit_ir = keywords.take("emit_ir", Argument::path)?;
         settings.draw = keywords.take("draw", Argument::path)?;
     }

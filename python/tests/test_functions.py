@@ -79,6 +79,16 @@ def test_norm_and_draw_return_what_the_command_writes(tmp_path: Path) -> None:
     assert u2.draw(LOCK, format="dot")._repr_svg_() is None
 
 
+def test_only_the_chosen_methods_race() -> None:
+    result = u2.incl(CLIENT, LOCK, method="backward antichains", stats=True)
+    assert not result and [share["method"] for share in result.stats["shares"]] == ["backward antichains"]
+    with pytest.raises(u2.GaveUp, match="simulation: ") as raised:
+        u2.incl(CLIENT, LOCK, method=["simulation"])
+    assert raised.value.gave_up == "method"
+    with pytest.raises(u2.InputError, match="those that fit"):
+        u2.incl(CLIENT, LOCK, method="magic")
+
+
 def test_the_program_and_the_picture_go_to_files(tmp_path: Path) -> None:
     result = u2.incl(CLIENT, LOCK, emit_ir=tmp_path / "p.u2", draw=str(tmp_path / "w.svg"), stats=True)
     assert result.ir is not None

@@ -40,7 +40,7 @@ class GaveUp(Error):
 
     Attributes:
         problem: The function's name.
-        gave_up: ``"timeout"`` or ``"memory"``.
+        gave_up: ``"timeout"``, ``"memory"``, or ``"method"`` if none of the chosen methods can answer.
         progress: How far it came: ``phase``, ``seconds``, ``positions``, ``peak_bytes`` and perhaps more.
     """
 

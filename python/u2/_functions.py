@@ -35,13 +35,15 @@ class Options(Limits, total=False):
 
     Attributes:
         no_witness: Give the verdict alone.
-        stats: Give the result the attribute ``stats``, with sizes.
+        stats: Give the result the attribute ``stats``, with sizes and each method's share of the time.
+        method: Let only these methods race, by the names that ``stats`` gives. Raise `GaveUp` if none can answer.
         emit_ir: Write the lowered problem to this ``.u2`` file. Not for `equiv` and `leq`.
         draw: Draw the witness into this ``.svg`` or ``.dot`` file.
     """
 
     no_witness: bool
     stats: bool
+    method: str | Sequence[str] | None
     emit_ir: Path | None
     draw: Path | None
 

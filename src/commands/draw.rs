@@ -70,6 +70,7 @@ impl Draw {
         match Kind::of(source).unwrap_or(Kind::Automaton) {
             Kind::UrgencyProgram => {
                 let program = UrgencyProgram::read(source, &self.objective.clone().unwrap_or_default(), budget)?;
+                program.refuse_circuit()?;
                 self.arena(session, &program)
             }
             kind if self.name.is_some() || self.objective.is_some() => Err(InputError::in_file(

@@ -12,9 +12,11 @@ const EFFORT: u64 = 20 * TURN;
 
 /// The witnesses that the first route of each part finds with little work.
 pub fn quick_witnesses<Q: Question>(question: &Q, budget: &Budget) -> impl Iterator<Item = Q::Witness> {
+    let backend = CircuitSolver::default();
     (0..question.parts()).map(Route::new).filter_map(move |route| {
-        let lowered = question.lower_with(route, &CircuitSolver, budget).ok()?;
-        let solution = Solution::of(&lowered, budget, &mut |solver| solver.advance(EFFORT)?.ok_or(Stop::Cancelled));
+        let lowered = question.lower_with(route, &backend, budget).ok()?;
+        let solution =
+            Solution::of(&lowered, &backend, budget, &mut |solver| solver.advance(EFFORT)?.ok_or(Stop::Cancelled));
         solution.ok()?.lift(budget).ok()?
     })
 }

@@ -1,38 +1,39 @@
-//! Several lowerings of one question, run against each other until one answers.
+//! Several lowerings of one question, its *routes*, run against each other until one answers.
 //!
-//! Most questions end within their first turn, and never pay for a thread or a second lowering. Otherwise
-//! the routes with the least handicap, one for each part, share one lane, and the others share the rest (see `turns`).
-//! The first route's handicap counts towards the first turn, so a large question starts all routes at once.
+//! 1. The first route takes one turn on the caller's thread. Most questions end there, and never pay for a thread or a
+//!    second lowering. That route's handicap shortens the turn, so a large question skips this step.
+//! 2. Each *runner*, which is a route with those that wait for it, gets a thread. `turns` says which may run.
+//! 3. The route that answers stops the others, and makes the witness. One that cannot answer leaves, and one that meets
+//!    a fault in the model ends the race; see `faults`.
 //!
-//! A route that meets a fault in the model ends the race. The question is then solved with the faults counted
-//! for one player, and for the other: a verdict stands only if it is the same either way. A route that has met
-//! no fault has shown just that, so the outcome does not depend on which route is first.
+//! A question may have several *parts*, such as the two directions of an equivalence. It is yes once each part is.
 
 mod brief;
+mod faults;
+mod ledger;
+mod methods;
 mod solution;
 mod turns;
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use u2_backend::CircuitSolver;
-use u2_frontends::text::InputError;
-use u2_frontends::{Failure, Lowering, Question, Route};
-use u2_ir::{Budget, Index, IndexVec, Player, Stop};
+use u2_frontends::{Failure, Question, Route};
+use u2_ir::{Budget, Index, IndexVec, Stop};
 
 use crate::{Statistics, Verdict, Verifier};
 pub use brief::quick_witnesses;
-use solution::Solution;
-use turns::{Referee, RunnerId, Seat, TURN, Turns};
+pub use ledger::{Ledger, Share};
+pub use solution::explain;
+use solution::{Setback, Solution};
+use turns::{Entry, Phase, Referee, RunnerId, TURN, Turns};
 
-/// `None` if a route has nothing to say.
-type Outcome<Witness> = Result<Option<Verdict<Witness>>, Setback>;
-
-enum Setback {
-    Failure(Failure),
-    /// The objective met a fault in the model.
-    Fault(InputError),
+/// How a route or a runner has ended.
+enum Outcome<Witness> {
+    Answered(Box<Verdict<Witness>>),
+    /// It has answered one part only, or has lost, or cannot answer.
+    Left,
+    Failed(Setback),
 }
 
 struct Race<'q, Q> {
@@ -45,83 +46,94 @@ struct Race<'q, Q> {
     open_parts: Mutex<Vec<usize>>,
     /// One for each route, so that the winner can stop the others and go on to its witness.
     budgets: IndexVec<Route, Budget>,
-    /// The routes of each runner. The first route of a part is a runner of its own, with the part's number.
-    runners: IndexVec<RunnerId, Range<usize>>,
+    /// The routes of each runner. The first runner of each part has the part's number.
+    runners: IndexVec<RunnerId, Vec<Route>>,
     turns: Arc<Turns>,
 }
 
 pub fn decide<Q: Question>(verifier: &Verifier, question: &Q) -> Result<Verdict<Q::Witness>, Failure> {
     verifier.budget.note_depth(0);
-    let race = Race::new(verifier, question);
-    let mut setback = Setback::Failure(Stop::Cancelled.into());
+    let race = Race::new(verifier, question, &methods::chosen(question, &verifier.methods, &verifier.ledger)?);
+    let mut setback = None;
     for outcome in race.run() {
         match outcome {
-            Ok(Some(verdict)) => return Ok(verdict),
-            Err(other) if matches!(setback, Setback::Failure(Failure::Stopped(_))) => setback = other,
-            _ => {}
+            Outcome::Answered(verdict) => return Ok(*verdict),
+            // A fault or bad input says more than a limit does.
+            Outcome::Failed(own) if matches!(setback, None | Some(Setback::Failure(Failure::Stopped(_)))) => {
+                setback = Some(own);
+            }
+            Outcome::Failed(_) | Outcome::Left => {}
         }
     }
     match setback {
-        Setback::Failure(failure) => Err(failure),
-        Setback::Fault(fault) => race.despite(fault),
+        Some(Setback::Failure(failure)) => Err(failure),
+        Some(Setback::Fault(fault)) => race.decide_despite(fault),
+        None => {
+            verifier.budget.check()?;
+            let has_declined = race.budgets.iter().any(|budget| budget.reason_to_decline().is_some());
+            Err(if has_declined || !verifier.methods.is_empty() { Stop::Declined } else { Stop::Cancelled }.into())
+        }
     }
 }
 
 impl<'q, Q: Question> Race<'q, Q> {
-    fn new(verifier: &'q Verifier, question: &'q Q) -> Self {
-        let (turns, routes) = (Arc::new(Turns::new(verifier.most_turns)), question.routes());
-        let (mut runners, mut budgets) = (IndexVec::<RunnerId, Range<usize>>::default(), IndexVec::default());
-        for route in 0..routes {
-            match runners.last_mut().filter(|_| question.waits(Route::new(route))) {
-                Some(routes) => routes.end += 1,
-                None => _ = runners.push(route..route + 1),
+    fn new(verifier: &'q Verifier, question: &'q Q, chosen: &[Route]) -> Self {
+        let mut runners: IndexVec<RunnerId, Vec<Route>> = IndexVec::default();
+        for &route in chosen {
+            let follows = |earlier: &[Route]| earlier.last().is_some_and(|last| last.index() + 1 == route.index());
+            match runners.last_mut() {
+                Some(earlier) if question.waits(route) && follows(earlier) => earlier.push(route),
+                _ => _ = runners.push(vec![route]),
             }
-            let is_refereed = routes > 1 || verifier.most_turns.is_some();
-            let referee = is_refereed.then(|| Referee(Arc::clone(&turns), RunnerId::new(runners.len() - 1)));
-            budgets.push(verifier.budget.for_race(referee));
         }
-        let open_parts = Mutex::new((0..question.parts()).collect());
+        let turns = Arc::new(Turns::new(runners.len(), verifier.most_turns));
+        let is_refereed = question.routes() > 1 || verifier.most_turns.is_some();
+        let budget = |route: Route| {
+            let runner = runners.ids().find(|&runner| is_refereed && runners[runner].contains(&route));
+            verifier.budget.for_race(runner.map(|runner| Referee(Arc::clone(&turns), runner)))
+        };
         Self {
             question,
             verifier,
             started: Instant::now(),
             lowering: OnceLock::new(),
-            open_parts,
-            budgets,
+            open_parts: Mutex::new((0..question.parts()).collect()),
+            budgets: (0..question.routes()).map(Route::new).map(budget).collect(),
             runners,
             turns,
         }
     }
 
+    /// The caller's thread runs the first runner of each part in turn, until one of them needs more than a turn.
     fn run(&self) -> Vec<Outcome<Q::Witness>> {
         std::thread::scope(|scope| {
-            let (mut own, mut others) = (Ok(None), None);
+            let (mut own, mut others) = (Outcome::Left, Vec::new());
             for first in self.runners.ids().take(self.question.parts()) {
-                let mut start_others = || {
-                    others.get_or_insert_with(|| {
-                        self.turns.open(self.seats(first));
+                let mut open = || {
+                    if matches!(self.turns.phase(), Phase::Alone | Phase::Overrun) {
+                        self.open_race(first);
                         let spawn = |runner| scope.spawn(move || self.run_runner(runner, &mut || ()));
-                        self.runners.ids_from(first.index() + 1).map(spawn).collect::<Vec<_>>()
-                    });
+                        others.extend(self.runners.ids_from(first.index() + 1).map(spawn));
+                    }
                 };
-                if self.runners.len() > 1 && self.first_turn(Route::new(first.index())) == 0 {
-                    start_others();
+                if self.runners.len() == 1 || self.first_turn(self.runners[first][0]) == 0 {
+                    open();
                 }
-                own = self.run_runner(first, &mut start_others);
-                let is_last = first.index() + 1 == self.question.parts();
-                if matches!(own, Ok(None)) && self.turns.was_overrun() {
-                    start_others();
+                own = self.run_runner(first, &mut open);
+                let (has_left, is_last) = (matches!(own, Outcome::Left), first.index() + 1 == self.question.parts());
+                if has_left && self.turns.phase() == Phase::Overrun {
+                    open();
                     own = self.run_runner(first, &mut || ());
-                } else if matches!(own, Ok(None)) && is_last {
-                    start_others();
+                } else if has_left && is_last {
+                    open();
                     self.turns.leave(first);
                 }
-                if others.is_some() || !matches!(own, Ok(None)) {
+                if !has_left || self.turns.phase() != Phase::Alone {
                     break;
                 }
             }
-            let others = others.into_iter().flatten();
-            let others = others.map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            let others = others.into_iter().map(|other| other.join());
+            let others = others.map(|outcome| outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             [own].into_iter().chain(others).collect()
         })
     }
@@ -131,79 +143,81 @@ impl<'q, Q: Question> Race<'q, Q> {
         TURN.saturating_sub(self.question.handicap(route))
     }
 
-    /// The runners before `first` have ended.
-    fn seats(&self, first: RunnerId) -> IndexVec<RunnerId, Option<Seat>> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let other_lanes = self.verifier.threads.map_or_else(cores, usize::from) - 1;
-        let handicap = |runner: RunnerId| self.question.handicap(Route::new(self.runners[runner].start));
-        let mut order: Vec<(u64, RunnerId)> = self.runners.ids().map(|runner| (handicap(runner), runner)).collect();
-        order.sort_unstable();
-        let mut seats: IndexVec<RunnerId, Option<Seat>> = vec![None; order.len()].into();
-        for (place, (spent, runner)) in order.into_iter().enumerate() {
-            let place = place.checked_sub(self.question.parts());
-            let lane = place.and_then(|place| place.checked_rem(other_lanes)).map_or(0, |lane| lane + 1);
-            let pace = self.question.pace(Route::new(self.runners[runner].start)).max(1);
-            seats[runner] = (runner >= first).then_some(Seat { lane, spent, pace });
-        }
-        seats
+    /// The runners before `first` have ended. The favourites are those with the least handicap, one for each part.
+    fn open_race(&self, first: RunnerId) {
+        let handicap = |runner: RunnerId| self.question.handicap(self.runners[runner][0]);
+        let mut favourites: Vec<RunnerId> = self.runners.ids().collect();
+        favourites.sort_by_cached_key(|&runner| handicap(runner));
+        favourites.truncate(self.question.parts());
+        let entry = |runner: RunnerId| Entry {
+            is_favourite: favourites.contains(&runner),
+            handicap: handicap(runner),
+            pace: self.question.pace(self.runners[runner][0]).max(1),
+        };
+        // Asking the system takes longer than a small question does.
+        let cores = match self.verifier.threads {
+            _ if self.runners.len() == 1 => 1,
+            Some(threads) => threads.get(),
+            None => std::thread::available_parallelism().map_or(1, usize::from),
+        };
+        self.turns.open(self.runners.ids_from(first.index()).map(|runner| (runner, entry(runner))), cores);
     }
 
-    fn run_runner(&self, runner: RunnerId, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
+    fn run_runner(&self, runner: RunnerId, after_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
         let _presence = Presence(self, runner);
-        for route in self.runners[runner].clone().map(Route::new) {
-            self.turns.wait(runner, |_| self.question.handicap(route));
-            match self.run_route(runner, route, end_of_turn) {
-                Ok(None) | Err(Setback::Failure(Failure::Stopped(Stop::Cancelled))) => {}
-                Err(setback @ (Setback::Fault(_) | Setback::Failure(Failure::Input(_)))) => {
-                    self.abandon();
-                    return Err(setback);
+        for &route in &self.runners[runner] {
+            self.turns.begin_route(runner, self.question.handicap(route));
+            match self.run_route(runner, route, after_turn) {
+                Ok(Some(verdict)) => return Outcome::Answered(verdict.into()),
+                Ok(None) => {}
+                Err(setback) => {
+                    let reason = self.budgets[route].reason_to_decline();
+                    self.account(runner, route, if setback.is(Stop::Declined) { reason } else { None });
+                    if matches!(setback, Setback::Fault(_) | Setback::Failure(Failure::Input(_))) {
+                        self.abandon();
+                    }
+                    if !setback.is(Stop::Declined) && !setback.is(Stop::Cancelled) {
+                        return Outcome::Failed(setback);
+                    }
                 }
-                outcome => return outcome,
             }
         }
-        Ok(None)
+        Outcome::Left
     }
 
-    fn run_route(&self, runner: RunnerId, route: Route, end_of_turn: &mut dyn FnMut()) -> Outcome<Q::Witness> {
-        let budget = &self.budgets[route];
-        self.turns.check().and_then(|()| budget.start_turn()).map_err(|stop| Setback::Failure(stop.into()))?;
-        let lowered = self.question.lower_with(route, &CircuitSolver, budget).map_err(Setback::Failure)?;
+    /// Lowers and solves. `None` if the winner that it finds does not answer the question.
+    fn run_route(
+        &self,
+        runner: RunnerId,
+        route: Route,
+        after_turn: &mut dyn FnMut(),
+    ) -> Result<Option<Verdict<Q::Witness>>, Setback> {
+        let (budget, backend) = (&self.budgets[route], &self.verifier.backend);
+        self.turns.check()?;
+        budget.start_turn()?;
+        let lowered = self.question.lower_with(route, backend, budget).map_err(Setback::Failure)?;
         self.lowering.get_or_init(|| self.started.elapsed());
-        let mut turn = if self.turns.is_alone() { self.first_turn(route) } else { TURN };
-        let mut solution = Solution::of(&lowered, budget, &mut |solver| loop {
-            if let Some(winner) = budget.start_turn().and_then(|()| solver.advance(turn))? {
+        let mut turn = if self.turns.phase() == Phase::Alone { self.first_turn(route) } else { TURN };
+        let mut solution = Solution::of(&lowered, backend, budget, &mut |solver| loop {
+            budget.start_turn()?;
+            if let Some(winner) = solver.advance(turn)? {
                 return Ok(winner);
             }
-            end_of_turn();
-            self.turns.wait(runner, |spent| spent + turn);
-            self.turns.check()?;
+            after_turn();
+            self.turns.end_turn(runner, turn)?;
             turn = TURN;
         })?;
-        let answer = solution.answer().filter(|&answer| self.settle(route, answer));
-        Ok(answer.map(|answer| self.finish(route, &mut solution, answer)))
+        let Some(answer) = solution.answer() else {
+            self.account(runner, route, Some("it can show only the other answer, and has not"));
+            return Ok(None);
+        };
+        self.account(runner, route, None);
+        Ok(if self.settle(route, answer) { Some(self.finish(route, &mut solution, answer)) } else { None })
     }
 
-    /// The verdict, if it does not depend on what happens at a fault. At a limit the fault is all that is known.
-    fn despite(&self, mut fault: InputError) -> Result<Verdict<Q::Witness>, Failure> {
-        let budget = &self.verifier.budget.for_turns(self.verifier.most_turns.unwrap_or(u64::MAX));
-        for favoured in [Player::Eve, Player::Adam] {
-            let lowered = match self.question.lower_past_faults(favoured, &CircuitSolver, budget) {
-                Ok(lowered) => lowered,
-                Err(Failure::Input(near)) => return Err(near.into()),
-                Err(Failure::Stopped(_)) => break,
-            };
-            let solution = Solution::of(&lowered, budget, &mut |solver| solver.solve());
-            // This is the same fault in every run, unlike the one that ended the race.
-            fault = solution::fault(&lowered).filter(|_| favoured == Player::Eve).unwrap_or(fault);
-            let Ok(mut solution) = solution else { break };
-            if let Some(answer) = solution.answer().filter(|_| solution.winner != favoured) {
-                let mut verdict = self.finish(Route::new(0), &mut solution, answer);
-                verdict.warnings.push(fault.into_harmless_fault());
-                verdict.statistics.method = None;
-                return Ok(verdict);
-            }
-        }
-        Err(fault.into())
+    fn account(&self, runner: RunnerId, route: Route, declined: Option<&'static str>) {
+        let (time, work) = self.turns.end_route(runner);
+        self.verifier.ledger.add(Share { method: methods::name(self.question, route), time, work, declined });
     }
 
     /// Records a part's answer and stops the routes that it makes useless. `true` if it answers the question.
@@ -213,9 +227,11 @@ impl<'q, Q: Question> Race<'q, Q> {
         if !open.contains(&part_of(route)) {
             return false;
         }
+        // One no is the answer.
         open.retain(|&part| answer && part != part_of(route));
         for (other, budget) in self.budgets.enumerated() {
-            if !open.contains(&part_of(other)) && (other != route || !open.is_empty()) {
+            let makes_witness = other == route && open.is_empty();
+            if !open.contains(&part_of(other)) && !makes_witness {
                 budget.stop(Stop::Cancelled);
             }
         }
@@ -229,7 +245,7 @@ impl<'q, Q: Question> Race<'q, Q> {
         let (lowered, solved) = (self.lowering.get().copied().unwrap_or_default(), self.started.elapsed());
         let mut statistics = Statistics {
             route: route.index(),
-            method: self.question.method(route),
+            method: Some(methods::name(self.question, route)),
             turns: self.turns.taken(),
             lowering: lowered,
             solving: solved - lowered,
@@ -272,9 +288,4 @@ impl<Q> Drop for Presence<'_, '_, Q> {
         }
         self.0.turns.leave(self.1);
     }
-}
-
-/// Puts the frontend's own error in the place of [`Stop::Fault`].
-pub fn explain<Witness>(lowering: &dyn Lowering<Witness>, stop: Stop) -> Failure {
-    lowering.fault().filter(|_| stop == Stop::Fault).map_or(Failure::Stopped(stop), Failure::Input)
 }

@@ -1,12 +1,11 @@
 //! A lowered question with the solver that has found its winner.
 
-use u2_backend::{CircuitSolver, Solver};
+use u2_backend::Solver;
 use u2_frontends::text::InputError;
 use u2_frontends::{CircuitLowering, Failure, Lowered, Lowering};
 use u2_ir::circuit::{Backend, Solved};
 use u2_ir::{Budget, Player, Stop};
 
-use super::{Setback, explain};
 use crate::Statistics;
 
 pub struct Solution<'l, Witness> {
@@ -16,7 +15,34 @@ pub struct Solution<'l, Witness> {
 
 enum Solving<'l, Witness> {
     Beliefs(&'l dyn Lowering<Witness>, Box<Solver<'l>>),
-    Circuit(&'l dyn CircuitLowering<Witness>, Box<dyn Solved + 'l>),
+    Circuit(&'l dyn CircuitLowering<Witness>, Box<dyn Solved>),
+}
+
+/// Why a lowering has no solution.
+pub enum Setback {
+    Failure(Failure),
+    /// The objective met a fault in the model.
+    Fault(InputError),
+}
+
+impl Setback {
+    pub fn is(&self, stop: Stop) -> bool {
+        matches!(self, Self::Failure(Failure::Stopped(own)) if *own == stop)
+    }
+}
+
+impl From<Stop> for Setback {
+    fn from(stop: Stop) -> Self {
+        Self::Failure(stop.into())
+    }
+}
+
+/// Puts the frontend's own error in the place of [`Stop::Fault`].
+pub fn explain<Witness>(lowering: &dyn Lowering<Witness>, stop: Stop) -> Failure {
+    match lowering.fault() {
+        Some(fault) if stop == Stop::Fault => Failure::Input(fault),
+        _ => Failure::Stopped(stop),
+    }
 }
 
 /// The fault that a lowering has met.
@@ -32,6 +58,7 @@ impl<'l, Witness> Solution<'l, Witness> {
     /// `drive` runs the solver on beliefs. Those on circuits give way through the budget.
     pub(super) fn of(
         lowered: &'l Lowered<'_, Witness>,
+        backend: &dyn Backend,
         budget: &'l Budget,
         drive: &mut dyn FnMut(&mut Solver<'_>) -> Result<Player, Stop>,
     ) -> Result<Self, Setback> {
@@ -45,10 +72,8 @@ impl<'l, Witness> Solution<'l, Witness> {
                 }
             }
             Lowered::Circuit(lowering) => {
-                let solved = CircuitSolver.solve(lowering.program(), lowering.tactic(), lowering.effort(), budget);
-                let solved = solved
-                    .and_then(|solved| solved.ok_or(Stop::Cancelled))
-                    .map_err(|stop| Setback::Failure(stop.into()))?;
+                let solved = backend.solve(lowering.program(), lowering.tactic(), lowering.effort(), budget)?;
+                let solved = solved.ok_or_else(|| budget.decline("its effort is spent"))?;
                 Ok(Self { winner: solved.winner(), solver: Solving::Circuit(&**lowering, solved) })
             }
             Lowered::Fault(fault) => Err(Setback::Fault(fault.clone())),

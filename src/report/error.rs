@@ -8,7 +8,8 @@ use u2_frontends::Failure;
 use u2_frontends::text::InputError;
 use u2_ir::Stop;
 
-use super::{json_line, text};
+use super::{json, json_line, text};
+use crate::race::Share;
 
 /// Why a command has no result. It serialises as the command's JSON object.
 #[derive(Clone, Debug)]
@@ -20,7 +21,14 @@ pub struct Error {
     pub progress: Progress,
     /// The warnings up to there.
     pub warnings: Vec<InputError>,
-    pub(crate) problem: &'static str,
+    pub(crate) circumstances: Box<Circumstances>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Circumstances {
+    pub problem: &'static str,
+    pub shares: Vec<Share>,
+    pub shows_stats: bool,
 }
 
 /// How far a call has come.
@@ -48,11 +56,21 @@ impl Error {
     pub fn json(&self) -> String {
         json_line(self)
     }
+
+    /// Each method's share of the time, as a line for people.
+    pub fn stats(&self) -> String {
+        json::shares_text(&self.circumstances.shares)
+    }
 }
 
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
-        Self { failure: error.into(), progress: Progress::default(), warnings: Vec::new(), problem: "" }
+        Self {
+            failure: error.into(),
+            progress: Progress::default(),
+            warnings: Vec::new(),
+            circumstances: Box::default(),
+        }
     }
 }
 
@@ -63,6 +81,13 @@ impl fmt::Display for Error {
             Failure::Input(error) => error.fmt(f),
             Failure::Stopped(stop @ (Stop::Timeout | Stop::Memory)) => {
                 write!(f, "gave up: {stop} while {phase}, after {progress}")
+            }
+            Failure::Stopped(Stop::Declined) => {
+                f.write_str("gave up: no method that was tried can answer")?;
+                for Share { method, declined, .. } in &self.circumstances.shares {
+                    write!(f, "\n  {method}: {}", declined.unwrap_or("it is not made for this question"))?;
+                }
+                Ok(())
             }
             Failure::Stopped(_) => write!(f, "interrupted while {phase}, after {progress}"),
         }

@@ -10,6 +10,7 @@ use u2_ir::Stop;
 
 use super::{Error, Facts, Phases, Report, Witness};
 use crate::Statistics;
+use crate::race;
 
 /// The version of the JSON objects.
 pub const SCHEMA: u32 = 1;
@@ -44,6 +45,8 @@ struct GaveUp<'a> {
     gave_up: &'a str,
     witness: (),
     progress: Progress<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<Stats>,
     warnings: Vec<Diagnostic<'a>>,
 }
 
@@ -89,6 +92,19 @@ struct Stats {
     #[serde(flatten)]
     sizes: Option<Sizes>,
     peak_bytes: u64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    shares: Vec<Share>,
+}
+
+#[derive(Serialize)]
+struct Share {
+    method: &'static str,
+    /// Of the time of all methods together.
+    share: f64,
+    seconds: f64,
+    work: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    declined: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -130,12 +146,24 @@ impl Serialize for Error {
             }
             Failure::Stopped(Stop::Timeout) => "timeout",
             Failure::Stopped(Stop::Memory) => "memory",
+            Failure::Stopped(Stop::Declined) => "method",
             Failure::Stopped(_) => "cancelled",
         };
         let super::Progress { phase, elapsed, positions, depth, switches, peak_bytes, .. } = self.progress;
         let progress = Progress { phase, seconds: elapsed.as_secs_f64(), positions, depth, switches, peak_bytes };
-        GaveUp { schema, problem: self.problem, answer: (), gave_up, witness: (), progress, warnings }
-            .serialize(serializer)
+        let has_stats = self.circumstances.shows_stats || gave_up == "method";
+        let stats = has_stats.then(|| Stats { sizes: None, peak_bytes, shares: shares(&self.circumstances.shares) });
+        GaveUp {
+            schema,
+            problem: self.circumstances.problem,
+            answer: (),
+            gave_up,
+            witness: (),
+            progress,
+            stats,
+            warnings,
+        }
+        .serialize(serializer)
     }
 }
 
@@ -149,8 +177,30 @@ fn ir(report: &Report) -> Option<Ir> {
     (urgency > 0).then_some(Ir { eve_wins, urgency, weak, linear })
 }
 
+fn rounded(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
+}
+
+fn shares(shares: &[race::Share]) -> Vec<Share> {
+    let total = shares.iter().map(|share| share.time).sum::<Duration>().max(Duration::from_nanos(1));
+    let share = |&race::Share { method, time, work, declined }: &race::Share| Share {
+        method,
+        share: (1000.0 * time.div_duration_f64(total)).round() / 1000.0,
+        seconds: rounded(time),
+        work,
+        declined,
+    };
+    shares.iter().map(share).collect()
+}
+
+/// Nothing if no method has run.
+pub fn shares_text(raced: &[race::Share]) -> String {
+    let each: Vec<String> =
+        shares(raced).iter().map(|Share { method, share, .. }| format!("{method} {:.0}%", 100.0 * share)).collect();
+    if each.is_empty() { String::new() } else { format!("shares: {}\n", each.join(", ")) }
+}
+
 fn seconds(Phases { read, lower, solve, witness }: Phases) -> Seconds {
-    let rounded = |time: Duration| time.as_micros() as f64 / 1e6;
     Seconds { read: rounded(read), lower: rounded(lower), solve: rounded(solve), witness: rounded(witness) }
 }
 
@@ -166,18 +216,19 @@ fn stats(report: &Report) -> Stats {
             positions,
         },
     );
-    Stats { sizes, peak_bytes: report.peak_bytes }
+    Stats { sizes, peak_bytes: report.peak_bytes, shares: shares(&report.shares) }
 }
 
-/// The fields `ir`, `stats` and `seconds`, each as a line without JSON's punctuation.
+/// The fields `ir`, `stats` and `seconds`, each as a line without JSON's punctuation, and then the shares.
 pub fn stats_text(report: &Report) -> String {
     let line = |title: &str, object: String| {
         let fields = object.trim().trim_start_matches("null").trim_matches(['{', '}']).replace('"', "");
         format!("{title}: {}\n", fields.replace([':', '_'], " ").replace(',', ", "))
     };
     line("ir", json_line(&ir(report)))
-        + &line("stats", json_line(&stats(report)))
+        + &line("stats", json_line(&Stats { shares: Vec::new(), ..stats(report) }))
         + &line("seconds", json_line(&seconds(report.phases)))
+        + &shares_text(&report.shares)
 }
 
 /// One line of JSON, in which no character can steer a terminal.

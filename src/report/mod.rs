@@ -14,6 +14,7 @@ use u2_frontends::text::InputError;
 use u2_ir::Budget;
 
 use crate::Statistics;
+pub(crate) use error::Circumstances;
 pub use error::{Error, Progress};
 pub use json::{SCHEMA, json_line};
 #[doc(hidden)]
@@ -50,6 +51,7 @@ pub struct Report {
     pub phases: Phases,
     /// The most memory that the call was seen to hold.
     pub peak_bytes: u64,
+    pub(crate) shares: Vec<crate::race::Share>,
     /// The lowered problem as a `.u2` file, if it was [asked for](crate::Options::emit_ir).
     pub program: Option<String>,
     /// The picture of the witness, if it was [asked for](crate::Options::draw) and could be drawn.
@@ -172,6 +174,7 @@ impl Report {
             statistics: None,
             phases: Phases::default(),
             peak_bytes: 0,
+            shares: Vec::new(),
             program: None,
             picture: None,
             headline: headline.into(),
@@ -189,7 +192,7 @@ impl Report {
         json_line(self)
     }
 
-    /// The sizes and times, as three lines for people.
+    /// The sizes and times, as lines for people.
     pub fn stats(&self) -> String {
         json::stats_text(self)
     }

@@ -84,6 +84,8 @@ pub struct Options<'a> {
     pub owns_process: bool,
     /// How many lowerings may run at once; by default one for each core. With one, witnesses are reproducible.
     pub threads: Option<NonZeroUsize>,
+    /// Lets only these methods race for the verdict, by the names that `stats` gives; by default all that fit.
+    pub methods: Vec<String>,
     /// Whether to make a witness, as by default. The answer does not depend on it.
     pub witness: bool,
     /// Whether the JSON has the field `stats`.
@@ -106,6 +108,7 @@ impl Default for Options<'_> {
             max_memory: None,
             owns_process: false,
             threads: None,
+            methods: Vec::new(),
             witness: true,
             stats: false,
             emit_ir: false,

@@ -51,9 +51,17 @@ pub fn produce(
     command: &mut dyn FnMut(&mut Session<'_>) -> Result<(), Failure>,
 ) -> Result<Vec<InputError>, Error> {
     watched(problem, options, |watched| {
-        let (reading, spent, last, witness_stopped, read_stdin, facts, program) = Default::default();
-        let mut session =
-            Session { options, watched, reading, spent, last, witness_stopped, read_stdin, facts, program };
+        let mut session = Session {
+            options,
+            watched,
+            reading: None,
+            spent: Phases::default(),
+            last: None,
+            witness_stopped: None,
+            read_stdin: false,
+            facts: Default::default(),
+            program: None,
+        };
         command(&mut session).map_err(|failure| watched.error(failure))?;
         Ok(watched.state().warnings.clone())
     })
@@ -153,10 +161,11 @@ impl<'a> Session<'a> {
         Ok(verdict)
     }
 
-    /// A verifier that hands the bare verdict to the watch before it makes the witness.
+    /// The verifier for the verdict itself. It hands the bare verdict to the watch before it makes the witness.
     fn keeping_verdict(&self, read: Duration, is_verdict: fn(bool) -> bool) -> Verifier {
         let (watched, facts) = (Arc::clone(self.watched), self.facts.clone());
-        self.verifier().on_answer(move |answer, statistics| {
+        let verifier = Verifier { ledger: watched.ledger.clone(), ..self.verifier() };
+        verifier.methods(&self.options.methods).on_answer(move |answer, statistics| {
             if is_verdict(answer) {
                 let report = Report {
                     facts: facts[usize::from(answer)].clone(),
@@ -223,6 +232,6 @@ impl<'a> Session<'a> {
             program: self.program.take(),
             ..report
         };
-        Ok(self.watched.complete(report, self.options))
+        Ok(self.watched.complete(report))
     }
 }

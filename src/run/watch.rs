@@ -13,7 +13,8 @@ use u2_frontends::text::InputError;
 use u2_ir::{Budget, Stop};
 
 use super::{Options, memory};
-use crate::report::{Error, Progress, Report};
+use crate::race::Ledger;
+use crate::report::{Circumstances, Error, Progress, Report};
 
 const POLL: Duration = Duration::from_millis(4);
 const GRACE: Duration = Duration::from_millis(500);
@@ -23,6 +24,8 @@ pub struct Watched {
     pub problem: &'static str,
     pub budget: Budget,
     pub started: Instant,
+    pub ledger: Ledger,
+    shows_stats: bool,
     /// The memory that is not the call's, if memory is measured.
     baseline: Option<u64>,
     peak_bytes: AtomicU64,
@@ -45,6 +48,8 @@ pub fn watched<T>(problem: &'static str, options: &Options<'_>, call: impl FnOnc
         problem,
         budget: Budget::until(deadline),
         started,
+        ledger: Ledger::default(),
+        shows_stats: options.stats,
         baseline: (!options.unwatched).then(|| if options.owns_process { 0 } else { memory::resident() }),
         peak_bytes: AtomicU64::new(0),
         finished: AtomicBool::new(false),
@@ -95,7 +100,12 @@ impl Watched {
 
     pub fn error(&self, failure: Failure) -> Error {
         let progress = self.progress();
-        Error { problem: self.problem, failure, progress, warnings: self.state().warnings.clone() }
+        let circumstances = Box::new(Circumstances {
+            problem: self.problem,
+            shares: self.ledger.shares(),
+            shows_stats: self.shows_stats,
+        });
+        Error { failure, progress, warnings: self.state().warnings.clone(), circumstances }
     }
 
     pub fn warn(&self, warning: InputError, options: &Options<'_>) {
@@ -105,9 +115,14 @@ impl Watched {
     }
 
     /// Adds what the watch knows.
-    pub fn complete(&self, mut report: Report, options: &Options<'_>) -> Report {
-        report.peak_bytes = self.progress().peak_bytes;
-        Report { problem: self.problem, warnings: self.state().warnings.clone(), shows_stats: options.stats, ..report }
+    pub fn complete(&self, mut report: Report) -> Report {
+        (report.peak_bytes, report.shares) = (self.progress().peak_bytes, self.ledger.shares());
+        Report {
+            problem: self.problem,
+            warnings: self.state().warnings.clone(),
+            shows_stats: self.shows_stats,
+            ..report
+        }
     }
 
     /// `false` once the call has returned.
@@ -138,7 +153,7 @@ impl Watched {
                 && (progress.elapsed > *stopped_at.get_or_insert(progress.elapsed) + GRACE
                     || progress.bytes > max_memory.saturating_add(max_memory / 12))
             {
-                return options.observer.overdue(self.known_so_far(stop, options));
+                return options.observer.overdue(self.known_so_far(stop));
             }
             if !self.rest(if progress.bytes > max_memory / 2 { POLL / 4 } else { POLL }) {
                 return;
@@ -147,9 +162,9 @@ impl Watched {
     }
 
     /// The call goes on, so the warning about the witness stays out of its own list.
-    fn known_so_far(&self, stop: Stop, options: &Options<'_>) -> Result<Report, Error> {
+    fn known_so_far(&self, stop: Stop) -> Result<Report, Error> {
         let verdict = self.state().verdict.clone();
-        let mut report = self.complete(verdict.ok_or_else(|| self.error(stop.into()))?, options);
+        let mut report = self.complete(verdict.ok_or_else(|| self.error(stop.into()))?);
         let phases = &mut report.phases;
         phases.witness = self.started.elapsed().saturating_sub(phases.read + phases.lower + phases.solve);
         report.warnings.push(missing_witness(stop).into_warning());

@@ -77,7 +77,7 @@ fn check_routes(files: Files, count: u64, is_bit_by_bit: bool) {
     assert_balanced(&answers);
     assert!(only_loops > 0 && conclusive[&0] == seeds(count).count());
     // The later routes are for minterms, where the earlier ones read bits.
-    let running = if is_bit_by_bit { conclusive.len() } else { 7 };
+    let running = if is_bit_by_bit { conclusive.len() } else { 3 };
     assert!(conclusive.values().take(running).all(|&count| 3 * count > answers.len()), "{conclusive:?}");
 }
 

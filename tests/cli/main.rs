@@ -5,6 +5,7 @@ mod files;
 mod foreign;
 mod limits;
 mod manual;
+mod methods;
 mod mutations;
 mod names;
 mod output;

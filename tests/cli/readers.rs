@@ -13,7 +13,7 @@ use u2_frontends::games::{
     ContextBounded, CubaSystem, FirstThread, ImperfectInformation, ObservationGame, Pushdown, StackGame,
 };
 use u2_frontends::hyper::{Dialect, Model, ModelCheck, ModelFormat, Property};
-use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
+use u2_frontends::terms::{CircuitWinner, Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::{Kind, Source};
 use u2_frontends::{Failure, Question};
 use u2_ir::{Budget, Stop};
@@ -38,7 +38,10 @@ pub const READERS: [(&str, Reader); 24] = [
     }),
     ("u2", |source, budget| {
         let program = UrgencyProgram::read(source, &ObjectiveChoice::Declared, budget)?;
-        decide(&Winner::new(&program, program.term(None)?, Detail::Strategy, 30), budget)
+        match CircuitWinner::new(&program, program.term(None)?) {
+            Some(question) => decide(&question, budget),
+            None => decide(&Winner::new(&program, program.term(None)?, Detail::Strategy, 30), budget),
+        }
     }),
     ("kripke", |source, budget| model(source, ModelFormat::Kripke, budget)),
     ("smv", |source, budget| {

@@ -9,7 +9,7 @@ use u2_frontends::hyper::ModelCheck;
 use u2_frontends::{Failure, Question};
 use u2_ir::Budget;
 
-use crate::support::{Folder, Only, assert_balanced, seeds};
+use crate::support::{Folder, Only, TINY, assert_balanced, seeds};
 
 /// The verdict, or `None` for an error. It is the same for any number of threads, and no single route contradicts it.
 fn outcome(model: &str, formula: &str) -> Option<bool> {
@@ -22,8 +22,12 @@ fn outcome(model: &str, formula: &str) -> Option<bool> {
             Err(other) => panic!("{other}"),
         });
     assert_eq!(alone, racing, "{model}\n{formula}");
-    for verdict in (0..check.routes()).filter_map(|route| Verifier::new().decide(&Only(&check, route)).ok()) {
-        assert_eq!(Some(verdict.answer), alone, "{model}\n{formula}");
+    for route in 0..check.routes() {
+        match Verifier::new().thresholds(TINY).decide(&Only(&check, route)) {
+            Ok(verdict) => assert_eq!(Some(verdict.answer), alone, "{route}: {model}\n{formula}"),
+            Err(Failure::Input(_)) => assert_eq!(None, alone, "{route}: {model}\n{formula}"),
+            Err(Failure::Stopped(_)) => assert!(route > 0),
+        }
     }
     alone
 }

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use u2_frontends::hyper::{Datum, Traces};
+use u2::{Budget, Verifier};
+use u2_frontends::hyper::{Datum, ModelCheck, Traces};
 
 use crate::direct::{Kripke, Label, TRACES, quantifier, random_prefix};
-use crate::support::{assert_balanced, seeds};
+use crate::support::{assert_balanced, emitted_winner, seeds};
 use crate::temporal::{Formula, State};
 use crate::verdicts;
 
@@ -98,9 +99,9 @@ impl Fair {
 /// How often each method has given each answer.
 type Tally = BTreeMap<(&'static str, bool), usize>;
 
-/// A route may decline a case, but each of the ten has to give both answers.
+/// A route may decline a case, but each of the nine has to give both answers.
 fn assert_all_answered(tally: &Tally) {
-    assert!(tally.len() == 2 * 10, "{tally:?}");
+    assert!(tally.len() == 2 * 9, "{tally:?}");
 }
 
 type Lasso = (Vec<usize>, usize);
@@ -237,12 +238,14 @@ impl Case {
         Some(witness.traces.iter().enumerate().map(lasso).collect())
     }
 
+    fn property(&self) -> String {
+        let prefix = self.prefix.iter().zip(TRACES).map(|(&kind, trace)| format!("{} {trace}. ", quantifier(kind)));
+        prefix.collect::<String>() + &self.formula.text
+    }
+
     /// Compares each route with `expected`. If the models have few paths, the quantifiers after a witness are checked too.
     fn check(&self, expected: bool, has_few_paths: bool, tally: &mut Tally) {
-        let prefix: String =
-            self.prefix.iter().zip(TRACES).map(|(&kind, trace)| format!("{} {trace}. ", quantifier(kind))).collect();
-        let (texts, formula): (Vec<String>, _) =
-            (self.models.iter().map(Fair::text).collect(), prefix + &self.formula.text);
+        let (texts, formula): (Vec<String>, _) = (self.models.iter().map(Fair::text).collect(), self.property());
         let context = format!("{}\n{formula}", texts.concat());
         for verdict in verdicts(&texts.iter().map(String::as_str).collect::<Vec<_>>(), &formula, false)
             .unwrap_or_else(|error| panic!("{error}\n{context}"))
@@ -294,5 +297,44 @@ fn any_models_agree_with_transition_profiles() {
         }
     }
     assert!(answers.len() > 150, "only {} cases are small enough", answers.len());
+    assert_balanced(&answers);
+}
+
+#[test]
+fn conjuncts_that_share_a_trace_agree_with_the_enumeration() {
+    let mut answers = Vec::new();
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let prefix = [vec![rng.bool(); rng.usize(..2)], vec![rng.bool(); 2]].concat();
+        let models = (0..if seed % 4 > 0 { 1 } else { prefix.len() }).map(|_| Fair::with_few_paths(rng)).collect();
+        let case = Case { formula: Formula::apart(rng, prefix.len()), prefix, models };
+        answers.push(case.by_lassos(&[]));
+        case.check(answers[answers.len() - 1], true, &mut Tally::new());
+    }
+    assert_balanced(&answers);
+}
+
+#[test]
+fn a_model_that_is_written_as_a_circuit_has_the_same_winner() {
+    let mut answers = Vec::new();
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let (prefix, size) = (random_prefix(rng, 3), rng.usize(1..=3));
+        let case =
+            Case { formula: Formula::random(rng, size, prefix.len()), prefix, models: vec![Fair::with_few_paths(rng)] };
+        // More bits, with the same reachable states.
+        let model = case.models[0].text().replacen("s : 0..", "s : 0..999", 1);
+        let (models, property) = crate::read(&[&model], &case.property()).unwrap();
+        let check = ModelCheck::new(&[&models[0]], &property, false, &Budget::default()).unwrap();
+        assert!(Verifier::new().emit(&check).unwrap().contains("circuit {"));
+        answers.push(case.by_lassos(&[]));
+        let innermost_is_universal = case.prefix[case.prefix.len() - 1];
+        assert_eq!(
+            emitted_winner(&check) != innermost_is_universal,
+            answers[answers.len() - 1],
+            "{model}{}",
+            case.property()
+        );
+    }
     assert_balanced(&answers);
 }

@@ -46,10 +46,10 @@ fn verdicts(models: &[&str], property: &str, finite: bool) -> Result<Vec<Verdict
 fn verdicts_of(check: &ModelCheck<'_>) -> Result<Vec<Verdict<Traces>>, Failure> {
     let mut results = Vec::new();
     // A later route declines a model that does not suit it, and may find no answer.
-    let is_open = |result: &Result<_, _>| matches!(result, Err(Failure::Stopped(Stop::Cancelled)));
+    let is_open = |result: &Result<_, _>| matches!(result, Err(Failure::Stopped(Stop::Declined | Stop::Cancelled)));
     for route in 0..check.routes() {
         if !check.waits(Route::from_raw(route as u32)) || results.last().is_some_and(is_open) {
-            results.push(Verifier::new().decide(&support::Only(check, route)));
+            results.push(Verifier::new().thresholds(support::TINY).decide(&support::Only(check, route)));
         }
     }
     results.retain(|result| !is_open(result));

@@ -24,6 +24,8 @@ enum Part {
 pub struct Formula {
     parts: Vec<Part>,
     pub text: String,
+    /// While it grows: the last trace that it may read stands for the one after it.
+    skips_a_trace: bool,
 }
 
 /// The claims about the present step that the one before has made, and what held there: a bit for each part. `None` at the start.
@@ -34,6 +36,27 @@ impl Formula {
     pub fn random(rng: &mut Rng, size: usize, traces: usize) -> Self {
         let mut formula = Self::default();
         formula.text = formula.grow(rng, size, traces).1;
+        formula
+    }
+
+    /// A connective, perhaps under `G` or `F`, of which one side does not read the last trace, and the other the one before.
+    pub fn apart(rng: &mut Rng, traces: usize) -> Self {
+        let mut formula = Self::default();
+        let [(left, one), (right, other)] = [false, true].map(|skips_a_trace| {
+            formula.skips_a_trace = skips_a_trace;
+            let size = rng.usize(..=2);
+            formula.grow(rng, size, traces - 1)
+        });
+        let operator = ["&", "|", "->"][rng.usize(..3)];
+        let left = if operator == "->" { formula.add(Part::Not(left)) } else { left };
+        let whole = formula.apply(Part::And, operator != "&", [left, right]);
+        let outer = ["", "", "G", "F"][rng.usize(..4)];
+        if !outer.is_empty() {
+            let truth = formula.add(Part::True);
+            let left = if outer == "G" { formula.add(Part::Not(truth)) } else { truth };
+            formula.apply(Part::Until, outer == "G", [left, whole]);
+        }
+        formula.text = format!("{outer} ({one} {operator} {other})");
         formula
     }
 
@@ -58,6 +81,8 @@ impl Formula {
     fn grow(&mut self, rng: &mut Rng, size: usize, traces: usize) -> (usize, String) {
         if size == 0 {
             let atoms = [(); 2].map(|()| random_atom(rng, traces));
+            let atoms =
+                atoms.map(|(atom, trace)| (atom, trace + usize::from(self.skips_a_trace && trace + 1 == traces)));
             let ([first, second], [one, other]) = (atoms.map(|atom| self.add(Part::Atom(atom))), atoms.map(atom_text));
             return if rng.bool() {
                 (second, other)

@@ -163,9 +163,22 @@ fn limits_hold_inside_an_operation_and_tell_the_depth() {
 }
 
 #[test]
-fn a_table_of_a_wide_model_is_refused_at_once() {
-    let run = hyper(&pipeline("-"), "forall A. G out[A] = public[A]", &["--emit-ir", "ir.u2"]);
-    assert!(run.status == 2 && run.stderr.contains("leave out `--emit-ir`"), "{run:?}");
+fn a_wide_model_is_written_as_its_gates() {
+    let rotating = "MODULE main VAR secret : word[48]; ASSIGN next(secret) := secret[46:0] :: secret[47:47]; DEFINE out := secret = 0ud48_0;";
+    let program = "var w: word[24], n: word[24]; fn main() { w = *; n = w + 1; if (*) { main(); } }";
+    for (model, formula) in [
+        (&*pipeline("-"), "forall A. forall B. G (public[A] = public[B]) -> G (out[A] = out[B])"),
+        (&*pipeline("xor"), "forall A. forall B. G (public[A] = public[B]) -> G (out[A] = out[B])"),
+        (&*pipeline("-"), "forall A. exists B. G (pad[A] != pad[B])"),
+        (&*pipeline("-"), "forall A. exists B. G (out[A] = out[B])"),
+        (rotating, "forall A. exists B. forall C. G (out[B] = out[C] | out[A])"),
+        (program, "forall A. G n[A] != 77"),
+    ] {
+        let folder = Folder::with(&[("m", model)]);
+        let report = folder.u2(&["hyper", "m", "--formula", formula, "--json", "--emit-ir", "ir.u2"]).json();
+        assert_eq!(folder.u2(&["solve", "ir.u2", "--json"]).json()["answer"], report["ir"]["eve_wins"], "{formula}");
+        assert!(report["answer"].is_boolean() && folder.read("ir.u2").len() < 200_000, "{formula}");
+    }
 }
 
 #[test]

@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use u2::Verifier;
-use u2_frontends::terms::{Detail, ObjectiveChoice, UrgencyProgram, Winner};
+use u2_backend::Thresholds;
+use u2_frontends::terms::{CircuitWinner, Detail, ObjectiveChoice, UrgencyProgram, Winner};
 use u2_frontends::text::Source;
 use u2_frontends::{CircuitLowering, Lowered};
 use u2_frontends::{Failure, Lowering, Question, Route};
@@ -92,8 +93,15 @@ pub fn emitted_winner(question: &impl Question) -> bool {
     let program = UrgencyProgram::read(&source, &ObjectiveChoice::Declared, &Budget::default())
         .unwrap_or_else(|failure| panic!("{failure}\n{}", source.text()));
     let start = program.term(None).expect("a start term");
-    verifier.decide(&Winner::new(&program, start, Detail::Play, 1)).expect("no limit is set").answer
+    let verdict = match CircuitWinner::new(&program, start) {
+        Some(question) => verifier.decide(&question),
+        None => verifier.decide(&Winner::new(&program, start, Detail::Play, 1)),
+    };
+    verdict.expect("no limit is set").answer
 }
+
+/// With these, even a small circuit has its BDDs collected, sifted and kept in parts, and its SAT solvers made anew.
+pub const TINY: Thresholds = Thresholds { poll: 2, collection: 8, sifting: 4, cluster: 4, solver_reset: 2 };
 
 /// The seeds of a random test. `U2_TEST_SCALE=20` makes it twenty times as many.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -122,6 +130,16 @@ impl<Q: Question> Question for Only<'_, Q> {
             }
             other => other,
         })
+    }
+
+    fn lower_past_faults(
+        &self,
+        favoured: u2_ir::Player,
+        _: &[Route],
+        backend: &dyn u2_ir::circuit::Backend,
+        budget: &Budget,
+    ) -> Result<Lowered<'_, Q::Witness>, Failure> {
+        self.0.lower_past_faults(favoured, &[Route::new(self.1)], backend, budget)
     }
 
     fn method(&self, _: Route) -> Option<&'static str> {

@@ -1,5 +1,7 @@
 //! Urgency programs: the solver against the paper's definitions, and the commands on `.u2` files.
 
+mod circuits;
+mod circuits_direct;
 mod commands;
 mod game;
 mod normal_form;

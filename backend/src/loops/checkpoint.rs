@@ -20,6 +20,7 @@ pub struct Arrival {
     pub beneath: Option<Priority>,
 }
 
+#[derive(Default)]
 pub struct Checkpoints<'p> {
     /// Empty under a parity condition.
     duties: &'p [Duty],
@@ -36,8 +37,7 @@ pub struct Checkpoints<'p> {
 impl<'p> Checkpoints<'p> {
     pub fn new(acceptance: &'p Acceptance) -> Self {
         let duties = if let Acceptance::Duties(duties) = acceptance { &duties[..] } else { &[] };
-        let (reports, restarted, crossed, roles) = Default::default();
-        Self { duties, reports, restarted, crossed, roles }
+        Self { duties, ..Self::default() }
     }
 
     pub fn duty(&self, level: Urgency) -> Duty {
@@ -52,9 +52,10 @@ impl<'p> Checkpoints<'p> {
         {
             return Ok(known);
         }
-        let mut report = match level <= evaluator.objective.layers() {
-            true => evaluator.objective.checkpoint(level, state)?,
-            false => Checkpoint::marked(state, Marks::NONE, Component::General(0)),
+        let mut report = if level <= evaluator.objective.layers() {
+            evaluator.objective.checkpoint(level, state)?
+        } else {
+            Checkpoint::marked(state, Marks::NONE, Component::General(0))
         };
         if let Some(duty) = self.duties.get(level.get() - 1) {
             let all = Marks::first(duty.marks);

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use u2_ir::components::{ComponentSearch, Members};
 use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use super::ranks::Priority;
@@ -29,15 +30,10 @@ pub struct Graph {
 }
 
 /// A strongly connected set of nodes, whose edges of at least this even priority make a good cycle.
-pub struct Knot {
-    nodes: Vec<NodeId>,
+pub struct AcceptingComponent {
+    nodes: Members<NodeId>,
     least: Priority,
 }
-
-/// The order in which Tarjan's search found each node. A node outside the search has `DONE`.
-type Numbers = IndexVec<NodeId, u32>;
-const NEW: u32 = 0;
-const DONE: u32 = u32::MAX;
 
 impl Graph {
     fn edges_of(&self, node: NodeId) -> impl Iterator<Item = (EdgeId, Edge)> {
@@ -45,23 +41,32 @@ impl Graph {
     }
 
     /// Among what `roots` can reach. A component whose least priority is odd is searched again without it.
-    pub fn knot(&self, roots: Vec<NodeId>, marks: u64, budget: &Budget) -> Result<Option<Knot>, Stop> {
-        let mut numbers: Numbers = vec![NEW; self.nodes.len()].into();
+    pub fn accepting_component(
+        &self,
+        roots: Members<NodeId>,
+        marks: u64,
+        budget: &Budget,
+    ) -> Result<Option<AcceptingComponent>, Stop> {
+        let mut search = ComponentSearch::new(self.nodes.len());
         let mut inside: IndexVec<NodeId, bool> = vec![false; self.nodes.len()].into();
         let mut pending = vec![(roots, 0)];
         while let Some((roots, bound)) = pending.pop() {
-            roots.iter().for_each(|&node| numbers[node] = NEW);
-            for nodes in self.components(&roots, bound, &mut numbers, budget)? {
+            let edges = |node| self.edges_of(node).map(|(_, edge)| edge).filter(move |edge| edge.priority >= bound);
+            roots.iter().for_each(|&node| search.forget(node));
+            for nodes in search.run(&roots, |node| edges(node).map(|edge| edge.target)) {
+                budget.spend(nodes.len() as u64)?;
+                if !search.is_header(nodes[0]) {
+                    continue;
+                }
                 nodes.iter().for_each(|&node| inside[node] = true);
-                let edges = nodes.iter().flat_map(|&node| self.edges_of(node)).map(|(_, edge)| edge);
-                let (found, least) = edges
-                    .filter(|edge| inside[edge.target] && edge.priority >= bound)
+                let (found, least) = (nodes.iter().flat_map(|&node| edges(node)))
+                    .filter(|edge| inside[edge.target])
                     .fold((0, Priority::MAX), |(found, least), edge| (found | edge.marks, least.min(edge.priority)));
                 nodes.iter().for_each(|&node| inside[node] = false);
                 if found & marks != marks {
                     continue;
                 } else if least % 2 == 0 {
-                    return Ok(Some(Knot { nodes, least }));
+                    return Ok(Some(AcceptingComponent { nodes, least }));
                 }
                 pending.push((nodes, least + 1));
             }
@@ -69,52 +74,9 @@ impl Graph {
         Ok(None)
     }
 
-    /// The components with a cycle, over the edges of at least this priority.
-    fn components(
-        &self,
-        roots: &[NodeId],
-        bound: Priority,
-        numbers: &mut Numbers,
-        budget: &Budget,
-    ) -> Result<Vec<Vec<NodeId>>, Stop> {
-        let (mut found, mut open) = (Vec::new(), Vec::new());
-        // For each node on the path: its next edge, the least number that it reaches, and whether it has a loop.
-        let mut path: Vec<(NodeId, u32, u32, bool)> = Vec::new();
-        for &root in roots {
-            let mut entered = (numbers[root] == NEW).then_some(root);
-            loop {
-                if let Some(node) = entered.take() {
-                    budget.check()?;
-                    open.push(node);
-                    numbers[node] = open.len() as u32;
-                    path.push((node, self.nodes[node].start, numbers[node], false));
-                }
-                let Some((node, next, low, has_loop)) = path.last_mut() else { break };
-                if *next < self.nodes[*node].end {
-                    let Edge { target, priority, .. } = self.edges[EdgeId(*next)];
-                    *next += 1;
-                    match numbers[target] {
-                        _ if priority < bound => {}
-                        NEW => entered = Some(target),
-                        number => (*low, *has_loop) = (number.min(*low), *has_loop || target == *node),
-                    }
-                    continue;
-                }
-                let (node, _, low, has_loop) = path.pop().expect("it was just looked at");
-                if low == numbers[node] {
-                    let first = low as usize - 1;
-                    found.extend((has_loop || first + 1 < open.len()).then(|| open[first..].to_vec()));
-                    open.drain(first..).for_each(|member| numbers[member] = DONE);
-                } else if let Some((_, _, parents_low, _)) = path.last_mut() {
-                    *parents_low = low.min(*parents_low);
-                }
-            }
-        }
-        Ok(found)
-    }
-
-    /// A short way from `root` into the knot, and a good cycle from there.
-    pub fn lasso(&self, root: NodeId, Knot { nodes, least }: &Knot, mut marks: u64) -> [Vec<EdgeId>; 2] {
+    /// A short way from `root` into the component, and a good cycle from there.
+    pub fn lasso(&self, root: NodeId, component: &AcceptingComponent, mut marks: u64) -> [Vec<EdgeId>; 2] {
+        let AcceptingComponent { nodes, least } = component;
         let mut inside: IndexVec<NodeId, bool> = vec![false; self.nodes.len()].into();
         nodes.iter().for_each(|&node| inside[node] = true);
         let stays = |edge: &Edge| inside[edge.target] && edge.priority >= *least;
@@ -128,9 +90,11 @@ impl Graph {
 
         let (mut cycle, mut needs_least) = (Vec::new(), true);
         while marks != 0 || needs_least || end_of(&cycle) != Some(entry) {
-            let is_wanted = |edge: &Edge| match marks != 0 || needs_least {
-                true => edge.marks & marks != 0 || needs_least && edge.priority == *least,
-                false => edge.target == entry,
+            let is_wanted = |edge: &Edge| {
+                if marks == 0 && !needs_least {
+                    return edge.target == entry;
+                }
+                edge.marks & marks != 0 || needs_least && edge.priority == *least
             };
             for edge in self.path(end_of(&cycle).unwrap_or(entry), &stays, &is_wanted) {
                 marks &= !self.edges[edge].marks;

@@ -9,6 +9,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 use u2_ir::{Component, Index, IndexVec, Marks, Player, Search, StateId, Stop, TermId, Urgency};
 
 use super::checkpoint::{Arrival, Checkpoints};
@@ -85,8 +86,8 @@ impl LassoSearch {
             if next.is_none() || self.graph.edges.len() >= self.next_search {
                 self.next_search = self.graph.edges.len() / 2 * 3;
                 evaluator.beliefs.work += self.graph.edges.len() as u64;
-                if let Some(knot) = self.graph.knot(vec![ROOT], marks, &evaluator.budget)? {
-                    let [stem, cycle] = self.graph.lasso(ROOT, &knot, marks);
+                if let Some(component) = self.graph.accepting_component(smallvec![ROOT], marks, &evaluator.budget)? {
+                    let [stem, cycle] = self.graph.lasso(ROOT, &component, marks);
                     let copies = self.copies(evaluator, checkpoints, &[&stem[..], &cycle].concat())?;
                     return Ok(Some((duty.player, Policy::Lasso { copies, repeat: stem.len() })));
                 } else if next.is_none() {
@@ -127,10 +128,10 @@ impl LassoSearch {
         for &outcome in outcomes {
             evaluator.beliefs.work += 15;
             let arrival = self.arrive(evaluator, checkpoints, node, outcome)?;
-            let target = match self.ids.get(&arrival.element).copied().filter(|_| node != ROOT) {
-                Some(known) => known,
-                None if self.is_covered(evaluator, chooser, &arrival) => continue,
-                None => self.add(&arrival, node != ROOT),
+            let target = match self.ids.get(&arrival.element).copied() {
+                Some(known) if node != ROOT => known,
+                _ if self.is_covered(evaluator, chooser, &arrival) => continue,
+                _ => self.add(&arrival, node != ROOT),
             };
             self.graph.edges.push(edge_to(target, &arrival));
         }
@@ -143,7 +144,9 @@ impl LassoSearch {
         let node = self.nodes.push((arrival.element, arrival.component));
         self.graph.nodes.push(0..0);
         self.unexplored.push_back(node);
-        self.ids.extend(is_shared.then_some((arrival.element, node)));
+        if is_shared {
+            self.ids.insert(arrival.element, node);
+        }
         node
     }
 

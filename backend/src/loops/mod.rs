@@ -2,15 +2,13 @@
 //!
 //! Beneath the top level each belief is a row. `checkpoint` and `ranks` say what happens to it between two copies,
 //! which makes all lower levels one deterministic parity automaton. The top level is then a graph in which its
-//! chooser seeks a lasso (`lassos`, `cycles`), or a parity game if both choose (`parity`). For Eve over one level of
-//! Adam's, `profiles` is another way to the same lassos.
+//! chooser seeks a lasso (`lassos`, `cycles`), or a parity game if both choose (`parity`).
 
 mod checkpoint;
 mod cycles;
 mod lassos;
 mod outcomes;
 mod parity;
-mod profiles;
 mod ranks;
 
 use rustc_hash::FxHashMap;
@@ -58,8 +56,6 @@ pub enum Policy {
 }
 
 enum Method {
-    /// Runs to its end in one call. If that gives no winner, `Lassos` takes over.
-    Profiles,
     Lassos(Box<LassoSearch>),
     Parity(Box<ParityGame>),
 }
@@ -91,7 +87,6 @@ impl<'p> LoopGame<'p> {
         }
         let (term, checkpoints) = (Loop { stem, body, initial }, Checkpoints::new(acceptance));
         let method = match acceptance {
-            Acceptance::Duties(duties) if search == Search::Profiles && profiles::fit(duties) => Method::Profiles,
             Acceptance::Duties(_) => Method::Lassos(LassoSearch::new(term, search).into()),
             _ => Method::Parity(ParityGame::new(term).into()),
         };
@@ -108,14 +103,10 @@ impl<'p> LoopGame<'p> {
         if self.solution.is_none() {
             let (checkpoints, before) = (&mut self.checkpoints, self.positions);
             (self.solution, self.positions) = match &mut self.method {
-                Method::Profiles => profiles::solve(evaluator, checkpoints, self.term)?,
                 Method::Lassos(search) => (search.advance(evaluator, checkpoints, self.allowance)?, search.len()),
                 Method::Parity(game) => (game.advance(evaluator, checkpoints, self.allowance)?, game.len()),
             };
             evaluator.budget.add_explored(self.positions.saturating_sub(before) as u64);
-            if matches!(self.method, Method::Profiles) && self.solution.is_none() {
-                self.method = Method::Lassos(LassoSearch::new(self.term, Search::Greedy).into());
-            }
         }
         Ok(self.solution.as_ref().map(|&(winner, _)| winner))
     }

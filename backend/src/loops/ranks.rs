@@ -1,16 +1,22 @@
 //! Ranked rows: a deterministic parity automaton for "some run of this level meets its duty and wins beneath".
 //!
-//! The runs are split into *groups*, one for each component and each even priority from beneath that a run may commit
-//! to: it leaves the group on a smaller one, and counts seeing that one as a further mark. A group is a forest of
-//! sets, written in post-order. A set's parent is the nearest on its right with a smaller rank, which means older.
+//! This is Safra's construction with ranks as priorities. A *Safra tree* is a tree of disjoint sets of runs, in which a
+//! child holds the runs that have collected its parent's awaited mark. At a checkpoint:
 //!
-//! At a checkpoint, the elements of a set that have its awaited mark become its youngest child, and each element stays
-//! only where it is leftmost. A set that has no element left *flashes* if it has descendants: it takes their elements
-//! and awaits the next mark. Otherwise it dies. Some run wins exactly if some set lives for ever and flashes infinitely
-//! often, that is, if the least priority seen infinitely often is even: 2k for a flash of rank k, 2k − 1 for its death.
+//! 1. The runs of a node that have its awaited mark become its youngest child.
+//! 2. A run that is in several nodes stays only in the first, in post-order.
+//! 3. A node with no run of its own is *green* if it has descendants: it takes their runs, and awaits the next mark.
+//!    With no descendant it is *red*, and goes.
+//! 4. Runs that are in no tree start a new one.
 //!
-//! Runs in rejecting components are in no group. Those that are marked wherever they stay share a single set, which
-//! is refilled only when it has died: a breakpoint. Those in a deterministic component never split.
+//! Some run wins exactly if some node stays for ever and is green infinitely often. Nodes are ranked by age, from 1. So
+//! that is the case if the least priority seen infinitely often is even: 2k for green at rank k, and 2k − 1 for red.
+//! A row lists its nodes in post-order, so a node's parent is the nearest on its right with a smaller rank.
+//!
+//! The trees are kept in *groups*, one for each component and each even priority from beneath that a run may commit to.
+//! A run leaves its group on a smaller priority, and counts seeing its own as a further mark. Runs in rejecting components
+//! are in no group. Those that are marked wherever they stay share a single node, which is refilled only after it has
+//! been red: Miyano and Hayashi's breakpoint. In a deterministic component each run has a tree of its own.
 //!
 //! See Löding and Pirogov, *Determinization of Büchi Automata: Unifying the Approaches of Safra and Muller-Schupp*,
 //! and Havlena et al., *Modular Mix-and-Match Complementation of Büchi Automata*.
@@ -33,6 +39,7 @@ enum Group {
     Forest { component: Component, commitment: Option<Priority> },
 }
 
+/// All of a node but its runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Role {
     group: Group,
@@ -40,7 +47,7 @@ pub struct Role {
     awaited: u32,
 }
 
-struct Set {
+struct SafraNode {
     role: Role,
     elements: SmallVec<[Element; 4]>,
     /// The marks that all of the elements have.
@@ -70,7 +77,7 @@ impl Group {
     }
 }
 
-impl Set {
+impl SafraNode {
     fn new(group: Group, rank: Rank, awaited: u32) -> Self {
         Self { role: Role { group, rank, awaited }, elements: SmallVec::new(), common: u64::MAX }
     }
@@ -81,7 +88,7 @@ impl Set {
     }
 
     /// Takes the elements of its descendants, and awaits the next of the `count + 1` marks that not all of them have.
-    fn flash(&mut self, descendants: impl Iterator<Item = Self>, count: usize) {
+    fn turn_green(&mut self, descendants: impl Iterator<Item = Self>, count: usize) {
         for descendant in descendants {
             self.elements.extend(descendant.elements);
             self.common &= descendant.common;
@@ -93,7 +100,9 @@ impl Set {
 
 /// A row on its way across a checkpoint.
 struct Crossing {
-    sets: Vec<Set>,
+    /// In post-order.
+    nodes: Vec<SafraNode>,
+    /// The runs that an earlier node has.
     placed: FxHashSet<(Group, Element)>,
     last_rank: Rank,
     priority: Priority,
@@ -102,41 +111,45 @@ struct Crossing {
 }
 
 impl Crossing {
-    fn fresh(&mut self, group: Group) -> Set {
+    fn fresh(&mut self, group: Group) -> SafraNode {
         self.last_rank += 1;
-        Set::new(group, self.last_rank, 0)
+        SafraNode::new(group, self.last_rank, 0)
     }
 
-    /// Adds what has become of one set, after its descendants.
-    fn continue_set(&mut self, Role { group, rank, awaited }: Role, arrivals: &[Arrival]) {
-        let (mut child, mut own) = (self.fresh(group), Set::new(group, rank, awaited));
-        for (set, is_marked) in [(&mut child, 1), (&mut own, 0)] {
+    /// Steps 1 to 3 for one node, whose descendants have had theirs. The arrivals are its runs.
+    fn continue_node(&mut self, Role { group, rank, awaited }: Role, arrivals: &[Arrival]) {
+        let (mut child, mut own) = (self.fresh(group), SafraNode::new(group, rank, awaited));
+        // The child comes first in post-order, so it has the first claim to a run.
+        for (node, takes_marked) in [(&mut child, true), (&mut own, false)] {
             for arrival in arrivals {
-                if let Some(marks) =
-                    group.marks_of(arrival, self.count).filter(|marks| marks >> awaited & 1 == is_marked)
-                    && self.placed.insert((group, arrival.element))
-                {
-                    set.push(arrival.element, marks);
+                let Some(marks) = group.marks_of(arrival, self.count) else { continue };
+                let is_marked = marks >> awaited & 1 == 1;
+                if is_marked == takes_marked && self.placed.insert((group, arrival.element)) {
+                    node.push(arrival.element, marks);
                 }
             }
         }
-        self.sets.extend(Some(child).filter(|child| !child.elements.is_empty()));
-        if own.elements.is_empty() {
-            let is_descendant = |set: &&Set| set.role.group == group && set.role.rank > rank;
-            let first = self.sets.len() - self.sets.iter().rev().take_while(is_descendant).count();
-            if first == self.sets.len() {
-                self.priority = self.priority.min(2 * rank - 1);
-                return;
-            }
-            self.priority = self.priority.min(2 * rank);
-            own.flash(self.sets.drain(first..), self.count);
+        if !child.elements.is_empty() {
+            self.nodes.push(child);
         }
-        self.sets.push(own);
+        if !own.elements.is_empty() {
+            return self.nodes.push(own);
+        }
+        let is_descendant = |node: &&SafraNode| node.role.group == group && node.role.rank > rank;
+        let descendants = self.nodes.iter().rev().take_while(is_descendant).count();
+        let (green, red) = (2 * rank, 2 * rank - 1);
+        if descendants == 0 {
+            self.priority = self.priority.min(red);
+        } else {
+            self.priority = self.priority.min(green);
+            own.turn_green(self.nodes.drain(self.nodes.len() - descendants..), self.count);
+            self.nodes.push(own);
+        }
     }
 
-    /// Starts new trees for the runs that are in none.
+    /// Step 4. The arrivals are all runs.
     fn admit(&mut self, arrivals: &[Arrival]) {
-        let has_breakpoint = self.sets.first().is_some_and(|set| set.role.group == Group::Breakpoint);
+        let has_breakpoint = self.nodes.first().is_some_and(|node| node.role.group == Group::Breakpoint);
         let entrant = |arrival: &Arrival| Some((Group::entered_by(arrival)?, arrival.element));
         let mut entrants: Vec<(Group, Element)> = arrivals.iter().filter_map(entrant).collect();
         entrants.retain(|entrant| !(has_breakpoint && entrant.0 == Group::Breakpoint || self.placed.contains(entrant)));
@@ -144,11 +157,11 @@ impl Crossing {
         entrants.dedup();
         let stands_alone = |group| matches!(group, Group::Forest { component: Component::Deterministic(_), .. });
         for together in entrants.chunk_by(|a, b| a.0 == b.0 && !stands_alone(a.0)) {
-            let mut set = self.fresh(together[0].0);
-            set.elements.extend(together.iter().map(|&(_, element)| element));
-            self.sets.push(set);
+            let mut node = self.fresh(together[0].0);
+            node.elements.extend(together.iter().map(|&(_, element)| element));
+            self.nodes.push(node);
         }
-        self.sets.sort_by_key(|set| set.role.group);
+        self.nodes.sort_by_key(|node| node.role.group);
     }
 }
 
@@ -163,7 +176,7 @@ impl Checkpoints<'_> {
         let (duty, tracks) = (self.duty(level), Vec::from_iter(evaluator.beliefs.tracks(row)));
         let last_rank = tracks.len() as Rank;
         let mut crossing = Crossing {
-            sets: Vec::new(),
+            nodes: Vec::new(),
             placed: FxHashSet::default(),
             last_rank,
             priority: 2 * last_rank + 1,
@@ -172,15 +185,16 @@ impl Checkpoints<'_> {
         let mut arrivals = Vec::new();
         for (label, set) in tracks {
             self.arrivals(evaluator, set, &mut arrivals)?;
-            crossing.continue_set(self.roles[label.index()], &arrivals);
+            crossing.continue_node(self.roles[label.index()], &arrivals);
         }
         self.arrivals(evaluator, evaluator.beliefs.whole(row), &mut arrivals)?;
         crossing.admit(&arrivals);
 
-        let mut ranks: Vec<Rank> = crossing.sets.iter().map(|set| set.role.rank).collect();
+        // The ranks close up, so that there are finitely many rows.
+        let mut ranks: Vec<Rank> = crossing.nodes.iter().map(|node| node.role.rank).collect();
         ranks.sort_unstable();
         let mut tracks = Vec::with_capacity(ranks.len());
-        for Set { role, elements, .. } in crossing.sets {
+        for SafraNode { role, elements, .. } in crossing.nodes {
             let rank = 1 + ranks.partition_point(|&older| older < role.rank) as Rank;
             let label = Label::new(self.roles.insert_full(Role { rank, ..role }).0);
             tracks.push((label, evaluator.set_of(level, duty.player, &elements)?));
@@ -200,11 +214,11 @@ impl Checkpoints<'_> {
         arrivals: &mut Vec<Arrival>,
     ) -> Result<(), Stop> {
         arrivals.clear();
-        let (level, mut cursor) = (evaluator.beliefs.level(set), Default::default());
-        while let Some(element) =
-            evaluator.beliefs.next_element(set, &mut cursor).filter(|_| !evaluator.beliefs.is_settled(set))
-        {
-            arrivals.push(self.arrive(evaluator, level, element, None)?);
+        if !evaluator.beliefs.is_settled(set) {
+            let (level, mut cursor) = (evaluator.beliefs.level(set), Default::default());
+            while let Some(element) = evaluator.beliefs.next_element(set, &mut cursor) {
+                arrivals.push(self.arrive(evaluator, level, element, None)?);
+            }
         }
         evaluator.beliefs.work += 20 + 10 * arrivals.len() as u64;
         Ok(())

@@ -1,11 +1,13 @@
-//! Bounded search: a winning word or lasso of each length in turn. It can only show that Eve wins.
+//! Bounded model checking: a winning word or lasso of each length in turn. It can only show that Eve wins.
+//!
+//! See Biere, Cimatti, Clarke and Zhu, *Symbolic Model Checking without BDDs*.
 
 use u2_ir::Stop;
 use u2_ir::circuit::{Circuit, Gates, Play};
 
 use super::cnf::{Cnf, Meter};
-use super::shape::Rounds;
 use super::unrolling::{Closure, free_frame, initial};
+use crate::shapes::Rounds;
 
 /// With this many gates, the search has about 1 GB and ends.
 const MOST_GATES: usize = 6_000_000;
@@ -41,5 +43,5 @@ pub fn search(circuit: &Circuit, rounds: Rounds, meter: &Meter) -> Result<Play, 
         frame = next;
         letters.push(letter);
     }
-    Err(Stop::Cancelled)
+    Err(meter.budget.decline("it has found nothing up to its greatest length, and proves nothing by that"))
 }

@@ -7,9 +7,12 @@ use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use u2_ir::circuit::{Bit, Gate, GateId, Gates};
 use u2_ir::{Budget, IndexVec, Stop};
 
+use crate::thresholds::Thresholds;
+
 /// In the budget's steps.
 const DECISION_COST: u64 = 12;
 const CONFLICT_COST: u64 = 400;
+const PROPAGATION_COST: u64 = 2;
 const GATE_COST: u64 = 30;
 /// One step of effort is this many of the budget's.
 const EFFORT_UNIT: u64 = 10;
@@ -18,18 +21,23 @@ const EFFORT_UNIT: u64 = 10;
 #[derive(Clone)]
 pub struct Meter {
     pub budget: Budget,
+    pub thresholds: Thresholds,
     left: Rc<Cell<u64>>,
 }
 
 impl Meter {
-    pub fn new(effort: u64, budget: &Budget) -> Self {
-        Self { budget: budget.clone(), left: Rc::new(effort.saturating_mul(EFFORT_UNIT).into()) }
+    pub fn new(effort: u64, thresholds: Thresholds, budget: &Budget) -> Self {
+        Self { budget: budget.clone(), thresholds, left: Rc::new(effort.saturating_mul(EFFORT_UNIT).into()) }
     }
 
     pub fn spend(&self, work: u64) -> Result<(), Stop> {
         self.left.set(self.left.get().saturating_sub(work));
         self.budget.spend(work)?;
-        if self.left.get() == 0 { Err(Stop::Cancelled) } else { Ok(()) }
+        if self.is_spent() { Err(self.budget.decline("its effort is spent")) } else { Ok(()) }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.left.get() == 0
     }
 
     pub fn spend_effort(&self, effort: u64) -> Result<(), Stop> {
@@ -73,21 +81,17 @@ impl Cnf {
         (*self.literals.get(bit.gate().raw() as usize)?).map(|literal| literal.apply_sign(!bit.is_negated()))
     }
 
-    /// Makes sure that a solution has a value for the bit.
+    /// Tseitin's encoding of the bit's cone, so that a solution has a value for it.
     pub fn encode(&mut self, gates: &Gates, bit: Bit) -> Lit {
         let mut pending = vec![bit.gate()];
         while let Some(&id) = pending.last() {
-            let operands = gates.operands(id);
-            if let Some(missing) = operands
-                .iter()
-                .find(|&&operand| self.known(operand).is_none())
-                .filter(|_| self.known(id.into()).is_none())
-            {
-                pending.push(missing.gate());
+            if self.known(id.into()).is_some() {
+                pending.pop();
                 continue;
             }
-            pending.pop();
-            if self.known(id.into()).is_some() {
+            let operands = gates.operands(id);
+            if let Some(missing) = operands.iter().find(|&&operand| self.known(operand).is_none()) {
+                pending.push(missing.gate());
                 continue;
             }
             let out = Lit::new(self.solver.new_var_default(), true);
@@ -133,7 +137,7 @@ impl Cnf {
         let (switch, before) = (self.temporary, self.solver.num_propagations());
         let assumed: Vec<Lit> = switch.into_iter().chain(assumed.iter().map(|&bit| self.encode(gates, bit))).collect();
         let result = self.solver.solve_limited(&assumed);
-        self.meter.spend(20 + 3 * (self.solver.num_propagations() - before))?;
+        self.meter.spend(20 + PROPAGATION_COST * (self.solver.num_propagations() - before))?;
         if result == lbool::UNDEF { Err(Stop::Cancelled) } else { Ok(result == lbool::TRUE) }
     }
 
@@ -149,8 +153,8 @@ impl Cnf {
         bits.iter().map(|&bit| self.value(bit).unwrap_or(bit.is_negated())).collect()
     }
 
-    /// Whether the last call failed because of this assumption, among others.
-    pub fn is_to_blame(&self, bit: Bit) -> bool {
+    /// Whether this assumption is in the unsatisfiable core of the last call.
+    pub fn is_in_core(&self, bit: Bit) -> bool {
         self.known(bit).is_some_and(|literal| self.solver.unsat_core_contains_lit(!literal))
     }
 }

@@ -10,28 +10,26 @@ use u2_ir::circuit::{Bit, Circuit, Gate, GateId, Play};
 use u2_ir::{IndexVec, Stop, index_type};
 
 use super::cnf::{Cnf, Meter};
-use super::shape::Rounds;
 use super::system::System;
+use crate::shapes::Rounds;
 
-/// Eve's marks are counted up to these numbers of laps, until one of them is shown to be out of her reach.
-const LAPS: [usize; 6] = [2, 3, 4, 6, 10, 16];
-/// A solver is made anew once it has had this many temporary clauses.
-const MOST_TEMPORARIES: usize = 1000;
+/// The values of k that k-liveness tries, until Eve is shown not to have all her marks k times.
+const LIVENESS_BOUNDS: [usize; 6] = [2, 3, 4, 6, 10, 16];
 /// Shrinking a cube ends after this many literals in a row could not be dropped.
 const PATIENCE: usize = 5;
 
 index_type! {
-    TaskId
+    ObligationId
 }
 
 /// Sorted literals of latches.
 type Cube = Vec<Bit>;
 
-/// States from which Eve wins, by these inputs and then as the next task says.
-struct Task {
+/// A proof obligation: states from which Eve wins, by these inputs and then as the next obligation says.
+struct Obligation {
     cube: Cube,
     inputs: Vec<Bit>,
-    next: Option<TaskId>,
+    next: Option<ObligationId>,
 }
 
 struct Prover<'s> {
@@ -50,20 +48,25 @@ struct Prover<'s> {
 
 /// Eve's play if she wins, and `None` if Adam does.
 pub fn decide(circuit: &Circuit, rounds: Rounds, meter: &Meter) -> Result<Option<Play>, Stop> {
-    for laps in LAPS {
-        let mut system = System::new(circuit, rounds, laps);
+    for k in LIVENESS_BOUNDS {
+        let mut system = System::new(circuit, rounds, k);
         system.merge_equal_latches(meter)?;
         let Some(mut steps) = Prover::new(&system, meter).run()? else { return Ok(None) };
         if rounds.last.is_some() {
             steps.truncate(steps.iter().take_while(|inputs| !inputs.contains(&system.ends)).count() + 1);
             let letter = |(place, inputs): (usize, &Vec<Bit>)| {
-                let kind = if place == 0 { 0 } else { 1 + usize::from(place + 1 == steps.len()) };
-                system.letters[kind].iter().map(|input| inputs.binary_search(input).is_ok()).collect()
+                let [first, round, last] = &system.letters;
+                let letter = match place {
+                    0 => first,
+                    _ if place + 1 == steps.len() => last,
+                    _ => round,
+                };
+                letter.iter().map(|input| inputs.binary_search(input).is_ok()).collect()
             };
             return Ok(Some(rounds.play(steps.iter().enumerate().map(letter).collect(), None)));
         }
     }
-    Err(Stop::Cancelled)
+    Err(meter.budget.decline("it finds no lasso, and could not rule one out"))
 }
 
 fn is_within(part: &[Bit], whole: &[Bit]) -> bool {
@@ -135,9 +138,10 @@ impl<'s> Prover<'s> {
         }
     }
 
-    /// If no step from the frame before `level` enters the cube from outside, a part of it of which that is true too.
+    /// Relative induction. If no step from the frame before `level` enters the cube from outside, returns a part of
+    /// the cube of which that is true too.
     fn unreachable(&mut self, cube: &[Bit], level: usize) -> Result<Option<Cube>, Stop> {
-        if self.solvers[level - 1].temporaries > MOST_TEMPORARIES {
+        if self.solvers[level - 1].temporaries > self.meter.thresholds.solver_reset {
             self.solvers[level - 1] = self.solver(level - 1);
         }
         let mut order = cube.to_vec();
@@ -147,7 +151,7 @@ impl<'s> Prover<'s> {
             return Ok(None);
         }
         let mut part: Cube =
-            cube.iter().copied().filter(|&bit| self.solvers[level - 1].is_to_blame(self.primed(bit))).collect();
+            cube.iter().copied().filter(|&bit| self.solvers[level - 1].is_in_core(self.primed(bit))).collect();
         if is_initial(&part) {
             let started = cube.iter().find(|&&bit| bit == self.system.started);
             part.extend(started.or(order.iter().find(|bit| !bit.is_negated())));
@@ -156,32 +160,32 @@ impl<'s> Prover<'s> {
         Ok(Some(part))
     }
 
-    /// After a call of `unreachable` has found a step: all states from which its inputs lead into the cube, or some.
-    fn predecessor(&mut self, cube: &[Bit], level: usize, next: TaskId) -> Result<Task, Stop> {
+    /// Lifts the step that `unreachable` has just found: more states from which its inputs lead into the cube.
+    fn predecessor(&mut self, cube: &[Bit], level: usize, next: ObligationId) -> Result<Obligation, Stop> {
         let solver = &self.solvers[level - 1];
         let literals =
             |bits: &[Bit]| bits.iter().filter_map(|&bit| Some(bit.negated_if(!solver.value(bit)?))).collect::<Vec<_>>();
         let (inputs, mut state) = (literals(&self.inputs), literals(&self.latches));
         state.sort_by(|a, b| self.activity[b.gate()].total_cmp(&self.activity[a.gate()]));
-        if self.lifter.temporaries > MOST_TEMPORARIES {
+        if self.lifter.temporaries > self.meter.thresholds.solver_reset {
             self.lifter = Cnf::new(self.meter, None);
         }
         let strays: Vec<Bit> = cube.iter().map(|&bit| !self.primed(bit)).chain([!self.system.constraint]).collect();
         let can_stray = self.lifter.solve_with(&self.system.gates, &[&inputs[..], &state].concat(), Some(&strays))?;
         assert!(!can_stray, "a state and its inputs have one successor");
-        state.retain(|&bit| self.lifter.is_to_blame(bit));
+        state.retain(|&bit| self.lifter.is_in_core(bit));
         state.sort_unstable();
-        Ok(Task { cube: state, inputs, next: Some(next) })
+        Ok(Obligation { cube: state, inputs, next: Some(next) })
     }
 
     /// Keeps Eve's win out of the last frame, or finds it.
     fn block_win(&mut self) -> Result<Option<Vec<Vec<Bit>>>, Stop> {
         let top = self.blocked.len() - 1;
-        let mut tasks: IndexVec<TaskId, Task> = IndexVec::default();
-        let win = tasks.push(Task { cube: vec![self.system.won], inputs: Vec::new(), next: None });
+        let mut obligations: IndexVec<ObligationId, Obligation> = IndexVec::default();
+        let win = obligations.push(Obligation { cube: vec![self.system.won], inputs: Vec::new(), next: None });
         let mut queue = BinaryHeap::from([(Reverse(top), win)]);
         while let Some((Reverse(level), id)) = queue.pop() {
-            let cube = tasks[id].cube.clone();
+            let cube = obligations[id].cube.clone();
             self.meter.spend(self.blocked[level..].iter().map(Vec::len).sum::<usize>() as u64)?;
             let covering =
                 (level..=top).rev().find(|&later| self.blocked[later].iter().any(|known| is_within(known, &cube)));
@@ -189,18 +193,20 @@ impl<'s> Prover<'s> {
                 Some(later) => later,
                 None if let Some(part) = self.unreachable(&cube, level)? => self.generalise(part, level)?,
                 None => {
-                    let earlier = tasks.push(self.predecessor(&cube, level, id)?);
-                    if is_initial(&tasks[earlier].cube) {
-                        let chain = std::iter::successors(Some(earlier), |&task| tasks[task].next);
+                    let earlier = obligations.push(self.predecessor(&cube, level, id)?);
+                    if is_initial(&obligations[earlier].cube) {
+                        let chain = std::iter::successors(Some(earlier), |&id| obligations[id].next);
                         return Ok(Some(
-                            chain.take_while(|&task| task != win).map(|task| tasks[task].inputs.clone()).collect(),
+                            chain.take_while(|&id| id != win).map(|id| obligations[id].inputs.clone()).collect(),
                         ));
                     }
                     queue.extend([(Reverse(level), id), (Reverse(level - 1), earlier)]);
                     continue;
                 }
             };
-            queue.extend((blocked_at < top).then_some((Reverse(blocked_at + 1), id)));
+            if blocked_at < top {
+                queue.push((Reverse(blocked_at + 1), id));
+            }
         }
         Ok(None)
     }
@@ -212,7 +218,10 @@ impl<'s> Prover<'s> {
         for dropped in order {
             let fewer: Cube = cube.iter().copied().filter(|&bit| bit != dropped).collect();
             if failures < PATIENCE && fewer.len() < cube.len() && !is_initial(&fewer) {
-                (cube, failures) = self.unreachable(&fewer, level)?.map_or((cube, failures + 1), |part| (part, 0));
+                match self.unreachable(&fewer, level)? {
+                    Some(part) => (cube, failures) = (part, 0),
+                    None => failures += 1,
+                }
             }
         }
         while level + 1 < self.blocked.len()

@@ -7,9 +7,7 @@ pub mod bounded;
 mod cnf;
 pub mod guessing;
 pub mod induction;
-mod shape;
 mod system;
 mod unrolling;
 
 pub use cnf::Meter;
-pub use shape::Rounds;

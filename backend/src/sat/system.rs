@@ -5,8 +5,8 @@ use u2_ir::circuit::{Bit, Circuit, Gates, Label, LatchId, Rewriter};
 use u2_ir::{IndexVec, Stop};
 
 use super::cnf::{Cnf, Meter};
-use super::shape::Rounds;
 use super::unrolling::{State, free_frame, fresh, initial};
+use crate::shapes::Rounds;
 
 /// All latches start as false.
 pub struct System {
@@ -25,8 +25,9 @@ pub struct System {
 }
 
 impl System {
-    /// In a loop, Eve wins by having all her marks `laps` times, which she does on each play that she really wins.
-    pub fn new(circuit: &Circuit, rounds: Rounds, laps: usize) -> Self {
+    /// A loop becomes a safety question by k-liveness: Eve wins by having all her marks k times, which she does on each
+    /// play that she really wins. See Claessen and Sörensson, *A Liveness Checking Algorithm that Counts*.
+    pub fn new(circuit: &Circuit, rounds: Rounds, k: usize) -> Self {
         let mut gates = Gates::default();
         let latch = |gates: &mut Gates| {
             let latch = gates.new_latch(Label::first(0));
@@ -53,10 +54,10 @@ impl System {
                 gates.or(before, now)
             };
             let met: Vec<Bit> = round.marks.iter().map(met).collect();
-            let lap = gates.all(met.iter().copied().chain([started]));
-            next.extend(met.iter().map(|&met| gates.and(met, !lap)));
-            for _ in 0..laps {
-                let rises = gates.and(won, lap);
+            let all_met = gates.all(met.iter().copied().chain([started]));
+            next.extend(met.iter().map(|&met| gates.and(met, !all_met)));
+            for _ in 0..k {
+                let rises = gates.and(won, all_met);
                 won = latch(&mut gates);
                 next.push(gates.or(won, rises));
             }
@@ -72,8 +73,9 @@ impl System {
         }
     }
 
-    /// Induction over equal signals: all latches start equal, and a class is split wherever one step can tell its
-    /// members apart although they were equal before it. What is left is an invariant, so each class becomes one latch.
+    /// Latch correspondence: all latches start equal, and a class is split wherever one step can tell its members
+    /// apart although they were equal before it. What is left is an invariant, so each class becomes one latch.
+    /// See van Eijk, *Sequential Equivalence Checking Based on Structural Similarities*.
     pub fn merge_equal_latches(&mut self, meter: &Meter) -> Result<(), Stop> {
         let mut classes: IndexVec<LatchId, Option<LatchId>> = self.next.iter().map(|_| None).collect();
         loop {

@@ -48,7 +48,8 @@ pub fn free_frame(gates: &mut Gates, circuit: &Circuit, step: &Step, before: &St
     (frame(gates, circuit, step, before, step.letter.iter().copied().zip(letter.iter().copied())), letter)
 }
 
-/// Says that the frames so far end in a cycle with each mark. It grows with them at a constant cost.
+/// Says that the frames so far end in a cycle with each mark. It grows with them at a constant cost, as in Biere et al.,
+/// *Linear Encodings of Bounded LTL Model Checking*.
 pub struct Closure {
     latches: Vec<LatchId>,
     /// The values of those where the cycle begins.

@@ -1,13 +1,13 @@
 //! Eve's answers to lassos of Adam's. With his word fixed, she is alone, and the place in it is a part of her state.
 
-use u2_ir::circuit::{Bit, Circuit, Gate, Gates, InputId, Label, LatchId, Play, Rewriter, Step, Tactic};
-use u2_ir::{Budget, FamilyId, Index, IndexVec, Player, Stop};
+use u2_ir::circuit::{Bit, Circuit, Gate, Gates, InputId, Label, LatchId, Play, Rewriter, Step};
+use u2_ir::{FamilyId, Index, IndexVec, Player, Stop};
 
 use super::diagrams::Bdd;
-use super::encoding::{Encoding, Moment};
+use super::encoding::{Encoding, Moment, Setting};
 use super::endless::Endless;
 use super::relation::Relation;
-use crate::circuits::Duel;
+use crate::shapes::ForallExists;
 
 /// A script has at most 2⁸ rounds.
 const PLACE_BITS: usize = 8;
@@ -23,6 +23,15 @@ pub struct Script {
     pub loop_start: usize,
 }
 
+/// What Eve can do against a script.
+pub enum Answer {
+    /// She wins by this play.
+    Lasso(Play),
+    None,
+    /// The effort was not enough to tell.
+    Unknown,
+}
+
 pub struct Answers {
     endless: Endless,
     place: Vec<LatchId>,
@@ -33,7 +42,7 @@ pub struct Answers {
 
 impl Answers {
     /// The letters of an answer begin with the bits of Eve's own.
-    pub fn new(circuit: &Circuit, duel: Duel, his: &[LatchId], budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(circuit: &Circuit, game: ForallExists, his: &[LatchId], setting: Setting<'_>) -> Result<Self, Stop> {
         let (old, mut gates) = (&circuit.gates, Gates::default());
         let label = |bit: Bit| old.label(bit.gate()).expect("a leaf has a label");
         let hers =
@@ -42,10 +51,10 @@ impl Answers {
         let his_bits: Vec<Bit> = his
             .iter()
             .map(|&latch| old.latch(latch))
-            .chain(circuit.steps[duel.his].letter.iter().map(|&input| old.input(input)))
+            .chain(circuit.steps[game.his].letter.iter().map(|&input| old.input(input)))
             .collect();
         let (mut steps, mut shown) = (IndexVec::default(), IndexVec::default());
-        for step in [duel.her_start, duel.hers].map(|family| &circuit.steps[family]) {
+        for step in [game.her_start, game.hers].map(|family| &circuit.steps[family]) {
             let (mut rewriter, mut copy, mut read) = (Rewriter::default(), Step::default(), vec![None; his_bits.len()]);
             for input in step.letter.iter().map(|&input| old.input(input)) {
                 copy.letter.push(gates.new_input(label(input)));
@@ -75,7 +84,7 @@ impl Answers {
             round.letter.push(input);
             round.next.push((latch, gates.input(input)));
         }
-        let encoding = Encoding::new(&Circuit { gates, steps }, &[], Tactic::Interleaved, budget)?;
+        let encoding = Encoding::new(&Circuit { gates, steps }, &[], setting)?;
         let relation = |family| {
             Relation::scripted(&encoding, None, family, &shown[family].iter().flatten().copied().collect::<Vec<_>>())
         };
@@ -107,8 +116,7 @@ impl Answers {
         encoding.diagrams.cube(values.chain(places.iter().flat_map(digits)))
     }
 
-    /// Her winning lasso, if she has one. `None` if finding out takes more than the effort.
-    pub fn to(&mut self, script: &Script, effort: u64) -> Result<Option<Option<Play>>, Stop> {
+    pub fn to(&mut self, script: &Script, effort: u64) -> Result<Answer, Stop> {
         let (encoding, diagrams) = (&self.encoding, &self.encoding.diagrams);
         let mut rounds = diagrams.falsity.clone();
         for (place, round) in script.rounds.iter().enumerate() {
@@ -119,9 +127,13 @@ impl Answers {
         let first = self.showing(START, &script.rounds[0], &[])?;
         let endless = &mut self.endless;
         (endless.stem[START.index()].1.script, endless.round.script) = (first, rounds);
-        diagrams.within(effort, || {
+        let answer = diagrams.within(effort, || {
             endless.decide(encoding)?;
-            (endless.winner == Player::Eve).then(|| endless.play(encoding, LONGEST_ANSWER)).transpose()
-        })
+            if endless.winner == Player::Adam {
+                return Ok(Answer::None);
+            }
+            endless.play(encoding, LONGEST_ANSWER).map(Answer::Lasso)
+        })?;
+        Ok(answer.unwrap_or(Answer::Unknown))
     }
 }

@@ -6,6 +6,16 @@ use u2_ir::{Budget, Index, IndexVec, Stop};
 
 use super::diagrams::{Bdd, Diagrams, Variable};
 use super::order;
+use crate::thresholds::Thresholds;
+
+/// What a solver on BDDs gets beside its circuit.
+#[derive(Clone, Copy)]
+pub struct Setting<'b> {
+    /// Says how the variables are ordered at first.
+    pub tactic: Tactic,
+    pub thresholds: Thresholds,
+    pub budget: &'b Budget,
+}
 
 /// A value for each latch.
 pub type State = IndexVec<LatchId, bool>;
@@ -37,7 +47,8 @@ pub struct Encoding {
 
 impl Encoding {
     /// The circuit must be reduced. The `carried` latches get a variable for [`Moment::Entry`].
-    pub fn new(circuit: &Circuit, carried: &[LatchId], tactic: Tactic, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(circuit: &Circuit, carried: &[LatchId], setting: Setting<'_>) -> Result<Self, Stop> {
+        let Setting { tactic, thresholds, budget } = setting;
         let gates = &circuit.gates;
         let label = |leaf: Bit| gates.label(leaf.gate()).expect("a leaf has a label");
         let mut slot_of: IndexVec<InputId, Option<(Label, Slot)>> = gates.inputs().map(|_| None).collect();
@@ -84,7 +95,7 @@ impl Encoding {
         }
         let inputs = slot_of.iter().map(|slot| last[&slot.expect("each input is in a letter")]).collect();
         Ok(Self {
-            diagrams: Diagrams::new(lengths.into_iter(), budget)?,
+            diagrams: Diagrams::new(lengths.into_iter(), thresholds, budget)?,
             circuit: circuit.clone(),
             now,
             inputs,

@@ -1,12 +1,14 @@
 //! A loop: fair cycles where Eve is alone, and otherwise the game in which Adam's marks imply hers.
+//!
+//! The former are the fixed point of Emerson and Lei, *Efficient Model Checking in Fragments of the Propositional
+//! Mu-Calculus*. The latter is the GR(1) game of Piterman, Pnueli and Sa'ar, *Synthesis of Reactive(1) Designs*.
 
-use u2_ir::circuit::Play;
-use u2_ir::{Grammar, Player, Stop, TermId};
+use u2_ir::circuit::{Chosen, Play};
+use u2_ir::{FamilyId, Player, Stop};
 
 use super::diagrams::Bdd;
 use super::encoding::Encoding;
 use super::relation::Relation;
-use crate::circuits::picks;
 
 /// Looking for a cycle before all states are found may take this part of the work so far.
 const EARLY_SHARE: u64 = 4;
@@ -18,21 +20,22 @@ pub struct Endless {
     pub opening: Vec<Bdd>,
     /// The reachable states by their distance from the stem.
     pub rings: Vec<Bdd>,
-    /// In a game, where Eve wins, or more if she loses the start. If she is alone, a hull of her fair cycles.
+    /// In a game, where Eve wins, or more if she loses the start. If she is alone, a set with all her fair cycles.
     pub winning: Bdd,
     pub winner: Player,
 }
 
 impl Endless {
-    pub fn solve(encoding: &Encoding, grammar: &Grammar, stem: TermId, body: TermId) -> Result<Self, Stop> {
-        let round = match picks(grammar, body)?[..] {
-            [(Player::Eve, family)] => Relation::new(encoding, None, family)?,
-            [(Player::Adam, first), (Player::Eve, family)] => Relation::new(encoding, Some(first), family)?,
-            _ => return Err(Stop::Cancelled),
-        };
-        let relation = |(player, family)| Ok((player, Relation::new(encoding, None, family)?));
-        let stem: Vec<_> = picks(grammar, stem)?.into_iter().map(relation).collect::<Result<_, Stop>>()?;
-        let mut endless = Self::new(encoding, stem, round);
+    /// With an `opening`, Adam picks from that family before each round.
+    pub fn solve(
+        encoding: &Encoding,
+        stem: &[(Player, FamilyId)],
+        opening: Option<FamilyId>,
+        round: FamilyId,
+    ) -> Result<Self, Stop> {
+        let round = Relation::new(encoding, opening, round)?;
+        let relation = |&(player, family)| Ok((player, Relation::new(encoding, None, family)?));
+        let mut endless = Self::new(encoding, stem.iter().map(relation).collect::<Result<_, Stop>>()?, round);
         endless.decide(encoding)?;
         Ok(endless)
     }
@@ -43,7 +46,7 @@ impl Endless {
     }
 
     fn is_game(&self) -> bool {
-        self.round.opening.is_some() || self.stem.iter().any(|&(player, _)| player == Player::Adam)
+        self.round.opening.is_some()
     }
 
     pub fn decide(&mut self, encoding: &Encoding) -> Result<(), Stop> {
@@ -63,8 +66,8 @@ impl Endless {
             reached = diagrams.or(&reached, &ring)?;
             self.rings.push(if diagrams.size(&ring) <= diagrams.size(&image) { ring } else { image });
             if self.rings.len().is_power_of_two() && !self.is_game() {
-                let found =
-                    diagrams.within((diagrams.steps() - before) / EARLY_SHARE, || self.hull(encoding, &reached))?;
+                let found = diagrams
+                    .within((diagrams.steps() - before) / EARLY_SHARE, || self.emerson_lei(encoding, &reached))?;
                 early = found.filter(|found| *found != diagrams.falsity);
             }
         }
@@ -72,7 +75,7 @@ impl Endless {
             self.winning = self.region(encoding, &reached)?;
             self.before_stem(encoding, &self.winning, 0)? != diagrams.falsity
         } else {
-            self.winning = early.map_or_else(|| self.hull(encoding, &reached), Ok)?;
+            self.winning = early.map_or_else(|| self.emerson_lei(encoding, &reached), Ok)?;
             self.winning != diagrams.falsity
         };
         self.winner = if wins { Player::Eve } else { Player::Adam };
@@ -81,18 +84,18 @@ impl Endless {
 
     /// A part of `within` that has all its fair cycles, and is empty if there is none. It shrinks to what a marked step
     /// leads to, or to what leads to one, whichever direction is cheaper here.
-    fn hull(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
+    fn emerson_lei(&self, encoding: &Encoding, within: &Bdd) -> Result<Bdd, Stop> {
         let (diagrams, round, before) = (&encoding.diagrams, &self.round, encoding.diagrams.steps());
         round.image(encoding, within)?;
         if diagrams.within(diagrams.steps() - before, || round.preimage(encoding, within, &diagrams.truth))?.is_some() {
             return self.region(encoding, within);
         }
-        self.shrunk(encoding, within, |hull, mark| {
-            let mut new = diagrams.and(hull, &round.image(encoding, &diagrams.and(hull, mark)?)?)?;
+        self.shrunk(encoding, within, |kept, mark| {
+            let mut new = diagrams.and(kept, &round.image(encoding, &diagrams.and(kept, mark)?)?)?;
             let mut after = new.clone();
-            while *mark != diagrams.truth && new != diagrams.falsity && after != *hull {
+            while *mark != diagrams.truth && new != diagrams.falsity && after != *kept {
                 let from = if diagrams.size(&new) <= diagrams.size(&after) { &new } else { &after };
-                new = diagrams.minus(&diagrams.and(hull, &round.image(encoding, from)?)?, &after)?;
+                new = diagrams.minus(&diagrams.and(kept, &round.image(encoding, from)?)?, &after)?;
                 after = diagrams.or(&after, &new)?;
             }
             Ok(after)
@@ -173,14 +176,16 @@ impl Endless {
         }
     }
 
+    /// In a game, Adam's play is his start and then, for ever, the round in which he has nothing to choose.
     pub fn play(&self, encoding: &Encoding, most: usize) -> Result<Play, Stop> {
-        let play = match (self.is_game(), self.stem.first()) {
-            (false, _) if self.winner == Player::Eve => self.lasso(encoding, most)?,
-            (true, Some((first, relation))) if *first == self.winner => {
-                let (diagrams, hers) = (&encoding.diagrams, self.before_stem(encoding, &self.winning, 1)?);
-                let good = if *first == Player::Eve { hers } else { diagrams.minus(&self.opening[1], &hers)? };
-                let letter = relation.step_back(encoding, &self.opening[0], &mut encoding.member(&good))?;
-                Play { moves: vec![relation.chosen(letter)], ..Play::default() }
+        let play = match (&self.round.opening, self.winner) {
+            (None, Player::Eve) => self.lasso(encoding, most)?,
+            (Some(his_round), Player::Adam) => {
+                let (his_start, hers) = (&self.stem[0].1, self.before_stem(encoding, &self.winning, 1)?);
+                let his = encoding.diagrams.minus(&self.opening[1], &hers)?;
+                let letter = his_start.step_back(encoding, &self.opening[0], &mut encoding.member(&his))?;
+                let moves = vec![his_start.chosen(letter), Chosen::Letter(his_round.family, Vec::new())];
+                Play { moves, loop_start: Some(1), truncated: false }
             }
             _ => Play::default(),
         };

@@ -1,7 +1,8 @@
 //! A term without a loop as a graph of control flow.
 
 use rustc_hash::FxHashMap;
-use u2_ir::{FamilyId, Grammar, IndexVec, NonTerminalId, Player, Stop, Term, TermId, index_type};
+use u2_ir::circuit::{Bit, CircuitProgram};
+use u2_ir::{FamilyId, IndexVec, NonTerminalId, Player, Term, TermId, index_type, with_stack};
 
 index_type! {
     /// A place in the flow.
@@ -15,7 +16,7 @@ pub enum Point {
     Lost,
     /// Eve picks a letter.
     Pick(FamilyId, PointId),
-    /// Adam wins by picking any letter.
+    /// Adam picks, and then Eve gives up and the term ends. So she wins just if he has no letter.
     Challenge(FamilyId),
     Choice(Vec<PointId>),
     Jump(PointId),
@@ -39,17 +40,21 @@ impl Flow {
     pub const WON: PointId = PointId::from_raw(0);
     const LOST: PointId = PointId::from_raw(1);
 
-    /// A call after which the start term ends becomes a jump.
-    pub fn new(grammar: &Grammar, start: TermId) -> Result<Self, Stop> {
-        let flow = Self { points: vec![Point::Won, Point::Lost].into(), start: Self::LOST, called: Vec::new() };
+    /// Eve has no letter for the last pick of the start term.
+    const GIVES_UP: PointId = PointId::from_raw(2);
+
+    /// A call after which the start term ends becomes a jump. `None` if Adam has more than a challenge.
+    pub fn new(program: CircuitProgram<'_>) -> Option<Self> {
+        let points = vec![Point::Won, Point::Lost, Point::Lost].into();
+        let flow = Self { points, start: Self::LOST, called: Vec::new() };
         let mut builder =
-            Builder { grammar, flow, bodies: FxHashMap::default(), pending: Vec::new(), is_called: false };
-        builder.flow.start = builder.add(start, Self::WON)?;
+            Builder { program, flow, bodies: FxHashMap::default(), pending: Vec::new(), is_called: false };
+        builder.flow.start = builder.add(program.start, Self::WON)?;
         while let Some((non_terminal, entry, exit)) = builder.pending.pop() {
             builder.is_called = exit != Self::WON;
-            builder.flow.points[entry] = Point::Jump(builder.add(grammar.body(non_terminal), exit)?);
+            builder.flow.points[entry] = Point::Jump(builder.add(program.grammar.body(non_terminal), exit)?);
         }
-        Ok(builder.flow)
+        Some(builder.flow)
     }
 
     pub fn has_calls(&self) -> bool {
@@ -58,7 +63,7 @@ impl Flow {
 }
 
 struct Builder<'g> {
-    grammar: &'g Grammar,
+    program: CircuitProgram<'g>,
     flow: Flow,
     /// The entry and the exit of a non-terminal, as a procedure or as the rest of the start term.
     bodies: FxHashMap<(NonTerminalId, bool), (PointId, PointId)>,
@@ -67,18 +72,26 @@ struct Builder<'g> {
 }
 
 impl Builder<'_> {
-    fn add(&mut self, term: TermId, next: PointId) -> Result<PointId, Stop> {
-        let point = match self.grammar.term(term) {
-            Term::Skip => return Ok(next),
-            Term::Err => return Ok(Flow::LOST),
+    fn add(&mut self, term: TermId, next: PointId) -> Option<PointId> {
+        with_stack(|| self.add_node(term, next))
+    }
+
+    fn add_node(&mut self, term: TermId, next: PointId) -> Option<PointId> {
+        let point = match self.program.grammar.term(term) {
+            Term::Skip => return Some(next),
+            Term::Err => return Some(Flow::LOST),
             Term::Concat(parts) => return parts.iter().rev().try_fold(next, |next, &part| self.add(part, next)),
             Term::Pick { player: Player::Eve, family } => {
-                self.flow.called.extend(self.is_called.then_some(family));
+                if next == Flow::WON && self.program.circuit.steps[family].enabled.contains(&Bit::FALSE) {
+                    return Some(Flow::GIVES_UP);
+                } else if self.is_called {
+                    self.flow.called.push(family);
+                }
                 Point::Pick(family, next)
             }
-            Term::Pick { family, .. } if next == Flow::LOST && !self.is_called => Point::Challenge(family),
+            Term::Pick { family, .. } if next == Flow::GIVES_UP => Point::Challenge(family),
             Term::Choice { player: Player::Eve, alternatives, .. } => {
-                Point::Choice(alternatives.iter().map(|&term| self.add(term, next)).collect::<Result<_, _>>()?)
+                Point::Choice(alternatives.iter().map(|&term| self.add(term, next)).collect::<Option<_>>()?)
             }
             Term::Call(called) => {
                 let (is_last, points) = (next == Flow::WON, &mut self.flow.points);
@@ -88,12 +101,12 @@ impl Builder<'_> {
                     ends
                 });
                 if is_last {
-                    return Ok(entry);
+                    return Some(entry);
                 }
                 Point::Call { entry, exit, next }
             }
-            _ => return Err(Stop::Cancelled),
+            _ => return None,
         };
-        Ok(self.flow.points.push(point))
+        Some(self.flow.points.push(point))
     }
 }

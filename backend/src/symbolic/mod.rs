@@ -1,4 +1,4 @@
-//! The solver on BDDs, for programs of urgency 1 whose objective is a circuit.
+//! The solver on BDDs, for programs with a circuit in which Eve is alone, and for the ∀∃ game.
 //!
 //! A pick is a relation on states (`relation`), and a belief is one BDD. `search` decides the terms that end, and
 //! `endless` the loops. `order` chooses the first order of the variables, and `diagrams` improves it when it must.
@@ -18,12 +18,14 @@ mod search;
 mod subsets;
 
 use rustc_hash::FxHashMap;
-use u2_ir::circuit::{CircuitProgram, LatchId, Play, Solved, Tactic};
-use u2_ir::{Budget, FamilyId, Player, Stop, Term};
+use u2_ir::circuit::{CircuitProgram, LatchId, Play, Solved};
+use u2_ir::{FamilyId, Player, Stop, Term, Urgency};
 
-pub use answers::{Answers, Script};
+use crate::shapes::{ForallExists, picks};
+pub use answers::{Answer, Answers, Script};
 pub use diagrams::{STACK_VARIABLE, address_limit};
 use encoding::Encoding;
+pub use encoding::Setting;
 use endless::Endless;
 use flow::Flow;
 use relation::Relation;
@@ -49,23 +51,41 @@ enum Outcome {
 }
 
 /// `None` if that takes more than the effort.
-pub fn solve(
-    CircuitProgram { grammar, start, circuit }: CircuitProgram<'_>,
-    tactic: Tactic,
-    effort: u64,
-    budget: &Budget,
-) -> Result<Option<Box<dyn Solved>>, Stop> {
-    let (outcome, encoding) = if let Term::Loop { stem, body, .. } = grammar.term(start) {
-        let encoding = Encoding::new(circuit, &[], tactic, budget)?;
-        let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, grammar, stem, body))?;
+pub fn solve(program: CircuitProgram<'_>, effort: u64, setting: Setting<'_>) -> Result<Option<Box<dyn Solved>>, Stop> {
+    let CircuitProgram { grammar, start, circuit } = program;
+    let unfit = || setting.budget.decline("the program is neither Eve's alone nor a ∀∃ game");
+    let (outcome, encoding) = if let Some(game) = ForallExists::of(program) {
+        let encoding = Encoding::new(circuit, &[], setting)?;
+        let stem = [(Player::Adam, game.his_start), (Player::Eve, game.her_start)];
+        let endless =
+            encoding.diagrams.within(effort, || Endless::solve(&encoding, &stem, Some(game.his), game.hers))?;
+        // Eve has had to answer step by step. That costs her nothing only if his start determines his word.
+        let has_choice = !circuit.steps[game.his].letter.is_empty();
+        if has_choice && endless.as_ref().is_some_and(|endless| endless.winner == Player::Adam) {
+            return Err(setting
+                .budget
+                .decline("there is no answer step by step, but one that sees the future may exist"));
+        }
+        (endless.map(|endless| Outcome::Endless(endless.into())), encoding)
+    } else if grammar.level(start) > Urgency::ONE {
+        return Err(unfit());
+    } else if let Term::Loop { stem, body, .. } = grammar.term(start) {
+        let (stem, body) = picks(grammar, stem).zip(picks(grammar, body)).ok_or_else(unfit)?;
+        // A level has one chooser, so the stem is Eve's too.
+        let round = match body[..] {
+            [(Player::Eve, round)] if program.has_all_marks(round) => round,
+            _ => return Err(unfit()),
+        };
+        let encoding = Encoding::new(circuit, &[], setting)?;
+        let endless = encoding.diagrams.within(effort, || Endless::solve(&encoding, &stem, None, round))?;
         (endless.map(|endless| Outcome::Endless(endless.into())), encoding)
     } else {
-        let flow = Flow::new(grammar, start)?;
+        let flow = Flow::new(program).ok_or_else(unfit)?;
         let changed = flow.called.iter().flat_map(|&family| &circuit.steps[family].next);
         let mut carried: Vec<LatchId> = changed.map(|&(latch, _)| latch).collect();
         carried.sort_unstable();
         carried.dedup();
-        let encoding = Encoding::new(circuit, &carried, tactic, budget)?;
+        let encoding = Encoding::new(circuit, &carried, setting)?;
         (encoding.diagrams.within(effort, || finite(&encoding, &flow, carried))?, encoding)
     };
     Ok(outcome.map(|outcome| Box::new(Solution { encoding, outcome }) as Box<dyn Solved>))

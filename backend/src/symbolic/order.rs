@@ -40,9 +40,9 @@ pub fn by_structure(circuit: &Circuit, budget: &Budget) -> Result<FxHashMap<Orig
     let mut shapes: FxHashMap<SmallVec<[(Vertex, bool); 3]>, Vertex> = FxHashMap::default();
     let mut vertices: IndexVec<GateId, Option<Vertex>> = IndexVec::default();
     for id in gates.ids() {
-        let operands = gates.operands(id).into_iter().filter(|_| used.contains_key(&id));
+        let operands = if used.contains_key(&id) { gates.operands(id) } else { SmallVec::new() };
         let shape: SmallVec<[_; 3]> =
-            operands.filter_map(|bit| Some((vertices[bit.gate()]?, bit.is_negated()))).collect();
+            operands.into_iter().filter_map(|bit| Some((vertices[bit.gate()]?, bit.is_negated()))).collect();
         let add_gate = |shape: &SmallVec<[(Vertex, bool); 3]>| {
             let (gate, mut read) = (graph.add_vertex(), shape.clone());
             read.dedup_by_key(|&mut (operand, _)| operand);

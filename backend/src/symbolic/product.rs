@@ -1,12 +1,11 @@
 //! A conjunction that is kept in parts, and the order in which to take them so that variables go early.
+//!
+//! See Burch, Clarke and Long, *Symbolic Model Checking with Partitioned Transition Relations*.
 
 use fixedbitset::FixedBitSet;
 use u2_ir::Stop;
 
 use super::diagrams::{Bdd, Diagrams};
-
-/// Parts are joined while the result has at most this many nodes.
-const CLUSTER_NODES: usize = 2500;
 
 #[derive(Clone)]
 pub struct Part {
@@ -30,6 +29,7 @@ fn occurrences(diagrams: &Diagrams, parts: &[Part]) -> Vec<usize> {
 pub fn clustered(diagrams: &Diagrams, parts: &[Part], local: &FixedBitSet) -> Result<Vec<Part>, Stop> {
     let mut counts = occurrences(diagrams, parts);
     let mut clusters: Vec<Part> = Vec::new();
+    let most_nodes = diagrams.thresholds.cluster;
     for part in parts {
         let alone = |other: &FixedBitSet| {
             let is_last = |&variable: &usize| counts[variable] == 1 + usize::from(other.contains(variable));
@@ -37,10 +37,10 @@ pub fn clustered(diagrams: &Diagrams, parts: &[Part], local: &FixedBitSet) -> Re
         };
         let join = |last: &Part| {
             let gone = alone(&last.support)?;
-            diagrams.within(16 * CLUSTER_NODES as u64, || diagrams.and_exists(&gone, &last.function, &part.function))
+            diagrams.within(16 * most_nodes as u64, || diagrams.and_exists(&gone, &last.function, &part.function))
         };
         let joined = clusters.last().map(join).transpose()?.flatten();
-        let joined = joined.filter(|joined| diagrams.size(joined) <= CLUSTER_NODES);
+        let joined = joined.filter(|joined| diagrams.size(joined) <= most_nodes);
         let (function, replaced) = match joined {
             Some(joined) => (joined, clusters.pop()),
             None => (diagrams.exists(&alone(&diagrams.no_variables())?, &part.function)?, None),

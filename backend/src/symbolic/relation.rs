@@ -25,6 +25,7 @@ pub struct Relation {
 }
 
 pub struct Opening {
+    pub family: FamilyId,
     letters: Schedule,
     pub marks: Vec<Bdd>,
 }
@@ -80,7 +81,7 @@ impl Relation {
             let enabled = clustered(diagrams, &enabled, &diagrams.no_variables())?;
             let letters = Schedule::new(diagrams, &enabled, &kept, &(&all_now | &kept))?;
             clusters.extend(enabled);
-            Ok(Opening { letters, marks: encoding.functions(&steps[first].marks)? })
+            Ok(Opening { family: first, letters, marks: encoding.functions(&steps[first].marks)? })
         };
         let opening = opening.map(&mut open).transpose()?;
         let forward = Schedule::new(diagrams, &clusters, &(&now | &without(&(&own | &kept), &next)), &all_now)?;

@@ -1,6 +1,7 @@
 //! Eve alone, to the end of the term: forward images, and summaries of procedures from the entries that occur.
 //!
 //! Inside a procedure, a set holds pairs of the state at the entry and the state now.
+//! See Ball and Rajamani, *Bebop: A Symbolic Model Checker for Boolean Programs*.
 
 use std::collections::VecDeque;
 

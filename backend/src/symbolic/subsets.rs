@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use u2_ir::circuit::{Circuit, LatchId, Observed, SubsetId, Subsets, Tactic};
-use u2_ir::{Budget, FamilyId, Index, Stop};
+use u2_ir::circuit::{Circuit, LatchId, Observed, SubsetId, Subsets};
+use u2_ir::{FamilyId, Index, Stop};
 
 use super::diagrams::{Bdd, Variable};
-use super::encoding::{Encoding, Moment, State};
+use super::encoding::{Encoding, Moment, Setting, State};
 use super::relation::Relation;
 use super::search::Relations;
 
@@ -19,8 +19,8 @@ pub struct Construction {
 }
 
 impl Construction {
-    pub fn new(circuit: &Circuit, observed: &[LatchId], budget: &Budget) -> Result<Self, Stop> {
-        let encoding = Encoding::new(circuit, &[], Tactic::Interleaved, budget)?;
+    pub fn new(circuit: &Circuit, observed: &[LatchId], setting: Setting<'_>) -> Result<Self, Stop> {
+        let encoding = Encoding::new(circuit, &[], setting)?;
         let now = |latch| encoding.variable(latch, Moment::Now);
         let hidden = circuit.gates.latches().filter(|latch| !observed.contains(latch));
         let hidden = encoding.diagrams.set(hidden.map(|latch| now(latch).index()))?;

@@ -131,6 +131,15 @@ impl Question for Inclusion<'_> {
         self.parts() * METHODS.len()
     }
 
+    fn method(&self, route: Route) -> Option<&'static str> {
+        Some(match METHODS[route.index() / self.parts()] {
+            Method::Words(Direction::Forward) => "antichains",
+            Method::Words(Direction::Backward) => "backward antichains",
+            Method::Simulation(Direction::Forward) => "simulation",
+            Method::Simulation(Direction::Backward) => "backward simulation",
+        })
+    }
+
     /// Large automata leave nothing of the first turn, so that both directions are lowered at once. The smoother
     /// direction goes first. A simulation game has a term for each transition, and is the less likely to help.
     fn handicap(&self, route: Route) -> u64 {

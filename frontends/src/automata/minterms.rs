@@ -4,7 +4,7 @@ use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet};
 use indexmap::IndexMap;
 use u2_ir::{Budget, IndexVec};
 
-use super::formats::{Formula, Operation, Variable};
+use super::formula::{Formula, Operation, Variable};
 use super::{Nfa, Symbol, diagrams};
 use crate::Failure;
 use crate::text::InputError;

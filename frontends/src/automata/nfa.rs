@@ -1,20 +1,11 @@
 //! The model: a finite automaton with its user's names.
 
-use u2_ir::{Budget, IndexVec, Stop, index_type};
+use u2_ir::{Budget, IndexVec, Stop};
 
 use super::characters::Sets;
-use super::formats::{self, Format, Formulas};
-use crate::Failure;
-use crate::text::{ErrorKind, InputError, Names, Source};
-
-index_type! {
-    /// A state of an [`Nfa`].
-    pub State
-}
-index_type! {
-    /// A label of an [`Nfa`]: a letter, or a formula over bits.
-    pub Symbol
-}
+use super::formula::Formulas;
+pub use super::indices::{State, Symbol};
+use crate::text::{ErrorKind, InputError, Names};
 
 /// A source and a target.
 pub type Edge = (State, State);
@@ -52,16 +43,6 @@ impl Nfa {
     /// An automaton with no state.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Reads an automaton in `format`, or else in the format that the content shows.
-    pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Self, Failure> {
-        formats::read(source, format, budget)
-    }
-
-    /// The automaton of a regular expression in the syntax of the `regex` crate, which matches whole strings.
-    pub fn from_regex(expression: &str, budget: &Budget) -> Result<Self, Failure> {
-        formats::read_expression(expression, budget)
     }
 
     /// Makes a state initial.

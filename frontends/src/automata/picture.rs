@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use u2_ir::IndexVec;
 
-use super::formats::{Formula, own_letters};
+use super::formats::own_letters;
+use super::formula::Formula;
 use super::nfa::Edge;
 use super::{Nfa, State, Symbol, characters};
 use crate::picture::{Node, NodeId, Picture, edge_label, printable, with_entities};

@@ -4,7 +4,7 @@ use u2_ir::circuit::Backend;
 use u2_ir::{Budget, Index, Stop};
 
 use super::ModelCheck;
-use super::wired::Survey;
+use super::circuits::Survey;
 use crate::logic::{Monitor, Property, TraceId};
 use crate::systems::{Finding, Model};
 use crate::text::{ErrorKind, InputError};
@@ -50,7 +50,9 @@ impl ModelCheck<'_> {
             let may_be_stuck = !model.is_total() && (self.meaning.is_infinite() || model.has_gates());
             (may_be_unfair || may_be_stuck) && model.warnings().iter().all(|said| *said.kind() != ErrorKind::Vacuous)
         };
-        self.distinct_traces().filter(move |&trace| is_doubtful(self.models[trace])).map(TraceId::index)
+        let written = &self.property.sharing.written;
+        let place = |trace: TraceId| written.iter().position(|&(_, shared)| shared == trace).unwrap_or(trace.index());
+        self.distinct_traces().filter(move |&trace| is_doubtful(self.models[trace])).map(place)
     }
 
     /// What a verdict has left out, beyond the warnings that came with it: a fault that it does not depend on, and for

@@ -237,6 +237,19 @@ impl ModelCheck<'_> {
         self.models[trace].vocabulary.shown(&self.observed(monitor, trace))
     }
 
+    /// With a trace for each quantifier that the user wrote, where some have shared one.
+    pub(super) fn as_written(&self, mut witness: Traces) -> Traces {
+        let written = &self.property.sharing.written;
+        if !written.is_empty() && witness.traces.len() == self.models.len() {
+            let copy = |(name, trace): &(String, TraceId)| Trace {
+                name: name.clone(),
+                ..witness.traces[trace.index()].clone()
+            };
+            witness.traces = written.iter().map(copy).collect();
+        }
+        witness
+    }
+
     pub(super) fn trace(&self, trace: TraceId, mentioned: &[Observable], steps: Vec<Snapshot>) -> Trace {
         let names = &self.models[trace].vocabulary.names;
         let name = self.property.quantifiers[trace.index()].trace.text.clone();

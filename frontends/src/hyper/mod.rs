@@ -10,39 +10,42 @@
 //! share an urgency, and the innermost has 1. In a loop Eve has the first quantifier, and the innermost
 //! player also runs the tableau of the body, which is negated if that player has `forall`.
 //!
-//! Those lowerings list the models' states. `wired` has those to circuits, `routes` says which race,
-//! and `shares` how much time each gets.
+//! Those lowerings list the models' states. `circuits` has those to circuits. `methods` says which fit a question,
+//! `shares` how much time each gets, and `routes` how each deals with faults.
 
 mod assuming;
 mod calls;
 mod cautions;
+mod circuits;
 mod compassion;
 mod explorer;
 mod lift;
+mod methods;
 mod objective;
 mod plan;
 mod quotient;
 mod routes;
 mod shares;
-mod wired;
+
+use std::sync::OnceLock;
 
 use u2_ir::circuit::Backend;
-use u2_ir::{Budget, Index, Marks, Player, Search, Stop};
+use u2_ir::{Budget, Index, Marks, Player, Search};
 
 pub use crate::expressions::value::Datum;
 use crate::logic::{Class, Monitor, Quantifier, Reading, Split, TraceId};
 pub use crate::logic::{Dialect, Property};
 use crate::picture::Picture;
+use crate::systems::{Finding, Observable, System};
 pub use crate::systems::{Model, ModelFormat, Snapshot, Spec, Statement};
-use crate::systems::{Observable, System, UNFIT};
 use crate::text::{InputError, Kind, Source};
 use crate::{Failure, Lowering};
+use circuits::Observations;
 use explorer::Explorer;
 pub use lift::{Call, Trace, Traces};
+use methods::{Method, Portfolio};
 use objective::Game;
 use plan::{Course, Plan};
-use routes::{Method, Routes};
-use wired::Observations;
 
 /// The most combinations of places in which the runs of a program can go on after one call.
 const MOST_RESUMPTIONS: usize = 4096;
@@ -65,7 +68,9 @@ pub struct ModelCheck<'a> {
     deepest: Option<usize>,
     /// If it needs a loop, the most marks that one block of quantifiers has.
     most_marks: Option<usize>,
-    routes: Routes,
+    portfolio: Portfolio,
+    /// What a quick search on gates has shown of faults, and what a thorough one has. All routes share both.
+    faults: [OnceLock<Finding>; 2],
     /// Warnings about the property that show only beside the models.
     remarks: Vec<InputError>,
 }
@@ -154,11 +159,26 @@ impl<'a> ModelCheck<'a> {
             (_, None, length) if length.as_ref().map_or(first_is_universal, |length| length.0) => Meaning::EveryLength,
             _ => Meaning::SomeLength,
         };
-        let (limit, routes) = (None, Routes::default());
-        let remarks = cautions::remarks(property, &monitor);
-        let mut check = Self { property, models, meaning, limit, deepest: None, most_marks: None, routes, remarks };
-        check.most_marks = check.needs_loop().then(|| check.count_marks(budget)).transpose()?;
-        check.routes = check.plan_routes(&monitor, budget)?;
+        let mut check = Self {
+            property,
+            models,
+            meaning,
+            limit: None,
+            deepest: None,
+            most_marks: None,
+            portfolio: Portfolio::default(),
+            faults: Default::default(),
+            remarks: cautions::remarks(property, &monitor),
+        };
+        let monitor = if check.share_traces() {
+            Monitor::new(check.property, &check.models, Reading::Finite, budget)?
+        } else {
+            monitor
+        };
+        if check.needs_loop() {
+            check.most_marks = Some(check.count_marks(budget)?);
+        }
+        check.portfolio = check.choose_methods(&monitor, budget)?;
         Ok(check)
     }
 
@@ -171,7 +191,7 @@ impl<'a> ModelCheck<'a> {
     /// Asks only about a program's call trees of at most this depth, where `main` has depth 0.
     #[must_use]
     pub fn up_to_depth(&self, depth: usize) -> Self {
-        Self { deepest: Some(depth), ..self.clone() }
+        Self { deepest: Some(depth), faults: Default::default(), ..self.clone() }
     }
 
     /// The same question, asked so that the traces of its one kind of quantifier come as lassos. `None` if the other
@@ -179,7 +199,9 @@ impl<'a> ModelCheck<'a> {
     #[doc(hidden)]
     pub fn for_lassos(&self, answer: bool, budget: &Budget) -> Option<Self> {
         let lasting = if answer { Meaning::InfiniteSafety } else { Meaning::InfiniteCoSafety };
-        (self.meaning == lasting && self.blocks().count() == 1 && self.inner_is_universal() != answer).then_some(())?;
+        if self.meaning != lasting || self.blocks().count() > 1 || self.inner_is_universal() == answer {
+            return None;
+        }
         let check = Self { meaning: Meaning::Infinite, ..self.clone() };
         Some(Self { most_marks: Some(check.count_marks(budget).ok()?), ..check })
     }
@@ -191,6 +213,19 @@ impl<'a> ModelCheck<'a> {
 }
 
 impl<'a> ModelCheck<'a> {
+    /// Lets conjuncts share a trace, and tells whether any do. The warnings about a program count its traces.
+    fn share_traces(&mut self) -> bool {
+        let Some(shared) = self.property.with_shared_traces() else { return false };
+        let mut models = u2_ir::IndexVec::<TraceId, &Model>::default();
+        for (&(_, trace), &model) in shared.sharing.written.iter().zip(self.models.iter()) {
+            if model.program().is_some() || !std::ptr::eq(*models.grow_to(trace, || model), model) {
+                return false;
+            }
+        }
+        (self.property, self.models) = (shared, models);
+        true
+    }
+
     fn most_steps(&self) -> usize {
         self.limit.unwrap_or(usize::MAX)
     }
@@ -261,9 +296,11 @@ impl<'a> ModelCheck<'a> {
         let infinite = self.meaning.is_infinite();
         let reading = if infinite { Reading::Prefixes } else { Reading::Finite };
         let monitor = Monitor::new(self.property, &self.models, reading, budget)?;
-        let system = |model: &'a Model, observed: &[Observable]| match backend.filter(|_| model.has_gates()) {
-            Some(backend) => Ok(Box::new(Observations::new(model, observed, backend, budget)?) as Box<dyn System>),
-            None => Ok(model.system(observed, budget)),
+        let system = |model: &'a Model, observed: &[Observable]| match backend {
+            Some(backend) if model.has_gates() => {
+                Ok(Box::new(Observations::new(model, observed, backend, budget)?) as Box<dyn System>)
+            }
+            _ => Ok(model.system(observed, budget)),
         };
         Ok(Explorer::new(&self.models, monitor, infinite, &system, assumption, budget)?)
     }
@@ -276,18 +313,18 @@ impl<'a> ModelCheck<'a> {
         backend: Option<&dyn Backend>,
         budget: &Budget,
     ) -> Result<Box<dyn Lowering<Traces> + '_>, Failure> {
-        let split = backend
-            .filter(|_| self.meaning == Meaning::Infinite)
-            .map(|backend| self.assumption(1, backend, budget))
-            .transpose()?
-            .flatten();
+        let split = match backend {
+            Some(backend) if self.meaning == Meaning::Infinite => self.assumption(1, backend, budget)?,
+            _ => None,
+        };
         let marks = |split: &Split<'_>| split.assumption.mark_count() + self.most_marks.unwrap_or(0);
         let (assumption, guarantee) =
             split.filter(|split| marks(split) < Marks::MOST).map(|split| (split.assumption, split.guarantee)).unzip();
         if method == Method::Assuming && backend.is_some() && assumption.is_none() {
-            return Err(UNFIT.into());
+            return Err(budget.decline("a short search has not shown that each model has a fair path").into());
         }
-        let mut explorer = self.explorer(backend.filter(|_| method == Method::Observations), assumption, budget)?;
+        let observing = if method == Method::Observations { backend } else { None };
+        let mut explorer = self.explorer(observing, assumption, budget)?;
         if let Some(backend) = backend {
             explorer.dead_ends = self.dead_ends(backend, budget)?.1;
         }
@@ -302,10 +339,12 @@ impl<'a> ModelCheck<'a> {
         }
         let mut can_fail = Vec::new();
         for (trace, model) in self.models.enumerated() {
-            if matches!(method, Method::Quotient | Method::Profiles | Method::Assuming) {
+            if matches!(method, Method::Quotient | Method::Assuming) {
                 // Merging lists every state, so it also meets the faults that no verdict depends on.
-                let leave = |failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Cancelled };
-                explorer.merge_bisimilar(trace).map_err(leave)?;
+                explorer.merge_bisimilar(trace).map_err(|failure| match failure {
+                    Failure::Stopped(stop) => stop,
+                    Failure::Input(_) => budget.decline("the model has a fault"),
+                })?;
             }
             can_fail.push(match (is_loop, infinite) {
                 (true, _) => !model.is_total() || explorer.mark_count(trace) > 0,
@@ -324,11 +363,7 @@ impl<'a> ModelCheck<'a> {
         };
         let eve_is_universal = if is_loop { quantifiers[0].is_universal } else { self.meaning.is_universal() };
         let plan = Plan::new(quantifiers, eve_is_universal, &can_fail, &course)?;
-        let search = match method {
-            Method::Profiles => Search::Profiles,
-            _ if is_loop => Search::Greedy,
-            _ => Search::Shortest,
-        };
+        let search = if is_loop { Search::Greedy } else { Search::Shortest };
         Ok(Box::new(Game::new(self, plan, explorer, favoured, search)))
     }
 }

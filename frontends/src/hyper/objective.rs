@@ -436,7 +436,10 @@ impl Lowering<Traces> for Game<'_> {
             0 => Self::traces,
             _ => Self::call_tree,
         };
-        (strategy.winner() == Player::Eve).then(|| lift(self, strategy)).transpose()
+        if strategy.winner() == Player::Adam {
+            return Ok(None);
+        }
+        Ok(Some(self.check.as_written(lift(self, strategy)?)))
     }
 
     fn fault(&self) -> Option<InputError> {

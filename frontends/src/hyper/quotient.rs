@@ -5,7 +5,6 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use u2_ir::Stop;
 
 use super::explorer::Explorer;
 use crate::Failure;
@@ -17,7 +16,7 @@ const MOST_TRANSITIONS: usize = 4_000_000;
 /// Refinement can take a round for each state, so the transitions that it reads are bounded too.
 const MOST_TRANSITIONS_READ: usize = 100_000_000;
 
-/// For each reachable state, the first that is bisimilar to it. Fails with [`Stop::Cancelled`] if the model is too large.
+/// For each reachable state, the first that is bisimilar to it.
 pub fn representatives(explorer: &mut Explorer<'_>, trace: TraceId) -> Result<FxHashMap<RunState, RunState>, Failure> {
     let mut states: IndexSet<RunState, FxBuildHasher> = explorer.successors(trace, None)?.iter().copied().collect();
     let (mut successors, mut transitions) = (Vec::<Vec<usize>>::new(), 0);
@@ -25,7 +24,7 @@ pub fn representatives(explorer: &mut Explorer<'_>, trace: TraceId) -> Result<Fx
     let mut classes = Vec::new();
     while let Some(&state) = states.get_index(successors.len()) {
         if states.len() > MOST_STATES || transitions > MOST_TRANSITIONS {
-            return Err(Stop::Cancelled.into());
+            return Err(explorer.budget.decline("the model is too large to merge its states").into());
         }
         successors
             .push(explorer.successors(trace, Some(state))?.iter().map(|&next| states.insert_full(next).0).collect());
@@ -54,5 +53,5 @@ pub fn representatives(explorer: &mut Explorer<'_>, trace: TraceId) -> Result<Fx
                 .collect());
         }
     }
-    Err(Stop::Cancelled.into())
+    Err(explorer.budget.decline("the model is too large to merge its states").into())
 }

@@ -1,75 +1,77 @@
-//! What share of a race each method gets: how late it starts, and how often it then has a turn.
+//! What share of a race each method gets.
+//!
+//! The method that the models' sizes make likeliest has a core to itself, or a head start and half of the only one.
+//! The families of methods share the rest alike, and within a family each later variant gets half as much.
 
 use u2_ir::circuit::Tactic;
 
-use super::routes::Method;
+use super::ModelCheck;
+use super::methods::Method;
 use crate::LAST_RESORT;
+use crate::systems::WIDE_STEP;
 
-/// About 10 ms of work.
-const MOMENT: u64 = 1_000_000;
+/// About 30 ms of work.
+const HEAD_START: u64 = 3_000_000;
+/// Of the likeliest method. It is not 1, so that the paces of the others are whole numbers.
+const FULL_PACE: u64 = 4;
+/// A netlist has no words by which to order BDDs, so they seldom hold more bits of its state than this.
+const LARGE_NETLIST: f64 = 64.0;
 
-/// The kinds of question that the shares tell apart. In all but the last, every model has gates.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Contest {
-    /// One player makes every choice.
-    OneSided,
-    /// One alternation over infinite traces.
-    Game,
-    /// The same, where the body assumes something of the first trace that is neither safety nor co-safety.
-    AssumingGame,
-    Other,
-}
+/// Listing, BDDs, SAT that proves, and SAT that refutes.
+const FAMILIES: [&[Method]; 4] = [
+    &[Method::Observations, Method::Plain, Method::Assuming, Method::Quotient],
+    &[Method::Circuit(Tactic::Interleaved), Method::Circuit(Tactic::Sequential)],
+    &[Method::Circuit(Tactic::Inductive)],
+    &[Method::Circuit(Tactic::Bounded), Method::Circuit(Tactic::Guessing)],
+];
 
-#[derive(Clone, Copy)]
-pub struct Situation {
-    pub contest: Contest,
-    /// A step of all traces has many outcomes.
-    pub is_wide: bool,
-    /// Some model may be too large to list.
-    pub is_large: bool,
-    /// Some model surely is.
-    pub is_hopeless: bool,
-}
+impl ModelCheck<'_> {
+    fn likeliest(&self) -> Method {
+        let portfolio = &self.portfolio;
+        let has = |tactic| portfolio.methods.contains(&Method::Circuit(tactic));
+        let are_netlists = self.models.iter().all(|model| model.vocabulary.pins.is_some());
+        if has(Tactic::Inductive) && are_netlists && portfolio.widest.state > LARGE_NETLIST {
+            Method::Circuit(Tactic::Inductive)
+        } else if has(Tactic::Interleaved) && (self.is_one_sided() || self.has_wide_steps()) {
+            Method::Circuit(Tactic::Interleaved)
+        } else if portfolio.assumes_liveness == Some(true) && !portfolio.is_tiny() {
+            // Plain listing has to guess how the assumption fails, which costs far more than to follow it.
+            Method::Assuming
+        } else {
+            Method::Plain
+        }
+    }
 
-/// A route's [`handicap`](crate::Question::handicap) and [`pace`](crate::Question::pace).
-pub struct Share {
-    pub handicap: u64,
-    pub pace: u64,
-}
+    /// Whether a step of all traces has too many outcomes for a first turn of listing.
+    fn has_wide_steps(&self) -> bool {
+        self.portfolio.total.branching > WIDE_STEP && (self.portfolio.is_large() || !self.is_one_sided())
+    }
 
-impl Situation {
-    pub fn share(self, method: Method) -> Share {
-        use Contest::{AssumingGame, Game, OneSided};
-        use Method::{Assuming, Circuit, Observations, Plain, Profiles, Quotient, Thorough};
-        const M: u64 = MOMENT;
-        // The first row that fits counts. Its columns are: wide and large, only wide, only large, and neither.
-        #[rustfmt::skip]
-        let handicaps = match (method, self.contest) {
-            (Plain | Quotient | Profiles | Assuming, _) if self.is_hopeless => [LAST_RESORT; 4],
-            // These have to guess how an assumption fails, which costs far more than to follow it.
-            (Plain | Quotient | Profiles, AssumingGame) => [500 * M, 500 * M, 500 * M, 500 * M],
-            // With 1 it still has the first turn alone, but then the circuit gets a thread to itself.
-            (Plain, OneSided)                           => [ 20 * M,  20 * M,       1,       1],
-            (Plain, _)                                  => [ 20 * M,  20 * M,       0,       0],
-            (Quotient, OneSided)                        => [100 * M, 100 * M, 100 * M,  30 * M],
-            (Quotient, _)                               => [ 30 * M,       0,       M,       M],
-            (Profiles, _)                               => [ 30 * M,  30 * M,   2 * M,   2 * M],
-            (Assuming, AssumingGame)                    => [100 * M, 100 * M,       0,       0],
-            (Assuming, _)                               => [100 * M, 100 * M,  20 * M,  20 * M],
-            (Observations, _)                           => [  5 * M,   5 * M,  10 * M,  30 * M],
-            (Thorough, _)                               => [      0,       0,       0,       0],
-            (Circuit(Tactic::Interleaved), OneSided)    => [      0,       0,       0,       0],
-            (Circuit(Tactic::Interleaved), _)           => [      0,       M,   3 * M,   3 * M],
-            (Circuit(Tactic::Bounded), _)               => [  2 * M,   2 * M,   5 * M, 100 * M],
-            (Circuit(Tactic::Inductive), _)             => [  5 * M,   5 * M,  10 * M, 200 * M],
-            (Circuit(Tactic::Guessing), _)              => [  2 * M,   2 * M,   5 * M,  10 * M],
-            (Circuit(_), OneSided)                      => [      M,       M,   3 * M,  50 * M],
-            (Circuit(_), _)                             => [ 50 * M,  50 * M,  50 * M,  50 * M],
+    fn is_last_resort(&self, method: Method) -> bool {
+        self.portfolio.is_hopeless() && matches!(method, Method::Plain | Method::Quotient | Method::Assuming)
+    }
+
+    pub(super) fn handicap_of(&self, method: Method) -> u64 {
+        match method {
+            _ if self.is_last_resort(method) => LAST_RESORT,
+            _ if method == self.likeliest() || method == Method::Thorough => 0,
+            // It keeps its first turn, in which most small questions end.
+            Method::Plain if !self.has_wide_steps() => 1,
+            _ => HEAD_START * FULL_PACE,
+        }
+    }
+
+    /// A method's share is inverse to its pace.
+    pub(super) fn pace_of(&self, method: Method) -> u64 {
+        let likeliest = self.likeliest();
+        let shares = |other: &&Method| {
+            self.portfolio.methods.contains(other) && **other != likeliest && !self.is_last_resort(**other)
         };
-        let handicap = handicaps[2 * usize::from(!self.is_wide) + usize::from(!self.is_large)];
-        // In a game, a method that lists and starts late also leaves most turns to the circuits.
-        let lists = !matches!(method, Circuit(_) | Thorough);
-        let yields = lists && matches!(self.contest, Game | AssumingGame) && handicap >= 5 * MOMENT;
-        Share { handicap, pace: if yields { 6 } else { 1 } }
+        let families = FAMILIES.map(|family| family.iter().filter(shares).collect::<Vec<_>>());
+        let count = families.iter().filter(|family| !family.is_empty()).count() as u64;
+        let Some(family) = families.iter().find(|family| family.contains(&&method)) else { return FULL_PACE };
+        let later = family.iter().rev().take_while(|&&&variant| variant != method).count();
+        let (own_parts, all_parts) = (1 << later, (1 << family.len()) - 1);
+        FULL_PACE * count * all_parts / own_parts
     }
 }

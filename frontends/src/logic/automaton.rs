@@ -100,12 +100,8 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
     let mut is_final: IndexVec<DfaState, bool> = vec![false; names.len()].into();
     finals.into_iter().for_each(|state| is_final[state] = true);
     names.ids().for_each(|state| _ = edges.grow_to(state, Vec::new));
-    Ok(Property {
-        tree,
-        quantifiers,
-        body: Body::Automaton(Automaton { length, names, initial, is_final, edges }),
-        warnings,
-    })
+    let body = Body::Automaton(Automaton { length, names, initial, is_final, edges });
+    Ok(Property { warnings, ..Property::new(tree, quantifiers, body) })
 }
 
 fn is_universal(source: &Source, word: &Word<'_>) -> Result<bool, InputError> {

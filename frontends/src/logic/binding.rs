@@ -195,6 +195,9 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn trace(&self, name: &Name) -> Result<TraceId, InputError> {
+        if let Some(&(_, shared)) = self.property.sharing.written.iter().find(|(written, _)| *written == name.text) {
+            return Ok(shared);
+        }
         let traces = self.property.quantifiers.iter().map(|quantifier| quantifier.trace.text.as_str());
         let unknown = || {
             let error =

@@ -23,12 +23,7 @@ pub fn read(source: &Source, given: Option<Dialect>) -> Result<Property, InputEr
             });
         }
         let root = tree.expression(tokens, source.text().trim_end().len())?;
-        Ok::<_, InputError>(Property {
-            tree,
-            quantifiers: quantifiers.clone(),
-            body: Body::Formula(root, dialect),
-            warnings: Vec::new(),
-        })
+        Ok::<_, InputError>(Property::new(tree, quantifiers.clone(), Body::Formula(root, dialect)))
     };
     if let Some(dialect) = given.or((source.extension().as_deref() == Some("hltl")).then_some(Dialect::Own)) {
         return parse(dialect);

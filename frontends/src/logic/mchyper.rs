@@ -89,7 +89,7 @@ pub fn read(source: &Source) -> Result<Property, InputError> {
         return Err(reader.tree.error(root, "a formula begins with `Forall` or `Exists`"));
     }
     let Reader { tree, quantifiers, .. } = reader;
-    Ok(Property { tree, quantifiers, body: Body::Formula(root, Dialect::McHyper), warnings: Vec::new() })
+    Ok(Property::new(tree, quantifiers, Body::Formula(root, Dialect::McHyper)))
 }
 
 impl<'s> Reader<'s> {

@@ -12,9 +12,10 @@ mod mchyper;
 mod monitor;
 mod overlap;
 mod residual;
+mod sharing;
+mod symbolic_tableau;
 mod tableau;
 mod temporal;
-mod watcher;
 
 use crate::expressions::syntax::{Expr, ExprId, Name, PrefixOperator, Tree};
 use crate::picture::Picture;
@@ -25,8 +26,9 @@ use automaton::Automaton;
 pub use dialect::Dialect;
 pub use monitor::{Class, Monitor, Reading};
 pub use residual::{Residual, TraceId};
+use sharing::Sharing;
+pub use symbolic_tableau::{Demands, Horizon, SymbolicTableau};
 pub use tableau::Outlook;
-pub use watcher::{Demands, Horizon, Watcher};
 
 const MAX_QUANTIFIERS: usize = 16;
 
@@ -37,6 +39,7 @@ pub struct Property {
     pub(crate) quantifiers: Vec<Quantifier>,
     body: Body,
     warnings: Vec<InputError>,
+    pub(crate) sharing: Sharing,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +55,10 @@ enum Body {
 }
 
 impl Property {
+    fn new(tree: Tree, quantifiers: Vec<Quantifier>, body: Body) -> Self {
+        Self { tree, quantifiers, body, warnings: Vec::new(), sharing: Sharing::default() }
+    }
+
     /// Reads a formula in `dialect`, or else a `.dfa` or a formula as the content shows.
     pub fn read(source: &Source, dialect: Option<Dialect>) -> Result<Self, InputError> {
         if dialect.is_none() && Kind::of(source) == Some(Kind::PropertyAutomaton) {
@@ -74,7 +81,7 @@ impl Property {
             root = tree.add(Expr::Prefix(PrefixOperator::Globally, root), span.clone());
         }
         let quantifiers = vec![Quantifier { is_universal: true, trace: Name { text: Spec::TRACE.to_owned(), span } }];
-        Some(Self { tree, quantifiers, body: Body::Formula(root, Dialect::Own), warnings: Vec::new() })
+        Some(Self::new(tree, quantifiers, Body::Formula(root, Dialect::Own)))
     }
 
     /// What the reader found worth saying about the file.

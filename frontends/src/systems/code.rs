@@ -162,7 +162,7 @@ impl Code {
 
     /// The operands of `a | b | c | …`, or of a like chain of another operator, if they are as many as a table's rows.
     pub fn long_chain(&self, mut id: CodeId) -> Option<Vec<CodeId>> {
-        const LONG: usize = 64;
+        const LONG: usize = 256;
         let Op::Binary(operator, ..) = self[id].op else { return None };
         let mut operands = Vec::new();
         while let Op::Binary(same, left, right) = self[id].op
@@ -174,6 +174,13 @@ impl Code {
         operands.push(id);
         operands.reverse();
         (operands.len() >= LONG).then_some(operands)
+    }
+
+    pub fn is_variable(&self, mut id: CodeId) -> bool {
+        while let Op::Shared(_, inner) | Op::Next(inner) = self[id].op {
+            id = inner;
+        }
+        matches!(self[id].op, Op::Variable(_))
     }
 
     pub fn case_index(&self, case: CodeId) -> Option<&CaseIndex> {

@@ -12,8 +12,8 @@ use crate::expressions::word::WordType;
 /// A range in an expression may have this many values.
 pub const WIDEST_RANGE: i64 = 1 << 24;
 
-/// So many operators count as one unit of work, which gives listing about its share of a core in a race.
-const OPERATORS_PER_UNIT: u64 = 32;
+/// So many operators take about as long as one unit of a budget's work.
+const OPERATORS_PER_UNIT: u64 = 8;
 
 /// A variable that has no value yet.
 #[derive(Clone, Copy, Debug)]

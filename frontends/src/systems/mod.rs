@@ -38,7 +38,6 @@ pub use moves::Move;
 pub use program::{Cue, FunctionId, Program, Round, SegmentId, Stage, Stepper};
 pub use spec::Spec;
 pub use vocabulary::Vocabulary;
-pub use wiring::UNFIT;
 
 index_type! {
     /// A name that a property may use: a variable, a definition, an atom or an event.
@@ -151,6 +150,16 @@ pub struct Width {
     pub branching: f64,
     /// The part of those that neither a constraint nor an unread input can take away.
     pub surely: f64,
+}
+
+impl Width {
+    pub fn combined(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            state: combine(self.state, other.state),
+            branching: combine(self.branching, other.branching),
+            surely: combine(self.surely, other.surely),
+        }
+    }
 }
 
 fn no_initial_state() -> InputError {
@@ -315,7 +324,7 @@ impl Model {
     ) -> Result<Machine<'_>, Stop> {
         match &self.body {
             Body::Flat(flat) => flat.machine(&self.vocabulary, observed, gates, next, budget),
-            _ => Err(UNFIT),
+            _ => unreachable!("only a flat model is one machine"),
         }
     }
 

@@ -19,8 +19,14 @@ pub struct Move {
 
 impl Default for Move {
     fn default() -> Self {
-        let (letter, bounds, constraints, next, marks) = Default::default();
-        Self { letter, bounds, constraints, next, marks, fault: Bit::FALSE }
+        Self {
+            letter: Vec::new(),
+            bounds: Vec::new(),
+            constraints: Vec::new(),
+            next: Vec::new(),
+            marks: Vec::new(),
+            fault: Bit::FALSE,
+        }
     }
 }
 
@@ -37,6 +43,21 @@ impl Move {
             whole.fault = gates.or(whole.fault, part.fault);
         }
         whole
+    }
+
+    /// One that has no letter.
+    pub fn never() -> Self {
+        Self { constraints: vec![Bit::FALSE], ..Self::default() }
+    }
+
+    /// The letters for which `condition` holds, whatever the constraints say. They change nothing.
+    pub fn letters_with(&self, condition: Bit) -> Self {
+        Self {
+            letter: self.letter.clone(),
+            bounds: self.bounds.clone(),
+            constraints: vec![condition],
+            ..Self::default()
+        }
     }
 
     /// New inputs that spell any number up to `most`. Bits beyond the labels share the last.

@@ -12,11 +12,10 @@ use crate::expressions::signal::number::{self, Bits, Number, width_of};
 use crate::expressions::signal::{Signal, Vector, width};
 use crate::expressions::value::{Binary, Domain, Value};
 
-/// What ends a lowering that a circuit cannot serve. The route then leaves the race.
-pub const UNFIT: Stop = Stop::Cancelled;
 const MOST_GATES: usize = 20_000_000;
 /// The most values of a set that an operator is applied to.
 const MOST_MEMBERS: usize = 4096;
+const LARGE_SET: &str = "the model computes with a set that has too many values for gates";
 
 /// The bits of a variable, and where it has no value.
 #[derive(Clone, Debug)]
@@ -78,12 +77,15 @@ impl<'a> Wiring<'a> {
     }
 
     fn poll(&self) -> Result<(), Stop> {
-        if self.gates.ids().len() > MOST_GATES { Err(UNFIT) } else { self.budget.spend(16) }
+        if self.gates.ids().len() > MOST_GATES {
+            return Err(self.budget.decline("the model needs too many gates"));
+        }
+        self.budget.spend(16)
     }
 
     pub fn stored(&mut self, variable: Observable, frame: Frame) -> Result<Stored, Stop> {
         let stored = match std::mem::take(&mut self.sources[frame as usize][variable]) {
-            Source::Missing => return Err(UNFIT),
+            Source::Missing => return Err(self.budget.decline("assignments of different processes read each other")),
             Source::Known(stored) => stored,
             Source::Assigned(values, read_in) => self.assigned(variable, values, read_in)?,
             Source::Free => self.any(variable),
@@ -117,7 +119,7 @@ impl<'a> Wiring<'a> {
             Op::Binary(operator @ (Binary::And | Binary::Or), ..) if let Some(operands) = self.code.long_chain(id) => {
                 let signals = operands.into_iter().map(|operand| self.signal(operand, frame));
                 let signals = signals.collect::<Result<_, _>>()?;
-                balanced(signals, |left, right| left.binary(self.gates, operator, &right)).ok_or(UNFIT)
+                Ok(balanced(signals, |left, right| left.binary(self.gates, operator, &right)))
             }
             Op::Binary(operator, left, right) => {
                 let (left, right) = (self.signal(left, frame)?, self.signal(right, frame)?);
@@ -130,7 +132,7 @@ impl<'a> Wiring<'a> {
                 Ok(Signal { vector, undefined })
             }
             Op::In(member, set) => self.membership(member, set, frame),
-            Op::Union(_) | Op::Range(..) => Err(UNFIT),
+            Op::Union(_) | Op::Range(..) => Err(self.budget.decline("a set stands where gates need one value")),
         })?;
         Ok(self.known.entry((id, frame)).or_insert(signal).clone())
     }
@@ -146,7 +148,9 @@ impl<'a> Wiring<'a> {
         for &(guard, value) in branches {
             parts.push((self.signal(guard, frame)?, branch(self, value)?));
         }
-        if parts.len() >= LONG_CASE {
+        // An array that is read at an index is no table. As a chain it shows the order in which BDDs want its elements.
+        let variables = branches.iter().filter(|&&(_, value)| self.code.is_variable(value)).count();
+        if parts.len() >= LONG_CASE && 2 * variables < parts.len() {
             return self.long_case(parts, choose);
         }
         let (mut result, mut undefined) = (None, Bit::TRUE);
@@ -156,7 +160,7 @@ impl<'a> Wiring<'a> {
             let chosen = self.gates.choose(applies, fails, undefined);
             undefined = self.gates.or(guard.undefined, chosen);
         }
-        Ok((result.ok_or(UNFIT)?, undefined))
+        Ok((result.ok_or_else(|| self.budget.decline("a `case` has no branch"))?, undefined))
     }
 
     /// The first half of the branches if one of them applies, and else the second. A chain of choices would make a BDD
@@ -171,10 +175,9 @@ impl<'a> Wiring<'a> {
         let part = |(guard, (value, fails)): (Signal, (T, Bit))| {
             (gates.or(guard.undefined, guard.vector.bit()), value, gates.or(guard.undefined, fails))
         };
-        let whole = balanced(branches.into_iter().map(part).collect(), |(ends, value, fails), later| {
+        let (ends, value, fails) = balanced(branches.into_iter().map(part).collect(), |(ends, value, fails), later| {
             (gates.or(ends, later.0), choose(gates, ends, &value, &later.1), gates.choose(ends, fails, later.2))
         });
-        let (ends, value, fails) = whole.ok_or(UNFIT)?;
         Ok((value, gates.or(!ends, fails)))
     }
 
@@ -383,7 +386,9 @@ impl<'a> Wiring<'a> {
             Op::Binary(operator, left, right) => {
                 let ((lefts, first), (rights, second)) = (self.listed(left, frame)?, self.listed(right, frame)?);
                 undefined.extend([first, second]);
-                (lefts.len() * rights.len() <= MOST_MEMBERS).then_some(()).ok_or(UNFIT)?;
+                if lefts.len() * rights.len() > MOST_MEMBERS {
+                    return Err(self.budget.decline(LARGE_SET));
+                }
                 for ((one, left), (other, right)) in lefts.iter().flat_map(|a| rights.iter().map(move |b| (a, b))) {
                     self.poll()?;
                     let signal = Signal::from(left.clone()).binary(self.gates, operator, &right.clone().into());
@@ -393,7 +398,11 @@ impl<'a> Wiring<'a> {
             }
             Op::Constant(_) | Op::Variable(_) | Op::In(..) => unreachable!("these have one value"),
         }
-        if members.len() > MOST_MEMBERS * 16 { Err(UNFIT) } else { Ok((members, self.gates.any(undefined))) }
+        if members.len() > MOST_MEMBERS * 16 {
+            Err(self.budget.decline(LARGE_SET))
+        } else {
+            Ok((members, self.gates.any(undefined)))
+        }
     }
 
     /// The same with each range spelled out.
@@ -408,7 +417,7 @@ impl<'a> Wiring<'a> {
                         values.push((self.gates.and(guard, is_inside), Value::Int(value as i64).into()));
                     }
                 }
-                Member::Between(..) => return Err(UNFIT),
+                Member::Between(..) => return Err(self.budget.decline(LARGE_SET)),
             }
         }
         Ok((values, undefined))
@@ -416,14 +425,14 @@ impl<'a> Wiring<'a> {
 }
 
 /// Joins neighbours, round after round, until one is left.
-fn balanced<T>(mut parts: Vec<T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
+fn balanced<T>(mut parts: Vec<T>, mut join: impl FnMut(T, T) -> T) -> T {
     while parts.len() > 1 {
         let mut rest = std::mem::take(&mut parts).into_iter();
         while let Some(left) = rest.next() {
             parts.push(if let Some(right) = rest.next() { join(left, right) } else { left });
         }
     }
-    parts.pop()
+    parts.pop().expect("there is a part")
 }
 
 /// Numbers the bits of the variables from `next` on, each with its most significant bit first.

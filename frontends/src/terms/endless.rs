@@ -96,7 +96,7 @@ pub fn explain(source: &Source, error: InvalidGrammar, place: impl Fn(TermId) ->
         InvalidGrammar::LayerAboveChoice(term) => (
             term,
             "a letter under this choice moves a layer above its urgency",
-            "the letters that layer u mentions may stand only under choices of urgency u or more",
+            "a step of urgency u, and the letters that layer u mentions, may stand only under choices of urgency u or more",
         ),
         _ => return InputError::in_file(source.name(), error.to_string()),
     };

@@ -28,6 +28,7 @@ pub enum Token<'s> {
     Letters,
     Start,
     Objective,
+    Circuit,
     /// `layer` and its number.
     Layer(Urgency),
     Duty,
@@ -129,6 +130,7 @@ impl<'s> Lexer<'s> {
                 ("letters", Token::Letters),
                 ("start", Token::Start),
                 ("objective", Token::Objective),
+                ("circuit", Token::Circuit),
                 ("duty", Token::Duty),
                 ("parity", Token::Parity),
             ];
@@ -144,12 +146,10 @@ impl<'s> Lexer<'s> {
                     .suggest(word, names)
             });
         }
-        let (owner, digits) = word.split_at(word.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        let player = [("eve", Player::Eve), ("adam", Player::Adam)]
-            .into_iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(owner));
-        let player = player.filter(|_| self.next_is("{"));
-        player.map(|(_, player)| Ok(Token::Prefix((player, self.urgency(digits)?)))).transpose()
+        match owner_and_digits(word) {
+            Some((player, digits)) if self.next_is("{") => Ok(Some(Token::Prefix((player, self.urgency(digits)?)))),
+            _ => Ok(None),
+        }
     }
 
     fn urgency(&self, digits: &str) -> Result<Urgency, InputError> {
@@ -170,6 +170,13 @@ impl<'s> Lexer<'s> {
     }
 }
 
+/// Takes a word such as `eve2` apart.
+pub fn owner_and_digits(word: &str) -> Option<(Player, &str)> {
+    let (owner, digits) = word.split_at(word.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+    let mut players = [("eve", Player::Eve), ("adam", Player::Adam)].into_iter();
+    players.find(|(name, _)| name.eq_ignore_ascii_case(owner)).map(|(_, player)| (player, digits))
+}
+
 impl<'s> Iterator for Lexer<'s> {
     type Item = Result<(usize, Token<'s>, usize), InputError>;
 
@@ -185,7 +192,7 @@ impl<'s> Iterator for Lexer<'s> {
         Some(token.and_then(|token| {
             self.context = match (&token, self.context) {
                 (Token::Mark(';') | Token::Block(_), _) => Context::StatementStart,
-                (Token::Objective | Token::Layer(_), _) => Context::AfterObjective,
+                (Token::Objective | Token::Circuit | Token::Layer(_), _) => Context::AfterObjective,
                 (Token::Letters | Token::Duty | Token::Parity, _) | (_, Context::Names) => Context::Names,
                 (Token::Loop, _) => Context::Term,
                 (Token::Start, _) | (_, Context::StartTerm) => Context::StartTerm,

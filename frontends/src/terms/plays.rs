@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 use u2_ir::{
-    Alternative, Budget, Grammar, GrammarBuilder, Index, Objective, Player, PositionId, Program, Search, Stop,
-    Strategy, Term, TermId, print,
+    Alternative, Budget, Grammar, GrammarBuilder, Objective, Player, PositionId, Program, Stop, Strategy, Term, TermId,
+    print,
 };
 
 use super::layers::Collecting;
@@ -83,7 +83,6 @@ struct Lowered<'a, Q> {
     grammar: Cow<'a, Grammar>,
     start: TermId,
     layers: Option<Collecting<'a>>,
-    search: Search,
 }
 
 impl<'a, Q> Lowered<'a, Q> {
@@ -105,7 +104,7 @@ impl<'a, Q> Lowered<'a, Q> {
         };
         let layers =
             program.endless.as_ref().map(|endless| Collecting::new(&endless.layers, program.table().letters()));
-        Ok(Self { question, program, grammar, start, layers, search: Search::Shortest })
+        Ok(Self { question, program, grammar, start, layers })
     }
 }
 
@@ -118,10 +117,6 @@ impl<Q: Lift> Lowering<Q::Witness> for Lowered<'_, Q> {
     fn program(&self) -> Program<'_> {
         let objective = self.layers.as_ref().map_or(self.program.table() as &dyn Objective, |layers| layers);
         Program { grammar: &self.grammar, start: self.start, objective }
-    }
-
-    fn search(&self) -> Search {
-        self.search
     }
 
     fn answer(&self, winner: Player) -> Option<bool> {
@@ -163,14 +158,8 @@ fn listed(alternative: Alternative) -> usize {
 impl Question for Winner<'_> {
     type Witness = Play;
 
-    /// A loop with two levels may also be searched by profiles.
-    fn routes(&self) -> usize {
-        1 + usize::from(self.program.endless.as_ref().is_some_and(|endless| endless.layers.len() == 2))
-    }
-
-    fn lower(&self, route: Route, _: &Budget) -> Result<Box<dyn Lowering<Play> + '_>, Failure> {
-        let search = [Search::Shortest, Search::Profiles][route.index()];
-        Ok(Box::new(Lowered { search, ..Lowered::new(self, self.program, self.start)? }))
+    fn lower(&self, _: Route, _: &Budget) -> Result<Box<dyn Lowering<Play> + '_>, Failure> {
+        Ok(Box::new(Lowered::new(self, self.program, self.start)?))
     }
 }
 

@@ -1,8 +1,10 @@
 //! A `.u2` file with its names resolved.
 
 use rustc_hash::FxHashMap;
+use u2_ir::circuit::Circuit;
 use u2_ir::{Budget, Grammar, GrammarBuilder, IndexVec, Layers, LetterIndex, Row, Table, TermId, Urgency};
 
+use super::circuit::CircuitBlock;
 use super::endless;
 use super::layers::Layer;
 use super::objective::{self, ObjectiveChoice};
@@ -19,6 +21,8 @@ pub struct UrgencyProgram {
     table: Table,
     start: Option<TermId>,
     pub(super) endless: Option<Endless>,
+    /// In place of the table, with where its keyword stands.
+    circuit: Option<(Circuit, Source, Span)>,
     warnings: Vec<InputError>,
 }
 
@@ -38,6 +42,11 @@ impl UrgencyProgram {
         let syntax = Syntax::of_program(source)?;
         only_one(source, "start term", syntax.starts.iter().map(|(span, _)| span))?;
         only_one(source, "objective", syntax.objectives.iter().map(|(span, _)| span))?;
+        only_one(source, "circuit", syntax.circuits.iter().map(|(span, _)| span))?;
+        if let Some((keyword, block)) = syntax.circuits.first().cloned() {
+            refuse_tables(source, &syntax, objective, &keyword)?;
+            return Self::with_circuit(source, &syntax, CircuitBlock::read(source, block, budget)?, keyword, budget);
+        }
 
         let mut builder = GrammarBuilder::default();
         let mut letters: Names<LetterIndex> = Names::default();
@@ -60,24 +69,7 @@ impl UrgencyProgram {
             families.extend(known.is_none().then_some((moved, family)));
             scope.declare(letter, builder.letter(family, index))?;
         }
-        let mut bodies = Vec::new();
-        for (name, body) in &syntax.definitions {
-            let non_terminal = builder.declare(&*name.text);
-            scope.declare(name, builder.call(non_terminal))?;
-            bodies.push((non_terminal, *body));
-        }
-
-        let mut terms: IndexVec<ExpressionId, TermId> = IndexVec::default();
-        for expression in syntax.expressions.iter() {
-            budget.check()?;
-            let resolved = |parts: &[ExpressionId]| parts.iter().map(|&part| terms[part]).collect::<Vec<_>>();
-            terms.push(match expression {
-                Expression::Name(name) => scope.resolve(name)?,
-                Expression::Concat(parts) => builder.concat(&resolved(parts)),
-                Expression::Choice((player, urgency), parts) => builder.choice(*player, *urgency, &resolved(parts)),
-            });
-        }
-        bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
+        let terms = scope.terms(&syntax, &mut builder, budget)?;
 
         let (table, mut warnings) = match &layers {
             Some(layers) => (
@@ -101,11 +93,46 @@ impl UrgencyProgram {
             let rest = builder.repeat(TermId::SKIP, terms[body], acceptance);
             endless = Some(Endless { layers, rest, source: source.clone(), keyword });
         }
-        let place = |term| {
-            syntax.choices.iter().find(|(choice, _)| terms[*choice] == term).map_or(0..0, |(_, span)| span.clone())
-        };
-        let grammar = builder.finish().map_err(|error| endless::explain(source, error, place))?;
-        Ok(Self { file: source.name().to_owned(), grammar, table, start, endless, warnings })
+        let grammar = finish(source, &syntax, builder, &terms)?;
+        Ok(Self { file: source.name().to_owned(), grammar, table, start, endless, circuit: None, warnings })
+    }
+
+    fn with_circuit(
+        source: &Source,
+        syntax: &Syntax<'_>,
+        block: CircuitBlock<'_>,
+        keyword: Span,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let (mut builder, mut scope) = (GrammarBuilder::default(), Scope { source, declared: FxHashMap::default() });
+        for (name, (owner, urgency)) in block.picks.iter() {
+            let family = builder.guarded_family(*owner, Layers::up_to(*urgency));
+            scope.declare(name, builder.pick(family))?;
+        }
+        let terms = scope.terms(syntax, &mut builder, budget)?;
+        let mut start = syntax.starts.first().map(|&(_, start)| terms[start]);
+        if let (Some(stem), Some((_, body))) = (start, &syntax.repeated) {
+            start = Some(builder.repeat(stem, terms[*body], block.acceptance(syntax)?));
+        }
+        Ok(Self {
+            file: source.name().to_owned(),
+            grammar: finish(source, syntax, builder, &terms)?,
+            table: Table::new(IndexVec::default(), vec![Row::default()].into()),
+            start,
+            endless: None,
+            circuit: Some((block.circuit, source.clone(), keyword)),
+            warnings: Vec::new(),
+        })
+    }
+
+    pub(super) fn circuit(&self) -> Option<&Circuit> {
+        self.circuit.as_ref().map(|(circuit, ..)| circuit)
+    }
+
+    /// Fails if the objective is a circuit.
+    pub fn refuse_circuit(&self) -> Result<(), InputError> {
+        let Some((_, source, keyword)) = &self.circuit else { return Ok(()) };
+        Err(source.error(keyword.clone(), "only `u2 solve` takes a program with a circuit"))
     }
 
     pub fn has_loop(&self) -> bool {
@@ -153,6 +180,36 @@ impl UrgencyProgram {
     }
 }
 
+fn finish(
+    source: &Source,
+    syntax: &Syntax<'_>,
+    builder: GrammarBuilder,
+    terms: &IndexVec<ExpressionId, TermId>,
+) -> Result<Grammar, InputError> {
+    let place =
+        |term| syntax.choices.iter().find(|(choice, _)| terms[*choice] == term).map_or(0..0, |(_, span)| span.clone());
+    builder.finish().map_err(|error| endless::explain(source, error, place))
+}
+
+fn refuse_tables(
+    source: &Source,
+    syntax: &Syntax<'_>,
+    choice: &ObjectiveChoice,
+    circuit: &Span,
+) -> Result<(), InputError> {
+    if *choice != ObjectiveChoice::Declared {
+        return Err(source.error(circuit.clone(), "this circuit is the objective, and no other can take its place"));
+    }
+    let others = (syntax.letters.iter().map(|letter| &letter.span))
+        .chain(syntax.objectives.iter().map(|(span, _)| span))
+        .chain(syntax.layers.iter().map(|(span, ..)| span))
+        .chain(syntax.conditions.iter().map(|condition| &condition.span));
+    let Some(span) = others.min_by_key(|span| span.start) else { return Ok(()) };
+    let error =
+        source.error(span.clone(), "a program with a circuit has no other letters, objective, layers or duties");
+    Err(error.label(source, circuit.clone(), "the circuit"))
+}
+
 fn only_one<'a>(source: &Source, what: &str, mut spans: impl Iterator<Item = &'a Span>) -> Result<(), InputError> {
     let (Some(first), Some(second)) = (spans.next(), spans.next()) else { return Ok(()) };
     Err(source.error(second.clone(), format!("there is more than one {what}")).label(
@@ -169,6 +226,34 @@ struct Scope<'w> {
 }
 
 impl<'w> Scope<'w> {
+    /// Defines the non-terminals, and returns the term of each expression.
+    fn terms(
+        &mut self,
+        syntax: &'w Syntax<'_>,
+        builder: &mut GrammarBuilder,
+        budget: &Budget,
+    ) -> Result<IndexVec<ExpressionId, TermId>, Failure> {
+        let mut bodies = Vec::new();
+        for (name, body) in &syntax.definitions {
+            let non_terminal = builder.declare(&*name.text);
+            self.declare(name, builder.call(non_terminal))?;
+            bodies.push((non_terminal, *body));
+        }
+
+        let mut terms: IndexVec<ExpressionId, TermId> = IndexVec::default();
+        for expression in syntax.expressions.iter() {
+            budget.check()?;
+            let resolved = |parts: &[ExpressionId]| parts.iter().map(|&part| terms[part]).collect::<Vec<_>>();
+            terms.push(match expression {
+                Expression::Name(name) => self.resolve(name)?,
+                Expression::Concat(parts) => builder.concat(&resolved(parts)),
+                Expression::Choice((player, urgency), parts) => builder.choice(*player, *urgency, &resolved(parts)),
+            });
+        }
+        bodies.into_iter().for_each(|(non_terminal, body)| builder.define(non_terminal, terms[body]));
+        Ok(terms)
+    }
+
     fn declare(&mut self, name: &'w Word<'_>, term: TermId) -> Result<(), InputError> {
         let error = |message: &str| self.source.error(name.span.clone(), format!("`{}` {message}", name.text));
         if !name.quoted && matches!(&*name.text, "skip" | "err") {

@@ -65,6 +65,8 @@ pub struct Syntax<'s> {
     pub definitions: Vec<(Word<'s>, ExpressionId)>,
     pub starts: Vec<(Span, ExpressionId)>,
     pub objectives: Vec<(Span, ObjectiveSyntax<'s>)>,
+    /// The keyword `circuit`, and its block.
+    pub circuits: Vec<(Span, Span)>,
     /// The keyword `loop`, and what it repeats after the start term.
     pub repeated: Option<(Span, ExpressionId)>,
     /// Each layer's heading, number and block.

@@ -89,7 +89,8 @@ impl Kind {
         } else if any(&defines_function) || opens(first, "var") && first.contains(';') && !is_rule(first) {
             Self::RecursiveProgram
         } else if any(&|line| {
-            line.starts_with("objective") && line.contains(['{', ';']) || opens(line, "letters") && line.contains(';')
+            (line.starts_with("objective") || opens(line, "circuit")) && line.contains(['{', ';'])
+                || opens(line, "letters") && line.contains(';')
         }) {
             Self::UrgencyProgram
         } else if key("alphabet") && key("states") {

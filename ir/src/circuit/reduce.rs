@@ -30,14 +30,12 @@ impl Reduced {
 
 impl Circuit {
     /// Shares bits, merges equal latches, and drops what neither a constraint, a mark nor a latch of `kept` depends on.
-    pub fn reduced(&self, kept: &[LatchId], budget: &Budget) -> Result<Reduced, Stop> {
-        let mut circuit = self.clone();
-        let ties: IndexVec<FamilyId, _> =
-            circuit.steps.iter_mut().map(|step| tie_inputs(&mut circuit.gates, step)).collect();
+    pub fn reduced(mut self, kept: &[LatchId], budget: &Budget) -> Result<Reduced, Stop> {
+        let ties: IndexVec<FamilyId, _> = self.steps.iter_mut().map(|step| tie_inputs(&mut self.gates, step)).collect();
         budget.spend(self.gates.ids().len() as u64)?;
-        circuit.merge_latches(kept, budget)?;
-        let cone = circuit.cone(kept);
-        Ok(circuit.restricted(&cone, &ties, kept))
+        self.merge_latches(kept, budget)?;
+        let cone = self.cone(kept);
+        Ok(self.restricted(&cone, &ties, kept))
     }
 
     /// All latches start equal. Those that no step tells apart, given that they were equal before it, stay so.
@@ -141,8 +139,10 @@ impl Circuit {
                 free.map(|(input, _)| (input.gate(), gates.new_input(label(input)))).collect();
             spelled.push(letter.iter().map(|&(from, to)| (from, gates.input(to))).collect());
             let letter = letter.into_iter().map(|(_, input)| input).collect();
-            steps.push(Step { letter, keeps_letter: step.keeps_letter, ..Step::default() });
-            shared.extend(spelled.last().into_iter().flatten().filter(|_| step.keeps_letter));
+            steps.push(Step { letter, is_total: step.is_total, keeps_letter: step.keeps_letter, ..Step::default() });
+            if step.keeps_letter {
+                shared.extend(&spelled[spelled.len() - 1]);
+            }
         }
         for ((family, step), own) in self.steps.enumerated().zip(&spelled) {
             let leaf = |leaf: GateId| own.get(&leaf).or(shared.get(&leaf)).copied().unwrap_or(Bit::FALSE);
@@ -171,7 +171,9 @@ fn tie_inputs(gates: &mut Gates, step: &mut Step) -> Vec<Bit> {
         bit
     };
     step.enabled = gates.conjuncts(&step.enabled);
-    for &constraint in step.enabled.iter().filter(|_| !step.keeps_letter) {
+    // The step that reads a kept letter would not learn of a tie.
+    let constraints = if step.keeps_letter { &[] } else { &step.enabled[..] };
+    for &constraint in constraints {
         let (left, right) = match gates.as_choice(constraint) {
             Some([condition, then, otherwise]) if then == !otherwise => (condition, then),
             _ => (constraint, Bit::TRUE),
@@ -184,9 +186,7 @@ fn tie_inputs(gates: &mut Gates, step: &mut Step) -> Vec<Bit> {
     }
     if !ties.is_empty() {
         let mut rewriter = Rewriter::default();
-        for bit in step.enabled.iter_mut().chain(&mut step.marks).chain(step.next.iter_mut().map(|(_, next)| next)) {
-            *bit = rewriter.rewrite(None, gates, *bit, |_, leaf| resolve(&ties, leaf.into()));
-        }
+        step.map_outputs(|bit| rewriter.rewrite(None, gates, bit, |_, leaf| resolve(&ties, leaf.into())));
         step.enabled = gates.conjuncts(&step.enabled);
     }
     step.letter.iter().map(|&input| resolve(&ties, gates.input(input))).collect()

@@ -10,17 +10,16 @@ index_type! {
 
 /// The solvers on circuits. A lowering may pose side questions to them, such as whether a fault can be reached.
 ///
-/// A solver that has no more room, or is not made for the program, ends with [`Stop::Cancelled`].
+/// A solver that has no more room, or is not made for the program, [declines](Budget::decline).
 pub trait Backend: Sync {
     /// Who wins? `None` if that takes more than `effort` elementary steps, about ten million a second.
-    /// The tactics on SAT then end with [`Stop::Cancelled`] instead.
-    fn solve<'p>(
+    fn solve(
         &self,
-        program: CircuitProgram<'p>,
+        program: CircuitProgram<'_>,
         tactic: Tactic,
         effort: Option<u64>,
         budget: &Budget,
-    ) -> Result<Option<Box<dyn Solved + 'p>>, Stop>;
+    ) -> Result<Option<Box<dyn Solved>>, Stop>;
 
     /// The subset construction on a circuit, which tells states apart by the `observed` latches. No step reads those.
     fn subsets(&self, circuit: &Circuit, observed: &[LatchId], budget: &Budget) -> Result<Box<dyn Subsets>, Stop>;
@@ -28,8 +27,9 @@ pub trait Backend: Sync {
 
 /// A way to solve. The winner does not depend on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Tactic {
+    /// The solver on beliefs, on the [listed](super::Listing) circuit. It takes every program, and gives no play.
+    Listing,
     /// BDDs in which the copies of a bit stand side by side.
     Interleaved,
     /// BDDs in which one copy follows the other, each in the order of declaration.
@@ -38,8 +38,26 @@ pub enum Tactic {
     Bounded,
     /// SAT, for an invariant that keeps Eve from winning, who is alone. It may also find that she wins.
     Inductive,
-    /// For a loop in which Adam's picks have urgency 2: SAT guesses his lasso. It ends only if he wins.
+    /// For a ∀∃ game: SAT guesses Adam's lasso. It ends only if he wins.
     Guessing,
+}
+
+impl Tactic {
+    /// Every one.
+    pub const ALL: [Self; 6] =
+        [Self::Listing, Self::Interleaved, Self::Sequential, Self::Bounded, Self::Inductive, Self::Guessing];
+
+    /// What users call the method.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Listing => "states",
+            Self::Interleaved => "interleaved BDDs",
+            Self::Sequential => "sequential BDDs",
+            Self::Bounded => "bounded search",
+            Self::Inductive => "induction",
+            Self::Guessing => "guess and check",
+        }
+    }
 }
 
 /// A program whose winner is known.

@@ -57,7 +57,7 @@ impl Layers<'_> {
             match acceptance {
                 Acceptance::Duties(duties) => write_duty(layer, duties[layer.get() - 1], &reports, text)?,
                 &Acceptance::Parity(top) if top == layer => write_priorities(layer, &reports, text)?,
-                Acceptance::Parity(_) | Acceptance::Marked(_) => {}
+                Acceptance::Parity(_) => {}
             }
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Programs and terms as `.u2` text, which the `.u2` reader reads back.
 
+mod circuit;
 mod flatten;
 mod layers;
 mod reach;
@@ -8,9 +9,12 @@ mod term;
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{Budget, Grammar, Index, IndexVec, Letter, LetterIndex, Program, StateId, Stop, Table, Term, TermId};
+#[doc(hidden)]
+pub use circuit::circuit_program;
 use flatten::Alphabet;
 use term::TermWriter;
 
@@ -24,49 +28,25 @@ pub fn can_print(program: Program<'_>) -> bool {
 /// The objective is written as the flat product of its layers, or for a loop layer by layer, as far as a play can reach it.
 pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
     let grammar = program.grammar;
-    let terms = grammar.reachable(program.start);
     let reach = reach::explore(program, budget)?;
     let flat = Alphabet::new(&reach, matches!(grammar.term(program.start), Term::Loop { .. }));
 
     let mut taken = UniqueNames::default();
     let letter_names: IndexVec<LetterIndex, String> =
         flat.letters.iter().map(|&letter| taken.claim(&program.objective.letter_name(letter))).collect();
-    let mut definitions = Vec::new();
-    let mut uses: IndexVec<TermId, usize> = vec![0; grammar.term_count()].into();
-    terms.iter().flat_map(|&term| grammar.arena.successors(term)).for_each(|part| uses[part] += 1);
-    for &term in &terms {
-        match grammar.term(term) {
-            Term::Call(called) => definitions.push((term, taken.claim(grammar.name(called)), grammar.body(called))),
-            Term::Skip | Term::Err | Term::Letter(_) => {}
-            // Writing a shared term at each use could take exponential space.
-            _ if uses[term] > 1 => definitions.push((term, taken.claim("Shared"), term)),
-            _ => {}
-        }
-    }
-    let names: FxHashMap<TermId, &str> = definitions.iter().map(|(term, name, _)| (*term, name.as_str())).collect();
+    let definitions = Definitions::new(grammar, program.start, &mut taken);
     let writer = TermWriter {
         grammar,
-        name_of: &|term| names.get(&term).map(|&name| name.to_owned()),
+        name_of: &|term| definitions.name_of(term),
         letter_name: &|letter| {
             flat.letters.get_index_of(&letter).map(|found| letter_names[LetterIndex::new(found)].clone())
         },
         family_letters: &flat.family_letters,
+        step_names: &[],
     };
 
     let mut text = letters_line(&letter_names);
-    for (term, name, body) in &definitions {
-        budget.check()?;
-        text += name;
-        text += " = ";
-        if term == body {
-            writer.expand(*body, false, &mut text)
-        } else {
-            writer.write(*body, false, &mut text)
-        }
-        text += ";\n";
-    }
-    text += "start ";
-    writer.write(program.start, false, &mut text);
+    definitions.write(&writer, program.start, &mut text, budget)?;
     if let Term::Loop { acceptance, .. } = grammar.term(program.start) {
         let checkpoint = taken.claim("checkpoint");
         text += &format!(" . {checkpoint};\nletters {checkpoint};\n");
@@ -79,6 +59,51 @@ pub fn program(program: Program<'_>, budget: &Budget) -> Result<String, Stop> {
     }
     .expect("writing to a string succeeds");
     Ok(text)
+}
+
+/// The terms that are written under a name, each with that name and its body.
+struct Definitions(IndexMap<TermId, (String, TermId), FxBuildHasher>);
+
+impl Definitions {
+    fn new(grammar: &Grammar, start: TermId, taken: &mut UniqueNames) -> Self {
+        let (terms, mut definitions) = (grammar.reachable(start), IndexMap::default());
+        let mut uses: IndexVec<TermId, usize> = vec![0; grammar.term_count()].into();
+        terms.iter().flat_map(|&term| grammar.arena.successors(term)).for_each(|part| uses[part] += 1);
+        for term in terms {
+            match grammar.term(term) {
+                Term::Call(called) => {
+                    _ = definitions.insert(term, (taken.claim(grammar.name(called)), grammar.body(called)))
+                }
+                Term::Skip | Term::Err | Term::Letter(_) => {}
+                // Writing a shared term at each use could take exponential space.
+                _ if uses[term] > 1 => _ = definitions.insert(term, (taken.claim("Shared"), term)),
+                _ => {}
+            }
+        }
+        Self(definitions)
+    }
+
+    fn name_of(&self, term: TermId) -> Option<String> {
+        self.0.get(&term).map(|(name, _)| name.clone())
+    }
+
+    /// Writes them, and then the start term without its semicolon.
+    fn write(&self, writer: &TermWriter<'_>, start: TermId, text: &mut String, budget: &Budget) -> Result<(), Stop> {
+        for (term, (name, body)) in &self.0 {
+            budget.check()?;
+            *text += name;
+            *text += " = ";
+            if term == body {
+                writer.expand(*body, false, text)
+            } else {
+                writer.write(*body, false, text)
+            }
+            *text += ";\n";
+        }
+        *text += "start ";
+        writer.write(start, false, text);
+        Ok(())
+    }
 }
 
 /// One term over the letters of `table`, with non-terminals by their names.
@@ -97,8 +122,13 @@ fn inline(grammar: &Grammar, term: TermId, table: &Table, nested: bool) -> Strin
         _ => None,
     };
     let letter_name = |letter: Letter| Some(name(&table.letters()[letter.index]).into_owned());
-    let writer =
-        TermWriter { grammar, name_of: &name_of, letter_name: &letter_name, family_letters: &FxHashMap::default() };
+    let writer = TermWriter {
+        grammar,
+        name_of: &name_of,
+        letter_name: &letter_name,
+        family_letters: &FxHashMap::default(),
+        step_names: &[],
+    };
     let mut text = String::new();
     writer.write(term, nested, &mut text);
     text

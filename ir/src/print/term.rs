@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{FamilyId, Grammar, Letter, Player, Term, TermId, Urgency, with_stack};
+use crate::{FamilyId, Grammar, Index, Letter, Player, Term, TermId, Urgency, with_stack};
 
 pub(super) struct TermWriter<'a> {
     pub grammar: &'a Grammar,
@@ -12,6 +12,8 @@ pub(super) struct TermWriter<'a> {
     pub letter_name: &'a dyn Fn(Letter) -> Option<String>,
     /// The letters of each guarded family that are enabled somewhere.
     pub family_letters: &'a FxHashMap<FamilyId, Vec<Letter>>,
+    /// Of a circuit, the name that stands for the pick of each family.
+    pub step_names: &'a [String],
 }
 
 /// An alternative: a letter, a term, or a letter and then a term.
@@ -44,6 +46,7 @@ impl TermWriter<'_> {
                 let branches = alternatives.iter().map(|&alternative| (None, alternative)).collect();
                 self.choice(player, urgency, branches, nested, text);
             }
+            Term::Pick { family, .. } if let Some(name) = self.step_names.get(family.index()) => text.push_str(name),
             Term::Pick { player, family } => {
                 let letters = self.family_letters.get(&family).into_iter().flatten();
                 let branches = letters.map(|&letter| ((self.letter_name)(letter), TermId::SKIP)).collect();

@@ -13,7 +13,7 @@ const FOR_A_WARNING: u64 = 200;
 const FOR_A_WITNESS: u64 = 1_000;
 
 pub fn warn_of_what_is_left_out(session: &Session<'_>, check: &ModelCheck<'_>, verdict: &Verdict<Traces>) {
-    match check.left_out(verdict.answer, &verdict.warnings, &CircuitSolver, session.budget()) {
+    match check.left_out(verdict.answer, &verdict.warnings, &CircuitSolver::default(), session.budget()) {
         Ok(warnings) => session.warn_all(&warnings),
         Err(stop) => {
             session.warn(InputError::new(format!("the verdict stands, but dead ends were not looked for: {stop}")))

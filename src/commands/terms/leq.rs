@@ -43,6 +43,10 @@ impl Leq {
             return Err(InputError::new("`leq` has no lowered program to write").into());
         }
         let program = self.program.load(session)?;
+        program.refuse_circuit()?;
+        if !session.options.methods.is_empty() {
+            return Err(InputError::new("`u2 leq` has no methods to choose from").into());
+        }
         program.refuse_loop("`u2 leq`")?;
         let terms = [program.term(Some(&self.lower))?, program.term(Some(&self.higher))?];
         if !program.table().rows().iter().any(|row| row.accepting) {

@@ -34,6 +34,7 @@ impl Norm {
 
     fn normalise(&self, session: &mut Session<'_>) -> Result<String, Failure> {
         let program = self.program.load(session)?;
+        program.refuse_circuit()?;
         program.refuse_loop("`u2 norm`")?;
         let (grammar, table) = (program.grammar(), program.table());
         let subjects: Vec<(Option<&str>, TermId)> = match program.term(self.name.as_deref()) {

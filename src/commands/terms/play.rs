@@ -70,6 +70,7 @@ impl Play {
         let options = Options { witness: true, emit_ir: false, ..options.clone() };
         run::produce("play", &options, &mut |session| {
             let program = self.program.load(session)?;
+            program.refuse_circuit()?;
             let position = Position::new(&program, program.term(self.name.as_deref())?);
             let now = Moment { anchor: position.clone(), position, choices: Vec::new() };
             Game { session, program: &program, dialogue, colour: self.colour, user: self.side, now, past: Vec::new() }

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use u2_frontends::Failure;
-use u2_frontends::terms::{Detail, Winner};
+use u2_frontends::terms::{CircuitWinner, Detail, Winner};
 
 use super::ProgramFile;
 use crate::report::{Positions, Witness};
@@ -33,7 +33,7 @@ impl Solve {
         Self { program: ProgramFile::new(program.into()), name: None, strategy: false, limit: Self::LIMIT }
     }
 
-    /// Decides it. The witness is a [`Witness::Positions`].
+    /// Decides it. The witness is a [`Witness::Positions`], unless the objective is a circuit.
     pub fn run(&self, options: &Options<'_>) -> Result<Report, Error> {
         run::decide("solve", options, &mut |session| self.decide(session))
     }
@@ -42,7 +42,10 @@ impl Solve {
         let program = self.program.load(session)?;
         let (term, detail) =
             (program.term(self.name.as_deref())?, if self.strategy { Detail::Strategy } else { Detail::Play });
-        let verdict = session.decide(&Winner::new(&program, term, detail, self.limit.get()))?;
+        let verdict = match CircuitWinner::new(&program, term) {
+            Some(question) => session.decide(&question)?,
+            None => session.decide(&Winner::new(&program, term, detail, self.limit.get()))?,
+        };
         let witness = verdict.witness.map(|play| Witness::Positions(Positions { play, is_strategy: self.strategy }));
         Ok(Report::new(verdict.answer, if verdict.answer { "Eve wins" } else { "Adam wins" }).with(witness))
     }

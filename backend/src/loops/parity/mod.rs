@@ -34,8 +34,14 @@ pub struct ParityGame {
 
 impl ParityGame {
     pub fn new(term: Loop) -> Self {
-        let (arena, moments, ids, unexplored) = Default::default();
-        let mut game = Self { term, arena, moments, ids, unexplored, next_solution: 64 };
+        let mut game = Self {
+            term,
+            arena: Arena::default(),
+            moments: IndexVec::default(),
+            ids: FxHashMap::default(),
+            unexplored: VecDeque::new(),
+            next_solution: 64,
+        };
         game.vertex(Moment::Start);
         game
     }

@@ -17,6 +17,7 @@ use oxidd_rules_bdd::complement_edge::EdgeTag;
 use rustc_hash::FxHashSet;
 use u2_ir::{Budget, Index, Stop, index_type};
 
+use crate::thresholds::Thresholds;
 pub use images::Renaming;
 use room::Room;
 pub use room::{STACK_VARIABLE, address_limit};
@@ -28,9 +29,8 @@ const MOST_VARIABLES: u32 = 60_000;
 const STACK_PER_VARIABLE: usize = 1024;
 const FIRST_CACHE: usize = 1 << 12;
 const LARGEST_CACHE: usize = 1 << 23;
-const FIRST_COLLECTION: usize = 1 << 17;
+/// Up to this many nodes, each collection doubles the room.
 const ROOMY: usize = 1 << 20;
-const FIRST_SIFTING: usize = 1 << 13;
 
 index_type! {
     /// A variable of the diagrams, wherever it stands now.
@@ -42,6 +42,7 @@ pub struct Diagrams {
     watch: Arc<Watch>,
     variables: usize,
     room: Room,
+    pub thresholds: Thresholds,
     pub truth: Bdd,
     pub falsity: Bdd,
     blocks: RefCell<Vec<Block>>,
@@ -56,7 +57,7 @@ pub struct Diagrams {
 
 impl Diagrams {
     /// Variables are numbered through the blocks, whose lengths are given from the top.
-    pub fn new(lengths: impl Iterator<Item = u32>, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(lengths: impl Iterator<Item = u32>, thresholds: Thresholds, budget: &Budget) -> Result<Self, Stop> {
         let mut variables = 0;
         let block = |length| {
             variables += length;
@@ -64,13 +65,13 @@ impl Diagrams {
         };
         let blocks: Vec<Block> = lengths.map(block).collect();
         if variables > MOST_VARIABLES {
-            return Err(Stop::Cancelled);
+            return Err(budget.decline("the circuit has too many bits for BDDs"));
         }
-        let watch = Arc::new(Watch { budget: budget.clone(), ..Watch::default() });
+        let watch = Arc::new(Watch { budget: budget.clone(), poll: thresholds.poll, ..Watch::default() });
         let Some((store, room)) = Room::for_table(|nodes| store::new_store(nodes, FIRST_CACHE, Arc::clone(&watch)))
         else {
             budget.note_lack_of_addresses();
-            return Err(Stop::Cancelled);
+            return Err(budget.decline("the address space has no room for a table of BDDs"));
         };
         store.with_manager_exclusive(|manager| manager.add_vars(variables));
         let (truth, falsity) = store.with_manager_shared(|manager| (Bdd::t(manager), Bdd::f(manager)));
@@ -79,12 +80,13 @@ impl Diagrams {
             watch,
             variables: variables as usize,
             room,
+            thresholds,
             truth,
             falsity,
             blocks: blocks.into(),
             cache: FIRST_CACHE.into(),
-            collect_at: FIRST_COLLECTION.into(),
-            sift_at: FIRST_SIFTING.into(),
+            collect_at: thresholds.collection.into(),
+            sift_at: thresholds.sifting.into(),
             sifting_work: 0.into(),
             deadline: u64::MAX.into(),
             peak: 0.into(),
@@ -112,7 +114,7 @@ impl Diagrams {
         let result = work();
         self.deadline.set(outer);
         match result {
-            Err(Stop::Cancelled) if self.steps() > own => self.watch.budget.check().map(|()| None),
+            Err(Stop::Declined) if self.steps() > own => self.watch.budget.check().map(|()| None),
             result => result.map(Some),
         }
     }
@@ -129,29 +131,38 @@ impl Diagrams {
             let patience = if self.cache.get() < LARGEST_CACHE { 16 * self.cache.get() as u64 } else { u64::MAX };
             watch.most_steps.store(self.deadline.get().min(self.steps().saturating_add(patience)), Relaxed);
             watch.most_nodes.store(2 * self.collect_at.get(), Relaxed);
-            let result = self.with_stack(&operation).map_err(|_| Stop::Cancelled);
-            if result.is_err() && self.room.is_shrunk() {
-                watch.budget.note_lack_of_addresses();
-            }
-            let halted = watch.halted.swap(false, Relaxed);
+            let result = self.with_stack(&operation);
+            let was_halted = watch.halted.swap(false, Relaxed);
             watch.budget.spend(8)?;
             if self.steps() > self.deadline.get() {
-                return Err(Stop::Cancelled);
+                return Err(watch.budget.decline("its effort is spent"));
             }
-            let result = Some(result?).filter(|_| !halted);
-            if self.cache.get() == FIRST_CACHE && self.steps() > 4 * FIRST_CACHE as u64 {
+            let result = result.map_err(|_| self.table_is_full())?;
+            let has_outgrown_first_cache = self.cache.get() == FIRST_CACHE && self.steps() > 4 * FIRST_CACHE as u64;
+            if has_outgrown_first_cache && self.wanted_cache() > FIRST_CACHE {
                 self.resize_cache();
-            } else if halted || watch.nodes.load(Relaxed) > self.collect_at.get() {
-                self.tidy(halted)?;
+            } else if was_halted || watch.nodes.load(Relaxed) > self.collect_at.get() {
+                self.tidy(was_halted)?;
             }
-            if let Some(result) = result {
+            if !was_halted {
                 return Ok(result);
             }
         }
     }
 
+    fn table_is_full(&self) -> Stop {
+        if self.room.is_shrunk() {
+            self.watch.budget.note_lack_of_addresses();
+        }
+        self.watch.budget.decline("its table of BDDs is full")
+    }
+
+    fn wanted_cache(&self) -> usize {
+        (self.collect_at.get() / 2).next_power_of_two().min(LARGEST_CACHE)
+    }
+
     fn resize_cache(&self) {
-        let wanted = (self.collect_at.get() / 2).next_power_of_two().min(LARGEST_CACHE);
+        let wanted = self.wanted_cache();
         if wanted > self.cache.get() {
             self.store.with_manager_exclusive(|manager| store::resize_cache(manager, wanted));
             self.cache.set(wanted);
@@ -174,7 +185,7 @@ impl Diagrams {
             // Work that has halved the diagrams has paid for itself.
             self.sifting_work.set(self.sifting_work.get() + if 2 * after < before { 0 } else { work });
             let is_promising = work > effort && 10 * after < 9 * before;
-            self.sift_at.set(if is_promising { after } else { 3 * after / 2 }.max(FIRST_SIFTING));
+            self.sift_at.set(if is_promising { after } else { 3 * after / 2 }.max(self.thresholds.sifting));
             Ok(after)
         })?;
         self.watch.nodes.store(live, Relaxed);
@@ -186,7 +197,7 @@ impl Diagrams {
     }
 
     pub fn variable(&self, variable: Variable) -> Result<Bdd, Stop> {
-        self.store.with_manager_shared(|manager| Bdd::var(manager, variable.raw())).map_err(|_| Stop::Cancelled)
+        self.store.with_manager_shared(|manager| Bdd::var(manager, variable.raw())).map_err(|_| self.table_is_full())
     }
 
     pub fn not(&self, of: &Bdd) -> Bdd {
@@ -333,7 +344,7 @@ mod tests {
     #[test]
     fn sifting_mends_a_bad_order_and_keeps_the_function() {
         const WIDTH: usize = 22;
-        let diagrams = Diagrams::new([1; 2 * WIDTH].into_iter(), &Budget::default()).unwrap();
+        let diagrams = Diagrams::new([1; 2 * WIDTH].into_iter(), Thresholds::default(), &Budget::default()).unwrap();
         let equal = equality(&diagrams, WIDTH).unwrap();
         assert!(diagrams.size(&equal) < 1 << 18);
         let mut random = fastrand::Rng::with_seed(1);
@@ -348,7 +359,7 @@ mod tests {
 
     #[test]
     fn an_operation_that_is_cut_short_leaves_no_wrong_result_behind() {
-        let diagrams = Diagrams::new([1; 28].into_iter(), &Budget::default()).unwrap();
+        let diagrams = Diagrams::new([1; 28].into_iter(), Thresholds::default(), &Budget::default()).unwrap();
         assert!(diagrams.within(10_000, || equality(&diagrams, 14)).unwrap().is_none());
         let equal = equality(&diagrams, 14).unwrap();
         let second = diagrams.set(14..28).unwrap();

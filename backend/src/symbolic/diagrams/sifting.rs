@@ -1,11 +1,11 @@
-//! Rudell's sifting, on blocks of variables that stay together.
+//! Sifting, on blocks of variables that stay together. See Rudell, *Dynamic Variable Ordering for Ordered Binary Decision Diagrams*.
 
 use std::cmp::Reverse;
 
 use oxidd_core::{LevelView, Manager as _};
 use u2_ir::{Budget, Stop};
 
-use super::store::{Manager, reorder};
+use super::store::Manager;
 
 /// A block turns back once the diagrams have grown by this part.
 const GROWTH: usize = 8;
@@ -44,6 +44,16 @@ pub fn sift(manager: &mut Manager<'_>, blocks: &mut [Block], effort: u64, budget
             sifter.place(block)?;
         }
         Ok(sifter.work)
+    })
+}
+
+/// Lets `moves` exchange a level, which must not be the last, with the one below.
+#[allow(unsafe_code, reason = "the safe `set_var_order` goes through all levels for each exchange")]
+fn reorder<T>(manager: &mut Manager<'_>, moves: impl FnOnce(&Manager<'_>, &dyn Fn(u32)) -> T) -> T {
+    manager.reorder(|manager| {
+        let manager = &*manager;
+        // SAFETY: this is inside `reorder`, which has the manager to itself, and the closure cannot leave the thread.
+        moves(manager, &|level| unsafe { oxidd_reorder::level_down(manager, level) })
     })
 }
 
@@ -87,7 +97,7 @@ impl Sifter<'_, '_> {
         self.nodes = self.nodes + self.size(upper) + self.size(lower) - before;
         let work = (before as u64 + 8) * u64::from(upper.length.max(lower.length));
         self.work += work;
-        self.budget.spend(2 * work)?;
+        self.budget.spend(3 * work)?;
         Ok(next)
     }
 }

@@ -18,10 +18,8 @@ use oxidd_rules_bdd::complement_edge::{BCDDFunction, BCDDOp, BCDDRules, BCDDTerm
 use rustc_hash::FxHasher;
 use u2_ir::Budget;
 
-/// The steps between two looks at the limits.
-const POLL: u64 = 2048;
 /// A step takes about as long as this many of the budget's.
-const STEP_COST: u64 = 3;
+const STEP_COST: u64 = 5;
 
 type Nodes = NodeWithLevelCons<2>;
 type Terminals = StaticTerminalManagerCons<BCDDTerminal>;
@@ -53,6 +51,8 @@ impl ManagerDataCons<Nodes, EdgeTag, Terminals, Self, 1> for Kind {
 #[derive(Default)]
 pub struct Watch {
     pub budget: Budget,
+    /// The steps between two looks at the limits. A power of two.
+    pub poll: u64,
     /// The questions that the cache could not answer.
     pub steps: AtomicU64,
     /// The nodes in the table, dead ones too, when they were last counted.
@@ -65,11 +65,11 @@ pub struct Watch {
 impl Watch {
     #[cold]
     fn poll(&self, manager: &Manager<'_>, steps: u64) {
-        if steps.is_multiple_of(8 * POLL) {
+        if steps.is_multiple_of(8 * self.poll) {
             self.nodes.store(manager.num_inner_nodes(), Relaxed);
         }
         let is_over = steps > self.most_steps.load(Relaxed) || self.nodes.load(Relaxed) > self.most_nodes.load(Relaxed);
-        self.halted.store(is_over || self.budget.spend(STEP_COST * POLL).is_err(), Relaxed);
+        self.halted.store(is_over || self.budget.spend(STEP_COST * self.poll).is_err(), Relaxed);
     }
 }
 
@@ -98,15 +98,6 @@ pub fn resize_cache(manager: &mut Manager<'_>, capacity: usize) {
     manager.apply_cache_mut().entries = entries(capacity);
 }
 
-/// Lets `moves` exchange levels with the one below. The safe `set_var_order` costs all levels for each exchange.
-pub fn reorder<T>(manager: &mut Manager<'_>, moves: impl FnOnce(&Manager<'_>, &dyn Fn(u32)) -> T) -> T {
-    manager.reorder(|manager| {
-        let manager = &*manager;
-        // SAFETY: this is inside `reorder`, which has the manager to itself, and the closure cannot leave the thread.
-        moves(manager, &|level| unsafe { oxidd_reorder::level_down(manager, level) })
-    })
-}
-
 impl<'id> ApplyCache<Manager<'id>, BCDDOp> for Cache<'id> {
     #[inline(always)]
     fn get_extended<const E: usize, const N: usize>(
@@ -123,7 +114,7 @@ impl<'id> ApplyCache<Manager<'id>, BCDDOp> for Cache<'id> {
         if known.is_none() {
             let steps = self.watch.steps.load(Relaxed) + 1;
             self.watch.steps.store(steps, Relaxed);
-            if steps.is_multiple_of(POLL) {
+            if steps & (self.watch.poll - 1) == 0 {
                 self.watch.poll(manager, steps);
             }
         }

@@ -120,21 +120,6 @@ impl Buchi {
         (self.states, self.starts) = (states, starts);
     }
 
-    /// The same states, with the steps that `add_steps` appends for each.
-    pub fn with_steps<Error>(
-        &self,
-        initial: Vec<StateId>,
-        mut add_steps: impl FnMut(StateId, &mut Vec<Step>) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        let mut automaton = Self { initial, states: self.states.clone(), starts: vec![0], steps: Vec::new() };
-        for state in self.states.ids() {
-            add_steps(state, &mut automaton.steps)?;
-            automaton.starts.push(automaton.steps.len() as u32);
-        }
-        automaton.sort_steps(Purpose::Inclusion);
-        Ok(automaton)
-    }
-
     /// The places of a state's steps.
     #[inline]
     pub fn row(&self, state: StateId) -> Range<usize> {

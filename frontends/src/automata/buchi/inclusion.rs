@@ -22,27 +22,14 @@ enum Method {
     Simulation,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Size {
-    Trimmed,
-    /// Also shrunk by simulation.
-    Reduced,
-}
-
 /// Each with its handicap. Rows answer most questions, and prefixes most of the others. Whole letters leave Adam more
 /// to go by than bits do, so many minterms are worth a late try.
-const ROUTES: [(Method, Size, Minterms, u64); 11] = [
-    (Method::Words(Words::Rows), Size::Trimmed, Minterms::IfFew, 0),
-    (Method::Words(Words::Prefixes), Size::Trimmed, Minterms::IfFew, 0),
-    (Method::Simulation, Size::Trimmed, Minterms::IfFew, 1_000_000),
-    (Method::Words(Words::Profiles), Size::Trimmed, Minterms::IfFew, 2_000_000),
-    (Method::Simulation, Size::Reduced, Minterms::IfFew, 2_000_000),
-    (Method::Words(Words::Rows), Size::Reduced, Minterms::IfFew, 3_000_000),
-    (Method::Words(Words::Profiles), Size::Reduced, Minterms::IfFew, 6_000_000),
-    (Method::Simulation, Size::Trimmed, Minterms::IfTheyFit, 6_000_000),
-    (Method::Words(Words::Rows), Size::Trimmed, Minterms::IfTheyFit, 6_000_000),
-    (Method::Words(Words::Rows), Size::Reduced, Minterms::IfTheyFit, 8_000_000),
-    (Method::Words(Words::Profiles), Size::Reduced, Minterms::IfTheyFit, 12_000_000),
+const ROUTES: [(Method, Minterms, u64); 5] = [
+    (Method::Words(Words::Rows), Minterms::IfFew, 0),
+    (Method::Words(Words::Prefixes), Minterms::IfFew, 0),
+    (Method::Simulation, Minterms::IfFew, 1_000_000),
+    (Method::Simulation, Minterms::IfTheyFit, 6_000_000),
+    (Method::Words(Words::Rows), Minterms::IfTheyFit, 6_000_000),
 ];
 
 impl<'a> BuchiInclusion<'a> {
@@ -93,22 +80,29 @@ impl Question for BuchiInclusion<'_> {
 
     fn routes(&self) -> usize {
         let has_minterms = self.operands.labels.is_some();
-        self.parts() * ROUTES.iter().filter(|(_, _, wish, _)| has_minterms || *wish == Minterms::IfFew).count()
+        self.parts() * ROUTES.iter().filter(|(_, wish, _)| has_minterms || *wish == Minterms::IfFew).count()
+    }
+
+    fn method(&self, route: Route) -> Option<&'static str> {
+        Some(match ROUTES[route.index() / self.parts()].0 {
+            Method::Words(Words::Rows) => "ranks",
+            Method::Words(Words::Prefixes) => "prefixes",
+            Method::Simulation => "simulation",
+        })
     }
 
     fn handicap(&self, route: Route) -> u64 {
-        ROUTES[route.index() / self.parts()].3
+        ROUTES[route.index() / self.parts()].2
     }
 
     fn lower(&self, route: Route, budget: &Budget) -> Result<Box<dyn Lowering<Lasso> + '_>, Failure> {
         let side = [Side::Left, Side::Right][route.index() % self.parts()];
-        let (method, size, wish, _) = ROUTES[route.index() / self.parts()];
-        // In the automata for inclusion, a state that has lost some of its minterms would not be known as the twin of
+        let (method, wish, _) = ROUTES[route.index() / self.parts()];
+        // In the automata for inclusion, a state that has lost some of its minterms would not be known as bisimilar to
         // one that has all, and bit by bit Adam would have to pick his transition before he knows the letter.
-        let is_simulation = (method, size) == (Method::Simulation, Size::Trimmed);
-        let purpose = if is_simulation { Purpose::Simulation } else { Purpose::Inclusion };
+        let purpose = if method == Method::Simulation { Purpose::Simulation } else { Purpose::Inclusion };
         let contest = self.contest(side, purpose, wish, budget)?;
-        let [left, right] = if size == Size::Reduced { contest.reduced(budget)? } else { contest.automata.each_ref() };
+        let [left, right] = &contest.automata;
         let board = Board { operands: &self.operands, contest, left, right };
         Ok(match method {
             Method::Words(words) => Box::new(WordGame::new(board, words)?),

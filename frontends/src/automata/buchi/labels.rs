@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use u2_ir::{Budget, Index, IndexVec, Stop, index_type};
 
 use crate::Failure;
-use crate::automata::formats::{Alias, Formula, Operation};
+use crate::automata::formula::{Alias, Formula, Operation};
 use crate::automata::minterms::check_variable_count;
 use crate::automata::{Nfa, Symbol, diagrams};
 

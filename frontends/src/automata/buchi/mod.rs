@@ -1,6 +1,6 @@
 //! Automata on infinite words: inclusion, equivalence and fair simulation.
 //!
-//! `alphabet` puts two automata over the same letters, `components` trims them, and `reduction` shrinks them further.
+//! `alphabet` puts two automata over the same letters, and `components` trims them.
 //! `words` and `fair` are the lowerings, and `inclusion` says which of them race.
 
 mod alphabet;
@@ -10,7 +10,6 @@ mod fair;
 mod inclusion;
 mod labels;
 mod lasso;
-mod reduction;
 mod words;
 
 use std::borrow::Cow;
@@ -56,8 +55,6 @@ struct Contest {
     alphabet: Alphabet,
     classes: IndexVec<Class, Sign>,
     automata: [Buchi; 2],
-    /// The same after simulation, once some route has paid for that.
-    reduced: [Shared<Buchi>; 2],
 }
 
 /// What the first route to need it makes for all.
@@ -80,7 +77,7 @@ impl<T> Shared<T> {
             match self.value.get() {
                 Some(value) => return Ok(value),
                 None if maker.is_ok() => return make().map(|value| self.value.get_or_init(|| value)),
-                None => budget.spend(u64::MAX)?,
+                None => budget.pass_turn()?,
             }
             std::thread::sleep(std::time::Duration::from_micros(20));
         }
@@ -115,7 +112,7 @@ impl<'a> Operands<'a> {
         let prepare = || {
             let Translation { alphabet, mut automata, classes } = Translation::new(self, side, purpose, wish, budget)?;
             automata.iter_mut().for_each(Buchi::trim);
-            Ok(Contest { side, alphabet, classes, automata, reduced: Default::default() })
+            Ok(Contest { side, alphabet, classes, automata })
         };
         self.contests[wish as usize][purpose as usize][side as usize].get(budget, prepare)
     }
@@ -137,13 +134,6 @@ impl<'a> Operands<'a> {
         } else {
             format!("within a letter {}", state.index())
         }
-    }
-}
-
-impl Contest {
-    fn reduced(&self, budget: &Budget) -> Result<[&Buchi; 2], Stop> {
-        let reduced = |side: usize| self.reduced[side].get(budget, || self.automata[side].reduced(budget));
-        Ok([reduced(0)?, reduced(1)?])
     }
 }
 

@@ -24,7 +24,6 @@ use crate::{Failure, Lowering};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Words {
     Rows,
-    Profiles,
     Prefixes,
 }
 
@@ -161,11 +160,6 @@ impl Objective for WordGame<'_> {
     fn checkpoint(&self, layer: Urgency, state: StateId) -> Result<Checkpoint, Stop> {
         let (is_marked, component) = match self.automaton(layer_of(layer)).states.get(state.index()) {
             None => (false, Component::Rejecting),
-            // Profiles search for cycles from each state at which Eve has a mark.
-            Some(traits) if self.words == Words::Profiles && layer == Urgency::TWO => match traits.component {
-                Component::Accepting(number) => (traits.is_anchor, Component::General(number)),
-                component => (traits.is_anchor, component),
-            },
             Some(traits) => (traits.is_final, traits.component),
         };
         Ok(Checkpoint::marked(state, Marks::first(usize::from(is_marked)), component))
@@ -202,7 +196,7 @@ impl Lowering<Lasso> for WordGame<'_> {
     }
 
     fn search(&self) -> Search {
-        if self.words == Words::Profiles { Search::Profiles } else { Search::Greedy }
+        Search::Greedy
     }
 
     fn lift(&self, strategy: &mut dyn Strategy, budget: &Budget) -> Result<Option<Lasso>, Stop> {

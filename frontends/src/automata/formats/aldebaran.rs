@@ -3,9 +3,9 @@
 use u2_ir::Budget;
 
 use super::slips::{Mentions, advise_hiding};
-use super::{after_keyword, content_lines};
 use crate::Failure;
 use crate::automata::Nfa;
+use crate::automata::formats::lines::{after_keyword, content_lines};
 use crate::text::{InputError, Source};
 
 pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {

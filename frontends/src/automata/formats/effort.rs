@@ -4,7 +4,7 @@
 
 use u2_ir::{Budget, Stop};
 
-use super::Format;
+use super::format::Format;
 
 const MOST_BYTES: usize = 32 << 10;
 /// Each Unicode class in an expression costs hundreds of ranges.

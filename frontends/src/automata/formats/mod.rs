@@ -4,9 +4,10 @@ mod aldebaran;
 mod built;
 mod dot;
 mod effort;
-mod formula;
+mod format;
 mod hoa;
 mod jflap;
+mod lines;
 mod mata;
 mod own;
 mod rabit;
@@ -14,68 +15,31 @@ mod regex;
 mod slips;
 mod timbuk;
 
-use std::str::FromStr;
-
 use u2_ir::Budget;
 
 use super::Nfa;
 use crate::Failure;
-use crate::text::{InputError, Kind, Source, Span, foreign_format};
+use crate::text::{InputError, Kind, Source, foreign_format};
 pub use dot::own_letters;
-pub use formula::{Alias, Formula, Formulas, Operation, Variable};
+pub use format::Format;
 pub use hoa::is_hoa;
+use lines::{after_keyword, content_lines, trimmed_lines};
 pub use own::read_objective;
-pub use regex::read_expression;
 pub use slips::{is_deliberate, looks_empty, ordinary_letter};
 
-/// A file format for automata.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// u2's own `.nfa`.
-    Nfa,
-    /// Mata's `@NFA-explicit` and `@NFA-bits`, and plain `@NFA` (`.vtf`).
-    Mata,
-    /// Timbuk, with symbols of arity 0 and 1.
-    Timbuk,
-    /// RABIT's `.ba`.
-    Ba,
-    /// Aldebaran's `.aut`.
-    Aut,
-    /// The Hanoi Omega-Automata format, for infinite words only.
-    Hoa,
-    /// One regular expression, in the syntax of the `regex` crate.
-    Regex,
-    /// Graphviz's language, with an automaton or a Mealy or Moore machine.
-    Dot,
-    /// JFLAP's `.jff` and `.jflap`.
-    Jflap,
-}
+impl Nfa {
+    /// Reads an automaton in `format`, or else in the format that the content shows.
+    pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Self, Failure> {
+        read(source, format, budget)
+    }
 
-impl FromStr for Format {
-    type Err = InputError;
-
-    fn from_str(name: &str) -> Result<Self, InputError> {
-        Ok(match name.to_ascii_lowercase().as_str() {
-            "nfa" => Self::Nfa,
-            "mata" | "vtf" => Self::Mata,
-            "timbuk" | "tmb" => Self::Timbuk,
-            "ba" => Self::Ba,
-            "aut" => Self::Aut,
-            "hoa" => Self::Hoa,
-            "re" | "regex" => Self::Regex,
-            "dot" | "gv" => Self::Dot,
-            "jff" | "jflap" => Self::Jflap,
-            _ => {
-                return Err(InputError::new(format!(
-                    "`{name}` is none of the formats nfa, mata, timbuk, ba, aut, hoa, re, dot and jff"
-                )));
-            }
-        })
+    /// The automaton of a regular expression in the syntax of the `regex` crate, which matches whole strings.
+    pub fn from_regex(expression: &str, budget: &Budget) -> Result<Self, Failure> {
+        regex::read_expression(expression, budget)
     }
 }
 
-pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
+fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
     let first =
         content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
     let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first) {
@@ -165,33 +129,5 @@ fn recognise(source: &Source, first: &str) -> Format {
         let has_ba_line = || rabit::lines(source).take(LINES_SEEN).any(|(_, line)| rabit::is_transition(line));
         let hinted = source.extension().and_then(|extension| extension.parse().ok());
         hinted.unwrap_or_else(|| if has_ba_line() { Format::Ba } else { Format::Nfa })
-    }
-}
-
-/// What follows `keyword`, in any letter case, if the line begins with it as a whole word.
-fn after_keyword<'s>(line: &'s str, keyword: &str) -> Option<&'s str> {
-    let (head, rest) = line.split_at_checked(keyword.len())?;
-    (head.eq_ignore_ascii_case(keyword) && !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
-        .then(|| rest.trim_start())
-}
-
-/// The trimmed lines that are neither blank nor comments, with their places.
-fn content_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> {
-    trimmed_lines(source).filter(|(_, line)| !line.starts_with(['#', '%']))
-}
-
-fn trimmed_lines(source: &Source) -> impl Iterator<Item = (Span, &str)> + Clone {
-    source.text().split('\n').map(str::trim).filter(|line| !line.is_empty()).map(|line| (source.span_of(line), line))
-}
-
-fn tree_automaton(source: &Source, span: Span, reason: &str) -> Failure {
-    InputError::new("this is a tree automaton, and u2 reads automata on words only").label(source, span, reason).into()
-}
-
-/// Refuses an entry such as `f:2` in a list of symbols with arities.
-fn check_arity(source: &Source, span: Span, entry: &str) -> Result<(), Failure> {
-    match entry.rsplit_once(':').and_then(|(_, arity)| arity.parse::<u64>().ok()) {
-        Some(arity @ 2..) => Err(tree_automaton(source, span, &format!("this symbol has {arity} arguments"))),
-        _ => Ok(()),
     }
 }

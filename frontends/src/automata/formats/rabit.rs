@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 use u2_ir::Budget;
 
 use super::slips::{Mentions, advise_hiding, is_list};
-use super::trimmed_lines;
 use crate::Failure;
 use crate::automata::Nfa;
+use crate::automata::formats::lines::trimmed_lines;
 use crate::text::{ErrorKind, InputError, Source, Span};
 
 /// The lines that are no comments to RABIT.

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use u2_ir::Budget;
 
 use super::slips::{ACCEPTS_NOTHING, Mentions, advise_hiding, no_initial_state};
-use super::{after_keyword, check_arity, tree_automaton, trimmed_lines};
 use crate::Failure;
 use crate::automata::Nfa;
+use crate::automata::formats::lines::{after_keyword, check_arity, tree_automaton, trimmed_lines};
 use crate::text::Source;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

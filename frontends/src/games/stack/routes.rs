@@ -70,6 +70,16 @@ pub fn plans(setting: Setting<'_>) -> Vec<Plan> {
     plans
 }
 
+pub fn method(setting: Setting<'_>, route: Route) -> &'static str {
+    match plans(setting)[route.index()] {
+        Plan::Summaries => "summaries",
+        Plan::Replay => "replay",
+        Plan::Window(..) => "windows",
+        Plan::WholeStacks => "whole stacks",
+        Plan::Within(_) => "each bound",
+    }
+}
+
 /// The windows run one after the other, and so do the bounds.
 pub fn waits(setting: Setting<'_>, route: Route) -> bool {
     route.index() > 1

@@ -26,7 +26,7 @@ impl Threads {
     }
 
     /// The groups of two or more stacks that can change places: they have one program, and one top in the target.
-    pub fn twins(&self, tops: Option<&[Symbol]>) -> Vec<Vec<usize>> {
+    pub fn symmetric(&self, tops: Option<&[Symbol]>) -> Vec<Vec<usize>> {
         let key = |&stack: &usize| (self.programs[stack], tops.map(|tops| tops[stack]));
         let mut stacks: Vec<usize> = (0..self.programs.len()).collect();
         stacks.sort_by_key(key);

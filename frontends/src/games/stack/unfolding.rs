@@ -136,7 +136,7 @@ impl Unfolding<'_> {
             return;
         }
         for rule in seen.arena.moves(at) {
-            if game.rules[rule].next_stack.is_some_and(|stack| seen.repeats_twin(at, stack as usize)) {
+            if game.rules[rule].next_stack.is_some_and(|stack| seen.repeats_symmetric(at, stack as usize)) {
                 continue;
             }
             let next = seen.after(at, rule);

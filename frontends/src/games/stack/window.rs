@@ -20,8 +20,8 @@ pub struct Seen<'g> {
     /// Whether the switches made are part of a configuration.
     counts_switches: bool,
     /// The groups of stacks that can change places.
-    twins: Vec<Vec<usize>>,
-    twin_before: Vec<Option<usize>>,
+    symmetric: Vec<Vec<usize>>,
+    symmetric_before: Vec<Option<usize>>,
     pub configurations: IndexSet<Configuration, FxBuildHasher>,
     /// Whether some play has popped all of a window.
     pub has_uncovered: bool,
@@ -31,22 +31,22 @@ impl<'g> Seen<'g> {
     pub fn new(setting: Setting<'g>, window: Window) -> Self {
         let game = setting.game;
         let threads = game.threads.as_ref().filter(|_| game.stack_count() > 2);
-        let twins = threads.map_or_else(Vec::new, |threads| threads.twins(game.goal.tops.as_deref()));
-        let mut twin_before = vec![None; game.stack_count()];
-        twins.iter().flat_map(|group| group.windows(2)).for_each(|pair| twin_before[pair[1]] = Some(pair[0]));
+        let symmetric = threads.map_or_else(Vec::new, |threads| threads.symmetric(game.goal.tops.as_deref()));
+        let mut symmetric_before = vec![None; game.stack_count()];
+        symmetric.iter().flat_map(|group| group.windows(2)).for_each(|pair| symmetric_before[pair[1]] = Some(pair[0]));
         Self {
             arena: Arena::new(setting),
             window,
             counts_switches: setting.bound != Some(UNBOUNDED),
-            twins,
-            twin_before,
+            symmetric,
+            symmetric_before,
             configurations: IndexSet::default(),
             has_uncovered: false,
         }
     }
 
     pub fn sorts_threads(&self) -> bool {
-        !self.twins.is_empty()
+        !self.symmetric.is_empty()
     }
 
     pub fn start(&mut self, active: usize) -> Configuration {
@@ -83,7 +83,7 @@ impl<'g> Seen<'g> {
     pub fn order(&self, at: Configuration) -> SmallVec<[usize; 8]> {
         let stacks = self.arena.all_stacks(at);
         let mut order: SmallVec<[usize; 8]> = (0..stacks.len()).collect();
-        for group in &self.twins {
+        for group in &self.symmetric {
             let mut sorted = SmallVec::<[usize; 8]>::from_slice(group);
             sorted.sort_by_key(|&stack| (stack != at.active as usize, stacks[stack]));
             group.iter().zip(sorted).for_each(|(&place, stack)| order[place] = stack);
@@ -92,10 +92,10 @@ impl<'g> Seen<'g> {
     }
 
     /// Whether a switch to this stack of a sorted configuration is like one to the stack before it in its group.
-    pub fn repeats_twin(&self, at: Configuration, stack: usize) -> bool {
-        self.twin_before[stack].is_some_and(|twin| {
+    pub fn repeats_symmetric(&self, at: Configuration, stack: usize) -> bool {
+        self.symmetric_before[stack].is_some_and(|other| {
             let waiting = self.arena.waiting_stacks(at);
-            twin != at.active as usize && waiting[twin] == waiting[stack]
+            other != at.active as usize && waiting[other] == waiting[stack]
         })
     }
 

@@ -7,8 +7,8 @@
 //! is 1 where Adam's is final, otherwise 2 where Eve's is, and otherwise 3. Her automaton is trimmed, so she has won once
 //! he is stuck.
 
+mod bisimilar;
 mod lift;
-mod twins;
 
 use std::cell::RefCell;
 
@@ -25,8 +25,8 @@ use super::{Board, Lasso, Operands, Purpose};
 use crate::automata::{Nfa, Side};
 use crate::text::InputError;
 use crate::{Failure, Lowering, Question, Route};
+use bisimilar::Block;
 pub use lift::{Answer, FairWitness};
-use twins::Block;
 
 /// Does one Büchi automaton fairly simulate another?
 pub struct FairSimulation<'a>(Operands<'a>);
@@ -90,7 +90,7 @@ pub struct FairGame<'p> {
 
 impl<'p> FairGame<'p> {
     pub(super) fn new(board: Board<'p>, budget: &Budget) -> Result<Self, Failure> {
-        let blocks = twins::blocks([board.left, board.right], budget)?;
+        let blocks = bisimilar::blocks([board.left, board.right], budget)?;
         let mut builder = GrammarBuilder::default();
         let families =
             [Player::Eve, Player::Adam].map(|player| builder.guarded_family(player, Layers::only(Urgency::ONE)));
@@ -122,14 +122,14 @@ impl<'p> FairGame<'p> {
         (letter.index() < self.board.right.states.len()).then(|| StateId::from_raw(letter.raw()))
     }
 
-    /// Of the states that Adam can answer `own` with, its twin, or else all.
+    /// Of the states that Adam can answer `own` with, a bisimilar one, or else all.
     fn worthwhile(
         &self,
         own: StateId,
         answers: impl Iterator<Item = StateId> + Clone,
     ) -> impl Iterator<Item = StateId> {
-        let twin = answers.clone().find(|&answer| self.blocks[1][answer] == self.blocks[0][own]);
-        answers.filter(move |&answer| twin.is_none_or(|twin| twin == answer))
+        let bisimilar = answers.clone().find(|&answer| self.blocks[1][answer] == self.blocks[0][own]);
+        answers.filter(move |&answer| bisimilar.is_none_or(|bisimilar| bisimilar == answer))
     }
 
     fn as_program(&self) -> Program<'_> {

@@ -6,7 +6,7 @@ use u2_ir::IndexVec;
 
 use super::writer::Writer;
 use crate::automata::characters::{Set, parse_set, range};
-use crate::automata::formats::{Formula, Formulas};
+use crate::automata::formula::{Formula, Formulas};
 use crate::automata::{Nfa, Symbol};
 use crate::text::{InputError, Source, Span};
 

@@ -7,7 +7,7 @@ use u2_ir::{Budget, Index};
 use super::lexer::{Token, unquote};
 use super::marks::{Mark, Marked, MarkedEdge, MarkedState, Place};
 use crate::Failure;
-use crate::automata::formats::{Alias, Formula, Formulas, Operation, Variable};
+use crate::automata::formula::{Alias, Formula, Formulas, Operation, Variable};
 use crate::automata::minterms::MOST_VARIABLES;
 use crate::automata::{Nfa, Symbol};
 use crate::text::{Allowance, InputError, Names, Source, Span};

@@ -13,7 +13,7 @@ use u2_ir::Budget;
 
 use crate::Failure;
 use crate::automata::Nfa;
-use crate::text::{InputError, Source, Span};
+use crate::text::Source;
 
 /// Whether the text is XML. A grammar, too, may begin with a name in angle brackets.
 pub fn is_xml(text: &str) -> bool {
@@ -35,15 +35,4 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
         }
     };
     Ok(Nfa { is_jflap: true, ..nfa })
-}
-
-fn other_type(source: &Source, kind: &str, span: Span) -> InputError {
-    let found = match kind {
-        "turing" | "turingbb" | "block_tm" => "a Turing machine".to_owned(),
-        "pda" => "a pushdown automaton".to_owned(),
-        "grammar" => "a grammar".to_owned(),
-        other => format!("the type `{other}`"),
-    };
-    let error = source.error(span, format!("this JFLAP file has {found}, and no finite automaton"));
-    error.note("u2 reads JFLAP's finite automata, Mealy machines, Moore machines and regular expressions")
 }

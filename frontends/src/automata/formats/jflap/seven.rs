@@ -6,7 +6,7 @@ use u2_ir::Budget;
 
 use super::builder::{Builder, Model, characters};
 use super::expression::{self, Notation};
-use super::other_type;
+use super::xml::other_type;
 use super::xml::{child, children, required, tag, text};
 use crate::Failure;
 use crate::automata::{Nfa, State};

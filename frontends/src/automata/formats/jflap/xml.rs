@@ -56,3 +56,14 @@ pub fn text(node: Node<'_, '_>) -> String {
 pub fn tag(node: Node<'_, '_>) -> Span {
     node.range().start..node.range().start + 1 + node.tag_name().name().len()
 }
+
+pub fn other_type(source: &Source, kind: &str, span: Span) -> InputError {
+    let found = match kind {
+        "turing" | "turingbb" | "block_tm" => "a Turing machine".to_owned(),
+        "pda" => "a pushdown automaton".to_owned(),
+        "grammar" => "a grammar".to_owned(),
+        other => format!("the type `{other}`"),
+    };
+    let error = source.error(span, format!("this JFLAP file has {found}, and no finite automaton"));
+    error.note("u2 reads JFLAP's finite automata, Mealy machines, Moore machines and regular expressions")
+}

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::automata::formula::unquote;
 use crate::text::{InputError, Lines, Source, Span, Word};
 
 const OPERATORS: [char; 5] = ['&', '|', '!', '(', ')'];
@@ -53,12 +54,6 @@ impl<'s> JoinedLines<'s> {
             None => Ok(None),
         }
     }
-}
-
-/// The name inside a pair of double quotes. Only `\"` is an escape.
-pub fn unquote(quoted: &str) -> Cow<'_, str> {
-    let inner = &quoted[1..quoted.len() - 1];
-    if inner.contains("\\\"") { inner.replace("\\\"", "\"").into() } else { inner.into() }
 }
 
 /// Whether any word of the text can be [special](is_special). One scan of a file is far quicker than one of each word.

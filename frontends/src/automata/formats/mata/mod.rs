@@ -6,14 +6,13 @@ mod transitions;
 use rustc_hash::FxHashSet;
 use u2_ir::Budget;
 
-use super::formula::{Formula, Formulas, Operation};
 use super::slips::{ACCEPTS_NOTHING, Mentions, no_initial_state, ordinary_letter};
-use super::{check_arity, tree_automaton};
 use crate::Failure;
+use crate::automata::formats::lines::{check_arity, tree_automaton};
+use crate::automata::formula::{Formula, Formulas, Operation};
 use crate::automata::nfa::{Nfa, State};
 use crate::text::{Allowance, InputError, Names, Source, Span, Word, span_of};
 use lines::JoinedLines;
-pub use lines::unquote;
 
 const KEYS: [&str; 14] = [
     "%Initial",

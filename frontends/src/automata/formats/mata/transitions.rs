@@ -6,7 +6,7 @@ use u2_ir::{Budget, Index, IndexVec};
 use super::Reader;
 use super::lines::{Part, conjuncts, is_constant, is_special, parts};
 use crate::Failure;
-use crate::automata::formats::Formula;
+use crate::automata::formula::Formula;
 use crate::automata::minterms::{check_variable_count, to_bdd};
 use crate::text::{InputError, Span, Word, span_of};
 

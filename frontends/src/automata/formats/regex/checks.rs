@@ -2,7 +2,7 @@
 
 use regex_syntax::ast::{self, Ast, LiteralKind, RepetitionKind, RepetitionRange};
 
-use super::Expression;
+use super::expression::Expression;
 use crate::text::{InputError, look_alike};
 
 /// How many characters, classes and assertions all counted repetitions together may add.

@@ -6,8 +6,8 @@ use regex_syntax::ast::{
 };
 
 use super::checks::parts;
+use super::expression::{Expression, offsets};
 use super::refusals::skipped_in_brackets;
-use super::{Expression, offsets};
 use crate::text::{InputError, Span};
 
 /// Each gets at most one warning.

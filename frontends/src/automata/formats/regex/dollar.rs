@@ -5,8 +5,8 @@ use regex_syntax::ast::{self, AssertionKind, Ast, Flag, Flags};
 use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{Class, HirKind};
 
-use super::Expression;
 use super::checks::{bounds, parts};
+use super::expression::Expression;
 use crate::text::InputError;
 
 /// What a part of the expression can do at the end of a string, its other assertions aside.

@@ -8,6 +8,7 @@ mod assertions;
 mod checks;
 mod dialects;
 mod dollar;
+mod expression;
 mod program;
 mod refusals;
 mod states;
@@ -18,17 +19,13 @@ use regex_syntax::hir::Hir;
 use regex_syntax::hir::translate::Translator;
 use u2_ir::Budget;
 
+use super::effort;
+use super::format::Format;
 use crate::Failure;
 use crate::automata::Nfa;
 use crate::text::{InputError, Source, Span};
+use expression::{Expression, offsets};
 use program::Program;
-
-/// An expression, and where it stands.
-struct Expression<'s> {
-    source: &'s Source,
-    text: &'s str,
-    start: usize,
-}
 
 /// Reads a file. Blank lines before the expression are no part of it, nor is anything blank after it.
 pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
@@ -49,7 +46,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Nfa, Failure> {
 
 /// Reads an expression that is given by itself, so that every character counts.
 pub fn read_expression(text: &str, budget: &Budget) -> Result<Nfa, Failure> {
-    super::effort::admit(text, super::Format::Regex, budget)?;
+    effort::admit(text, Format::Regex, budget)?;
     let expression = Expression { source: &Source::new("<regex>", text), text, start: 0 };
     expression.compile(&expression.parse()?, budget)
 }
@@ -79,20 +76,4 @@ impl Expression<'_> {
         textbook::warn(self, &mut nfa);
         Ok(nfa)
     }
-
-    fn error(&self, span: &ast::Span, message: impl Into<String>) -> InputError {
-        self.error_at(offsets(span), message)
-    }
-
-    fn error_at(&self, span: Span, message: impl Into<String>) -> InputError {
-        self.source.error(self.in_file(span), message)
-    }
-
-    fn in_file(&self, span: Span) -> Span {
-        self.start + span.start..self.start + span.end
-    }
-}
-
-fn offsets(span: &ast::Span) -> Span {
-    span.start.offset..span.end.offset
 }

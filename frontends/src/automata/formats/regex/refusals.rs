@@ -2,7 +2,7 @@
 
 use regex_syntax::ast::{Error, ErrorKind};
 
-use super::Expression;
+use super::expression::Expression;
 use crate::text::{InputError, Span};
 
 /// Each with how it begins, what it is, and the advice.

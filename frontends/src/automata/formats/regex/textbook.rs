@@ -1,6 +1,6 @@
 //! Expressions that look like the notation of JFLAP and textbooks, in which `+` is union and `λ` the empty word.
 
-use super::Expression;
+use super::expression::Expression;
 use crate::automata::Nfa;
 use crate::text::InputError;
 

@@ -86,6 +86,10 @@ impl<'g> Question for ContextBounded<'g> {
         routes::plans(self.0).len()
     }
 
+    fn method(&self, route: Route) -> Option<&'static str> {
+        Some(routes::method(self.0, route))
+    }
+
     fn waits(&self, route: Route) -> bool {
         routes::waits(self.0, route)
     }

@@ -6,14 +6,13 @@ use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 use u2_ir::{IndexVec, index_type};
 
-use super::mata::unquote;
-use crate::automata::Symbol;
+use super::indices::Symbol;
 use crate::text::{InputError, MAX_NESTING, Names, Source, Span, nesting_error, syntax_error, unescape};
 
 lalrpop_mod!(
     #[allow(clippy::all)]
     grammar,
-    "/automata/formats/formula.rs"
+    "/automata/formula.rs"
 );
 
 index_type! {
@@ -75,6 +74,12 @@ pub enum Token<'s> {
 
 fn intern(variables: &mut Names<Variable>, name: &str) -> Variable {
     variables.intern(&meant(name))
+}
+
+/// The name inside a pair of double quotes. Only `\"` is an escape.
+pub fn unquote(quoted: &str) -> Cow<'_, str> {
+    let inner = &quoted[1..quoted.len() - 1];
+    if inner.contains("\\\"") { inner.replace("\\\"", "\"").into() } else { inner.into() }
 }
 
 fn meant(name: &str) -> Cow<'_, str> {

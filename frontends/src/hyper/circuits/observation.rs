@@ -6,12 +6,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use u2_ir::circuit::{Backend, Bit, Circuit, Gates, LatchId, Reduced, SubsetId, Subsets};
 use u2_ir::{Budget, FamilyId, Index, IndexVec, Stop};
 
-use super::Labels;
-use super::draft::{Letter, Word, step_of};
+use super::draft::{Labels, Letter, Word, step_of};
 use super::replay::replay;
 use crate::Failure;
 use crate::expressions::value::Value;
-use crate::systems::{Completed, Machine, Model, Move, Observable, RunState, Shown, Snapshot, System, UNFIT};
+use crate::systems::{Completed, Machine, Model, Move, Observable, RunState, Shown, Snapshot, System};
 
 /// With more successors than this, the observations are too wide to list.
 const MOST_OBSERVATIONS: usize = 1 << 14;
@@ -48,11 +47,20 @@ impl<'m> Observations<'m> {
         let mut round = Move::joined(&mut gates, [&machine.position, &machine.step]);
         round.next.extend(latches.iter().copied().zip(shown.iter().copied()));
         let whole = Circuit { gates, steps: [machine.start.clone(), round].into_iter().map(step_of).collect() };
-        let reduced = whole.reduced(&latches, budget)?;
+        let reduced = whole.clone().reduced(&latches, budget)?;
         let mut subsets = backend.subsets(&reduced.circuit, &reduced.kept, budget)?;
         let first = subsets.successors(None, START, 1)?.and_then(|mut only| only.pop()).map(|(_, set)| set);
-        let (states, successors) = Default::default();
-        Ok(Self { machine, whole, reduced, subsets, shown, first, states, successors, budget: budget.clone() })
+        Ok(Self {
+            machine,
+            whole,
+            reduced,
+            subsets,
+            shown,
+            first,
+            states: IndexSet::default(),
+            successors: FxHashMap::default(),
+            budget: budget.clone(),
+        })
     }
 
     /// The letters of these places of the path, the last first. They lead to `state`, which is set to where they begin.
@@ -98,7 +106,8 @@ impl System for Observations<'_> {
     fn successors(&mut self, state: Option<RunState>) -> Result<Vec<RunState>, Failure> {
         let Some(set) = state.map(|state| self.states[state.index()].1).or(self.first) else { return Ok(Vec::new()) };
         if !self.successors.contains_key(&set) {
-            let found = self.subsets.successors(Some(set), ROUND, MOST_OBSERVATIONS)?.ok_or(UNFIT)?;
+            let found = self.subsets.successors(Some(set), ROUND, MOST_OBSERVATIONS)?;
+            let found = found.ok_or_else(|| self.budget.decline("the property sees too many different steps"))?;
             let found = found.into_iter().map(|next| RunState::new(self.states.insert_full(next).0)).collect();
             self.successors.insert(set, found);
         }

@@ -4,11 +4,10 @@ use rustc_hash::FxHashMap;
 use u2_ir::circuit::{Bit, Gates, Simulation, Step};
 use u2_ir::{Budget, FamilyId, GrammarBuilder, Index, IndexVec, Player, Stop, TermId, Urgency};
 
-use super::draft::{Draft, Posed, Word, add_pick, step_of};
-use super::{Aim, Labels};
+use super::draft::{Aim, Draft, Labels, Posed, Word, add_pick, step_of};
 use crate::hyper::calls::{CallList, CallTrees, Piece};
 use crate::hyper::{ModelCheck, Traces};
-use crate::logic::{Horizon, Monitor, TraceId, Watcher};
+use crate::logic::{Horizon, Monitor, SymbolicTableau, TraceId};
 use crate::systems::{Cue, FunctionId, Move, Observable, Program, Round, SegmentId, Stage, Stepper};
 use crate::text::InputError;
 
@@ -30,7 +29,7 @@ struct Builder<'a, 'w> {
     runs: Runs<'a>,
     gates: Gates,
     steps: IndexVec<FamilyId, Step>,
-    watched: Option<(&'w Monitor<'a>, Watcher<'w, 'a>)>,
+    body: Option<(&'w Monitor<'a>, SymbolicTableau<'w, 'a>)>,
     aim: Aim,
     stages: IndexVec<SegmentId, Vec<Stage>>,
     /// By the stages around it, a round, and the same with a fault.
@@ -81,12 +80,12 @@ impl Builder<'_, '_> {
                 break;
             } else if faulty == 1 {
                 (whole.constraints, whole.next) = (vec![whole.fault], Vec::new());
-            } else if let Some((monitor, watcher)) = &self.watched {
+            } else if let Some((monitor, tableau)) = &self.body {
                 let slots = |(names, round): (&Vec<Observable>, &Round)| {
                     names.iter().map(|&name| round.value(name).clone()).collect()
                 };
-                let demands = watcher.demands(gates, &monitor.slots.iter().zip(&rounds).map(slots).collect(), false)?;
-                whole.constraints.extend(demands.opening.into_iter().map(|bit| gates.or(!watcher.is_fresh, bit)));
+                let demands = tableau.demands(gates, &monitor.slots.iter().zip(&rounds).map(slots).collect(), false)?;
+                whole.constraints.extend(demands.opening.into_iter().map(|bit| gates.or(!tableau.is_fresh, bit)));
                 whole.constraints.extend((self.aim == Aim::BodyWithoutFault).then_some(!whole.fault));
                 whole = Move::joined(gates, [&whole, &demands.step]);
             }
@@ -110,16 +109,17 @@ impl<'a> Runs<'a> {
         let stepper = |trace| labels.with(model, trace, |next| program.stepper(&model.vocabulary, &mut gates, next));
         let steppers: Vec<Stepper<'a>> = check.models.ids().take(count).map(stepper).collect();
         let (is_dual, next) = (check.negates_automaton(), &mut labels.spare());
-        let watcher = monitor.map(|monitor| monitor.watcher(&mut gates, Horizon::Finite, is_dual, next)).transpose()?;
+        let tableau =
+            monitor.map(|monitor| monitor.symbolic_tableau(&mut gates, Horizon::Finite, is_dual, next)).transpose()?;
         let starts: Vec<Move> =
-            steppers.iter().map(Stepper::start).chain(watcher.iter().map(|watcher| watcher.start.clone())).collect();
+            steppers.iter().map(Stepper::start).chain(tableau.iter().map(|tableau| tableau.start.clone())).collect();
         let first = Move::joined(&mut gates, &starts);
-        let last = Move { constraints: watcher.iter().map(|watcher| watcher.may_end).collect(), ..Move::default() };
+        let last = Move { constraints: tableau.iter().map(|tableau| tableau.may_end).collect(), ..Move::default() };
         let mut parts = Builder {
             runs: Self { program, steppers, roles: IndexVec::default() },
             gates,
             steps: IndexVec::default(),
-            watched: monitor.zip(watcher),
+            body: monitor.zip(tableau),
             aim,
             stages: program.segments.ids().map(|segment| program.stages(segment)).collect(),
             rounds: FxHashMap::default(),
@@ -135,7 +135,7 @@ impl<'a> Runs<'a> {
             _ => [calls[program.main], last],
         };
         let start = builder.concat(&[first, rest[0], rest[1]]);
-        Ok((Draft { gates: parts.gates, steps: parts.steps, builder }.posed(start, budget)?, parts.runs))
+        Ok((Draft { gates: parts.gates, steps: parts.steps, builder }.posed(start), parts.runs))
     }
 
     pub fn traces(
@@ -146,7 +146,7 @@ impl<'a> Runs<'a> {
         mentioned: &[Observable],
         budget: &Budget,
     ) -> Result<Traces, Stop> {
-        let (mut simulation, mut calls) = (Simulation::new(&posed.whole), CallList::new(self.program));
+        let (mut simulation, mut calls) = (Simulation::new(&posed.circuit), CallList::new(self.program));
         let (mut steps, mut truncated) = (vec![Vec::new(); self.steppers.len()], word.truncated);
         for (family, letter) in &word.letters {
             budget.check()?;
@@ -174,7 +174,7 @@ impl<'a> Runs<'a> {
 
     /// The first fault in a word.
     pub fn explain(&self, posed: &Posed, word: &Word, budget: &Budget) -> InputError {
-        let (mut simulation, mut runs) = (Simulation::new(&posed.whole), vec![Vec::new(); self.steppers.len()]);
+        let (mut simulation, mut runs) = (Simulation::new(&posed.circuit), vec![Vec::new(); self.steppers.len()]);
         for (family, letter) in &word.letters {
             let before = simulation.latches.clone();
             simulation.read(*family, letter);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use u2_ir::circuit::{Circuit, Simulation};
-use u2_ir::{Budget, FamilyId, Index, Stop};
+use u2_ir::{Budget, Stop};
 
 use super::draft::Word;
 use crate::systems::{Completed, Machine, Shown};
@@ -30,13 +30,15 @@ pub fn replay(
         let Some((family, letter)) = word.letters.get(place) else { break };
         budget.check()?;
         simulation.read(*family, letter);
-        if circuit.steps[*family].keeps_letter {
-            simulation.read(FamilyId::new(family.index() + 1), &[]);
+        if read > 0 {
+            for (trace, (machine, shown)) in traces.iter_mut().zip(machines) {
+                trace.steps.push(machine.snapshot(&simulation, shown.names));
+            }
         }
-        for (trace, (machine, shown)) in traces.iter_mut().zip(machines).filter(|_| read > 0) {
-            trace.steps.push(machine.snapshot(&simulation, shown.names));
-        }
-        place = word.loop_start.filter(|_| place + 1 == word.letters.len()).unwrap_or(place + 1);
+        place = match word.loop_start {
+            Some(start) if place + 1 == word.letters.len() => start,
+            _ => place + 1,
+        };
     }
     Ok(traces)
 }

@@ -1,6 +1,6 @@
 //! The states that two automata share: those that are bisimilar.
 //!
-//! Adam loses nothing by answering a state with its twin, so his other answers need not be offered. Two versions of
+//! Adam loses nothing by answering a state with a bisimilar one, so his other answers need not be offered. Two versions of
 //! one automaton then make a game as large as one of them, and not as large as their product.
 
 use u2_ir::{Budget, Index, IndexVec, StateId, Stop, index_type};

@@ -1,12 +1,11 @@
 //! Side questions about one model: can it fault, can it get stuck, and has it a path at all?
 
 use u2_ir::circuit::{Backend, Bit, Simulation};
-use u2_ir::{Acceptance, Budget, Player, Stop, TermId, Urgency};
+use u2_ir::{Budget, Player, Stop, TermId};
 
-use super::draft::{Draft, Posed, Word};
-use super::paths::{duty, letters_with};
+use super::draft::{Aim, Draft, Labels, Posed, Word, step_of};
+use super::product::duty;
 use super::runs::Runs;
-use super::{Aim, Labels};
 use crate::hyper::ModelCheck;
 use crate::systems::{Finding, Machine, Model, Move, Observable};
 use crate::text::InputError;
@@ -38,7 +37,7 @@ impl Survey<'_> {
     ) -> Result<Finding, Stop> {
         Ok(match posed.ask(self.backend, effort, self.budget)? {
             Some(mut solved) if solved.winner() == Player::Eve => {
-                Finding::Reachable(explain(&posed.word(&mut *solved, MOST_MOVES)?))
+                Finding::Reachable(explain(&Word::of(&mut *solved, MOST_MOVES)?))
             }
             Some(_) => Finding::None,
             None => Finding::Unknown,
@@ -64,8 +63,8 @@ impl Survey<'_> {
         }
         let (mut draft, mut machine, mut round) = self.draft(model, observed)?;
         if machine.start.fault != Bit::FALSE {
-            let start = at_once(&mut draft, letters_with(&machine.start, machine.start.fault), Move::default());
-            let posed = draft.posed(start, self.budget)?;
+            let start = at_once(&mut draft, machine.start.letters_with(machine.start.fault), Move::default());
+            let posed = draft.posed(start);
             match self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget))? {
                 Finding::None => (draft, machine, round) = self.draft(model, observed)?,
                 found => return Ok(found),
@@ -76,20 +75,19 @@ impl Survey<'_> {
         }
         // Most faults that the form of a model allows cannot happen in any state, reachable or not.
         let anywhere = machine.anywhere(&mut draft.gates);
-        let start = at_once(&mut draft, anywhere, letters_with(&round, round.fault));
+        let start = at_once(&mut draft, anywhere, round.letters_with(round.fault));
         if self.winner(draft, start, 4 * SMALL_EFFORT)? == Some(Player::Adam) {
             return Ok(Finding::None);
         }
         let (mut draft, machine, round) = self.draft(model, observed)?;
-        let last = draft.pick(Player::Eve, letters_with(&round, round.fault));
+        let last = draft.pick(Player::Eve, round.letters_with(round.fault));
         let start = draft.rounds(machine.start.clone(), round, last);
-        let posed = draft.posed(start, self.budget)?;
+        let posed = draft.posed(start);
         self.find(&posed, effort, |word| explain(&posed, word, &[machine], self.budget))
     }
 
     fn winner(&self, draft: Draft, start: TermId, effort: u64) -> Result<Option<Player>, Stop> {
-        let posed = draft.posed(start, self.budget)?;
-        Ok(posed.ask(self.backend, Some(effort), self.budget)?.map(|solved| solved.winner()))
+        Ok(draft.posed(start).ask(self.backend, Some(effort), self.budget)?.map(|solved| solved.winner()))
     }
 
     /// Whether a small effort shows that the model has a fair infinite path.
@@ -103,8 +101,7 @@ impl Survey<'_> {
         let machine = model.machine(&fairness, &mut draft.gates, next, self.budget)?;
         let duty = duty(&mut draft.gates, &machine, next);
         let round = Move::joined(&mut draft.gates, [&machine.position, &machine.step, &duty]);
-        let [stem, body] = [machine.start, round].map(|step| draft.pick(Player::Eve, step));
-        let start = draft.builder.repeat(stem, body, Acceptance::Marked(Urgency::ONE));
+        let start = draft.repeat(vec![[machine.start, round].map(step_of)], self.budget)?;
         Ok(self.winner(draft, start, 4 * SMALL_EFFORT)? == Some(Player::Eve))
     }
 
@@ -131,32 +128,33 @@ impl Survey<'_> {
         let (mut draft, machine, round) = self.draft(model, &[])?;
         let last = is_stuck(&mut draft, &round);
         let start = draft.rounds(machine.start.clone(), round, last);
-        let posed = draft.posed(start, self.budget)?;
+        let posed = draft.posed(start);
         self.find(&posed, Some(SMALL_EFFORT), |word| {
-            let mut simulation = Simulation::new(&posed.whole);
+            let mut simulation = Simulation::new(&posed.circuit);
             word.letters.iter().for_each(|(family, letter)| _ = simulation.read(*family, letter));
             // The first family changes nothing, so reading it shows the last state.
-            posed.whole.steps.ids().take(1).for_each(|family| _ = simulation.read(family, &[]));
+            posed.circuit.steps.ids().take(1).for_each(|family| _ = simulation.read(family, &[]));
             machine.dead_end(&simulation)
         })
     }
 }
 
-/// Eve wins if Adam has no letter for the round.
+/// Eve gives up after the round. So she wins just if Adam has had to give up before her.
 fn is_stuck(draft: &mut Draft, round: &Move) -> TermId {
-    let parts = [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), TermId::ERR];
+    let parts =
+        [draft.pick(Player::Adam, Move { next: Vec::new(), ..round.clone() }), draft.pick(Player::Eve, Move::never())];
     draft.builder.concat(&parts)
 }
 
 /// `first . last`, with no round between them, in the shape that the solvers on SAT take too.
 fn at_once(draft: &mut Draft, first: Move, last: Move) -> TermId {
     let last = draft.pick(Player::Eve, last);
-    draft.rounds(first, Move { constraints: vec![Bit::FALSE], ..Move::default() }, last)
+    draft.rounds(first, Move::never(), last)
 }
 
 /// The first fault of any of the machines in a word, whose first letter starts them.
 pub fn explain(posed: &Posed, word: &Word, machines: &[Machine<'_>], budget: &Budget) -> InputError {
-    let (mut simulation, mut runs) = (Simulation::new(&posed.whole), vec![Vec::new(); machines.len()]);
+    let (mut simulation, mut runs) = (Simulation::new(&posed.circuit), vec![Vec::new(); machines.len()]);
     for (read, (family, letter)) in word.letters.iter().enumerate() {
         simulation.read(*family, letter);
         for (machine, run) in machines.iter().zip(&mut runs) {

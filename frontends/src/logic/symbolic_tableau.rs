@@ -1,4 +1,5 @@
-//! The body as gates, for a player who wants it to hold and can guess.
+//! The body as gates, for a player who wants it to hold and can guess. See Clarke, Grumberg and Hamaguchi, *Another
+//! Look at LTL Model Checking*.
 //!
 //! Each obligation is a latch. A step guesses the obligations of the next, and must meet those that are pending. An
 //! obligation that is pending in every step needs no latch, so what it asks becomes a plain constraint. That lets
@@ -14,7 +15,9 @@ use super::residual::{Obligation, RegisterId, Residual, Residuals, Shape, TraceI
 use super::temporal::Standing;
 use crate::expressions::signal::{Signal, Vector};
 use crate::expressions::value::Binary;
-use crate::systems::{Move, UNFIT, Vocabulary};
+use crate::systems::{Move, Vocabulary};
+
+const MAY_FAULT: &str = "the arithmetic of the property may have a fault";
 
 /// What the traces are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +28,7 @@ pub enum Horizon {
     Infinite,
 }
 
-pub struct Watcher<'m, 'p> {
+pub struct SymbolicTableau<'m, 'p> {
     monitor: &'m Monitor<'p>,
     horizon: Horizon,
     /// Whether the monitor's states are to be read as their opposites.
@@ -48,7 +51,7 @@ pub struct Watcher<'m, 'p> {
 /// What the body asks of one step.
 pub struct Demands {
     pub step: Move,
-    /// These count only while the watcher is fresh.
+    /// These count only while the tableau is fresh.
     pub opening: Vec<Bit>,
 }
 
@@ -82,14 +85,16 @@ impl<'p> Monitor<'p> {
     }
 
     /// The monitor must be one for infinite traces. A formula is negated there, but a `.dfa` only by `is_dual`.
-    pub fn watcher(
+    pub fn symbolic_tableau(
         &self,
         gates: &mut Gates,
         horizon: Horizon,
         is_dual: bool,
         next: &mut Label,
-    ) -> Result<Watcher<'_, 'p>, Stop> {
-        self.overlaps.is_empty().then_some(()).ok_or(UNFIT)?;
+    ) -> Result<SymbolicTableau<'_, 'p>, Stop> {
+        if !self.overlaps.is_empty() {
+            return Err(self.budget.decline("two guards of the property may overlap"));
+        }
         let (root, empty_is_met) = match self.residuals[self.residuals.main(self.initial)] {
             Shape::Later(main) => (self.demands[main].unfolded, self.demands[main].holds_at_end),
             _ => (self.initial, self.initial == Residual::TRUE),
@@ -137,7 +142,7 @@ impl<'p> Monitor<'p> {
             registers.iter().zip(self.registers.iter()).map(|(&latch, register)| (latch, register.at_start.into())),
         );
         let (is_fresh, may_end) = (gates.latch(fresh), !gates.any(unmet));
-        Ok(Watcher {
+        Ok(SymbolicTableau {
             monitor: self,
             horizon,
             is_dual,
@@ -155,14 +160,14 @@ impl<'p> Monitor<'p> {
 
 /// Turns residuals into gates for one step.
 struct Reader<'r> {
-    watcher: &'r Watcher<'r, 'r>,
+    tableau: &'r SymbolicTableau<'r, 'r>,
     gates: &'r mut Gates,
     slots: &'r IndexVec<TraceId, Vec<Vector>>,
     is_last: bool,
     known: FxHashMap<Residual, Signal>,
 }
 
-impl Watcher<'_, '_> {
+impl SymbolicTableau<'_, '_> {
     /// For a step in which the traces' slots have these values, with symbols as the monitor numbers them.
     /// Arithmetic that may be undefined is left to the monitor, which can point at it.
     pub fn demands(
@@ -172,7 +177,7 @@ impl Watcher<'_, '_> {
         is_last: bool,
     ) -> Result<Demands, Stop> {
         let (monitor, mut step) = (self.monitor, if is_last { Move::default() } else { self.common.clone() });
-        let mut reader = Reader { watcher: self, gates, slots, is_last, known: FxHashMap::default() };
+        let mut reader = Reader { tableau: self, gates, slots, is_last, known: FxHashMap::default() };
         for &due in &self.permanent {
             step.constraints.push(reader.holds(monitor.demands[due].unfolded)?);
         }
@@ -194,14 +199,17 @@ impl Watcher<'_, '_> {
 impl Reader<'_> {
     fn holds(&mut self, id: Residual) -> Result<Bit, Stop> {
         let signal = self.signal(id)?;
-        (signal.undefined == Bit::FALSE).then(|| signal.vector.bit().negated_if(self.watcher.is_dual)).ok_or(UNFIT)
+        if signal.undefined != Bit::FALSE {
+            return Err(self.tableau.monitor.budget.decline(MAY_FAULT));
+        }
+        Ok(signal.vector.bit().negated_if(self.tableau.is_dual))
     }
 
     fn signal(&mut self, id: Residual) -> Result<Signal, Stop> {
         if let Some(known) = self.known.get(&id) {
             return Ok(known.clone());
         }
-        let Watcher { monitor, horizon, is_dual, pending, registers, .. } = self.watcher;
+        let SymbolicTableau { monitor, horizon, is_dual, pending, registers, .. } = self.tableau;
         monitor.budget.check()?;
         let signal = with_stack(|| {
             Ok(match monitor.residuals[id] {
@@ -228,7 +236,7 @@ impl Reader<'_> {
                     }
                     whole
                 }
-                Shape::Undefined | Shape::Remembering(_) => return Err(UNFIT),
+                Shape::Undefined | Shape::Remembering(_) => return Err(monitor.budget.decline(MAY_FAULT)),
             })
         })?;
         Ok(self.known.entry(id).or_insert(signal).clone())
