@@ -120,6 +120,7 @@ fn every_model_that_can_be_listed_has_a_picture() {
         let run = folder.u2(&["draw", model.to_str().unwrap(), "-o", "model.dot"]);
         let is_drawn = match model.file_stem().unwrap().to_str().unwrap() {
             "pin" | "pin-fixed" => run.status == 2 && run.stderr.contains("2000 states for a picture"),
+            "copy" => run.status == 2 && run.stderr.contains("a program with a circuit"),
             _ => run.status == 0 && folder.read("model.dot").contains(" -> "),
         };
         assert!(is_drawn, "{}: {}", model.display(), run.stderr);
