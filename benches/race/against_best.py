@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compare the race on two threads with the best method alone, and print each method's share and speed.
 
-    benches/race/compare.py CORPUS [--u2 PROGRAM] [--only PART,...] [--limit SECONDS]
+    benches/race/against_best.py CORPUS [--u2 PROGRAM] [--only PART,...] [--limit SECONDS]
 
 CORPUS holds the folders `smv`, `hyper`, `hyperltl` and `hwmcc`, which are the parts.
 """
