@@ -101,9 +101,7 @@ impl Question for BuchiInclusion<'_> {
         // In the automata for inclusion, a state that has lost some of its minterms would not be known as bisimilar to
         // one that has all, and bit by bit Adam would have to pick his transition before he knows the letter.
         let purpose = if method == Method::Simulation { Purpose::Simulation } else { Purpose::Inclusion };
-        let contest = self.contest(side, purpose, wish, budget)?;
-        let [left, right] = &contest.automata;
-        let board = Board { operands: &self.operands, contest, left, right };
+        let board = Board::new(&self.operands, self.contest(side, purpose, wish, budget)?);
         Ok(match method {
             Method::Words(words) => Box::new(WordGame::new(board, words)?),
             Method::Simulation => Box::new(FairGame::new(board, budget)?),

@@ -148,7 +148,12 @@ struct Board<'p> {
     right: &'p Buchi,
 }
 
-impl Board<'_> {
+impl<'p> Board<'p> {
+    fn new(operands: &'p Operands<'p>, contest: &'p Contest) -> Self {
+        let [left, right] = &contest.automata;
+        Self { operands, contest, left, right }
+    }
+
     fn left_name(&self, state: StateId) -> String {
         self.operands.state_name(self.contest.side, self.left.states[state].origin)
     }

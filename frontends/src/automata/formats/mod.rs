@@ -30,55 +30,51 @@ pub use slips::{is_deliberate, looks_empty, ordinary_letter};
 impl Nfa {
     /// Reads an automaton in `format`, or else in the format that the content shows.
     pub fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Self, Failure> {
-        read(source, format, budget)
+        let first =
+            content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
+        let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first) {
+            // An expression may be empty, or look like a comment.
+            (Some(format @ Format::Regex), _) | (Some(format), Some(_)) => format,
+            (None, Some((_, first))) => recognise(source, first),
+            (_, None) => return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into()),
+        };
+        effort::admit(source.text(), format, budget)?;
+        let mut nfa = match format {
+            Format::Nfa => own::read(source, budget),
+            Format::Mata => mata::read(source, budget),
+            Format::Timbuk => timbuk::read(source, budget),
+            Format::Ba => rabit::read(source, budget),
+            Format::Aut => aldebaran::read(source, budget),
+            Format::Hoa => hoa::read(source, budget),
+            Format::Regex => regex::read(source, budget),
+            Format::Dot => dot::read(source, budget),
+            Format::Jflap => jflap::read(source, budget),
+        }?;
+        // These readers are lenient enough to make an automaton of other tools' files, but a senseless one.
+        let is_senseless = match format {
+            Format::Ba => nfa.edges.is_empty() || nfa.initial.len() > 1,
+            Format::Mata => nfa.initial.is_empty(),
+            _ => false,
+        };
+        if is_senseless && let Some(error) = foreign_format(source) {
+            return Err(error.into());
+        }
+        nfa.name = source.name().to_owned();
+        // In these formats a character's identity matters beyond the file: it may be `ε`, or in a class.
+        if matches!(format, Format::Regex | Format::Dot | Format::Jflap)
+            && source.is_latin_1()
+            && (nfa.reads_strings() || nfa.letters().any(|letter| !letter.is_ascii()))
+        {
+            let message = format!("`{}` is not UTF-8, so its letters are read as Latin-1", source.name());
+            nfa.warnings.push(InputError::in_file(source.name(), message).note("if that is wrong, save it as UTF-8"));
+        }
+        Ok(nfa)
     }
 
     /// The automaton of a regular expression in the syntax of the `regex` crate, which matches whole strings.
     pub fn from_regex(expression: &str, budget: &Budget) -> Result<Self, Failure> {
         regex::read_expression(expression, budget)
     }
-}
-
-fn read(source: &Source, format: Option<Format>, budget: &Budget) -> Result<Nfa, Failure> {
-    let first =
-        content_lines(source).next().or_else(|| rabit::lines(source).find(|(_, line)| rabit::is_transition(line)));
-    let format = match (format.or_else(|| is_expression(source).then_some(Format::Regex)), first) {
-        // An expression may be empty, or look like a comment.
-        (Some(format @ Format::Regex), _) | (Some(format), Some(_)) => format,
-        (None, Some((_, first))) => recognise(source, first),
-        (_, None) => return Err(InputError::in_file(source.name(), format!("`{}` is empty", source.name())).into()),
-    };
-    effort::admit(source.text(), format, budget)?;
-    let mut nfa = match format {
-        Format::Nfa => own::read(source, budget),
-        Format::Mata => mata::read(source, budget),
-        Format::Timbuk => timbuk::read(source, budget),
-        Format::Ba => rabit::read(source, budget),
-        Format::Aut => aldebaran::read(source, budget),
-        Format::Hoa => hoa::read(source, budget),
-        Format::Regex => regex::read(source, budget),
-        Format::Dot => dot::read(source, budget),
-        Format::Jflap => jflap::read(source, budget),
-    }?;
-    // These readers are lenient enough to make an automaton of other tools' files, but a senseless one.
-    let is_senseless = match format {
-        Format::Ba => nfa.edges.is_empty() || nfa.initial.len() > 1,
-        Format::Mata => nfa.initial.is_empty(),
-        _ => false,
-    };
-    if is_senseless && let Some(error) = foreign_format(source) {
-        return Err(error.into());
-    }
-    nfa.name = source.name().to_owned();
-    // In these formats a character's identity matters beyond the file: it may be `ε`, or in a class.
-    if matches!(format, Format::Regex | Format::Dot | Format::Jflap)
-        && source.is_latin_1()
-        && (nfa.reads_strings() || nfa.letters().any(|letter| !letter.is_ascii()))
-    {
-        let message = format!("`{}` is not UTF-8, so its letters are read as Latin-1", source.name());
-        nfa.warnings.push(InputError::in_file(source.name(), message).note("if that is wrong, save it as UTF-8"));
-    }
-    Ok(nfa)
 }
 
 /// Any line could be an expression, so the extension decides, unless several lines show another format.

@@ -54,8 +54,7 @@ impl Question for FairSimulation<'_> {
 
     fn lower(&self, _: Route, budget: &Budget) -> Result<Box<dyn Lowering<FairWitness> + '_>, Failure> {
         let contest = self.0.contest(Side::Left, Purpose::Simulation, Minterms::IfFew, budget)?;
-        let [left, right] = &contest.automata;
-        Ok(Box::new(FairGame::new(Board { operands: &self.0, contest, left, right }, budget)?))
+        Ok(Box::new(FairGame::new(Board::new(&self.0, contest), budget)?))
     }
 }
 

@@ -6,8 +6,7 @@ use u2_ir::Budget;
 
 use super::builder::{Builder, Model, characters};
 use super::expression::{self, Notation};
-use super::xml::other_type;
-use super::xml::{child, children, required, tag, text};
+use super::xml::{child, children, other_type, required, tag, text};
 use crate::Failure;
 use crate::automata::{Nfa, State};
 use crate::text::{InputError, Source, Span};
